@@ -86,3 +86,14 @@ def test_bad_flags_exit_with_2(run, saved, flags, message):
     status, out, err = run("read", saved(COUNTRIES), *flags)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_wildcards_are_expanded(run, tmp_path):
+    for name in ("a[1].csv", "b[1].csv"):
+        (tmp_path / name).write_text("t,y\n0,1\n1,3\n2,6\n3,9\n4,10\n")
+    assert run("read", tmp_path / "a[1].*").out.startswith("series,t,value\ny,0.0,1.0")
+    assert "Name one" in run("read", tmp_path / "*.csv").err
+    assert "does not exist" in run("read", tmp_path / "*.tsv").err
+    fitted = run("fit", tmp_path / "?[1].csv", "--fit-only").out
+    assert "a[1]/y" in fitted
+    assert "b[1]/y" in fitted

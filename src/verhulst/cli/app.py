@@ -51,7 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(console.arguments[:], prog_name="verhulst")
     except (InputError, FitError) as error:
-        console.note(error)
+        console.note(error.worded(console.as_flag))
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 

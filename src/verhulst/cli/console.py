@@ -14,6 +14,12 @@ def note(message: object) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def as_flag(option: str, value: str) -> str:
+    """An option as the command spells it: --time, --decimal , or --month-first."""
+    flag = "month-first" if (option, value) == ("day_first", "False") else option.replace("_", "-")
+    return f"--{flag}" if value in ("", "True", "False") else f"--{flag} {value}"
+
+
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """A function to call with each amount of work done. It draws a bar on a terminal only."""

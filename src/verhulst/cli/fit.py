@@ -68,20 +68,24 @@ def command(
     from verhulst.cli import running
     from verhulst.inference.analysis import Request
     from verhulst.models.catalogue import find_model
-    from verhulst.reading.files import joined
-    from verhulst.reading.select import select_series
+    from verhulst.reading.formats.source import expand_wildcards
+    from verhulst.reading.tidy.concatenate import concatenate
+    from verhulst.reading.tidy.selection import select_series
 
     if analysis.method not in _METHODS:
         raise unknown("method", analysis.method, _METHODS)
     model = find_model(analysis.model)
+    files = expand_wildcards(files)
     if modelling.state and (model.kind != "flow" or len(files) > 1):
         raise InputError("--state is for one file and a flow, such as --model predator-prey.")
     outputs.check([*files, *filter(None, [inputs.layout])])
     # A plate's blanks are needed even if only some wells are asked for.
     tables = [modelling.read(path, replace(inputs, series=None)) for path in files]
-    table = joined(tables)
+    table = concatenate(tables)
     chosen = (
-        joined([select_series(each, inputs.series) for each in tables]) if inputs.series else table
+        concatenate([select_series(each, inputs.series) for each in tables])
+        if inputs.series
+        else table
     )
     whole_analysis = not batch.fit_only and analysis.method != "linearized"
     plate = whole_analysis and (table.is_plate or batch.for_plate or bool(inputs.layout))

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from verhulst.cli.console import note
+from verhulst.common.errors import InputError
+from verhulst.common.text import listed
 from verhulst.reading.options import MAX_CELLS, MAX_FILE_MB, MAX_UNPACKED_MB, ReadOptions
 
 if TYPE_CHECKING:
-    from verhulst.reading.table import Table
+    from verhulst.reading.tidy.table import TidyTable
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,11 @@ class InputFlags:
     ] = MAX_CELLS
 
 
-def load(path: str, flags: InputFlags) -> "Table":
+def load(path: str, flags: InputFlags) -> "TidyTable":
     """Read `path`, say what was understood, and keep the series and times asked for."""
+    from verhulst.reading.formats.source import expand_wildcards
     from verhulst.reading.read import read_table
-    from verhulst.reading.select import select_series, trim_time
+    from verhulst.reading.tidy.selection import select_series, trim_time
 
     options = ReadOptions(
         time=flags.time,
@@ -87,7 +90,10 @@ def load(path: str, flags: InputFlags) -> "Table":
         max_unpacked_mb=flags.max_unpacked_mb,
         max_cells=flags.max_cells,
     )
-    table = read_table(path, options)
+    file, *others = expand_wildcards([path])
+    if others:
+        raise InputError(f"{path} matches {listed([file, *others])}. Name one of them.")
+    table = read_table(file, options)
     for line in (table.summary, *table.notes):
         note(line)
     if flags.series:

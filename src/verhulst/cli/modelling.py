@@ -12,7 +12,7 @@ from verhulst.common.errors import InputError
 
 if TYPE_CHECKING:
     from verhulst.fitting.options import FitOptions
-    from verhulst.reading.table import Table
+    from verhulst.reading.tidy.table import TidyTable
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class ModelFlags:
     def states(self) -> dict[str, str]:
         return assignments(self.state or (), "prey=Hare", ())
 
-    def options(self, table: "Table", flags: InputFlags) -> "FitOptions":
+    def options(self, table: "TidyTable", flags: InputFlags) -> "FitOptions":
         from verhulst.fitting.options import FitOptions
 
         words = [word for each in self.fix or () for word in each.split(",")]
@@ -63,7 +63,7 @@ class ModelFlags:
         switches = self.increments, self.robust, self.baseline, self.pairs
         return FitOptions(self.errors, *switches, origin, fixed or None)
 
-    def read(self, path: str, flags: InputFlags) -> "Table":
+    def read(self, path: str, flags: InputFlags) -> "TidyTable":
         """The table, with the columns that --state names, and summed if --cumulate."""
         columns = list(self.states.values())
         if columns and not (flags.value or flags.by):
@@ -75,19 +75,19 @@ class ModelFlags:
                 table = load(path, flags)  # the names may be those of series in a long table
         else:
             table = load(path, flags)
-        frame = table.frame
+        rows = table.rows
         if self.increments or self.cumulate:
             _warn_of_gaps(table)
         if self.cumulate:
-            frame = frame.assign(value=frame.groupby("series", sort=False)["value"].cumsum())
-        return replace(table, frame=frame)
+            rows = rows.assign(value=rows.groupby("series", observed=True)["value"].cumsum())
+        return replace(table, rows=rows)
 
-    def readings(self, table: "Table") -> tuple[str, Any, Any]:
+    def readings(self, table: "TidyTable") -> tuple[str, Any, Any]:
         """The name, times and values of a table's one series, or of the states together."""
         import pandas as pd
 
         from verhulst.inference.many import value_label
-        from verhulst.reading.select import select_series
+        from verhulst.reading.tidy.selection import select_series
 
         name = " and ".join(self.states.values()) or str(table.frame["series"].iloc[0])
         if not self.states:
@@ -106,9 +106,9 @@ class ModelFlags:
         return name, times, {state: joined[state].rename(self.states[state]) for state in columns}
 
 
-def time_in(table: "Table", text: str, flags: InputFlags) -> Any:
+def time_in(table: "TidyTable", text: str, flags: InputFlags) -> Any:
     """A time that was typed, as the kind of time that the table has."""
-    from verhulst.reading.times import parse_time
+    from verhulst.reading.parse.times import parse_time
 
     return parse_time(text, table.frame["t"].dtype.kind == "M", flags.day_first)
 
@@ -119,7 +119,7 @@ def _number(name: str, text: str) -> float:
     return as_number(text, f"--fix {name}")
 
 
-def _warn_of_gaps(table: "Table") -> None:
+def _warn_of_gaps(table: "TidyTable") -> None:
     steps = table.frame.groupby("series", sort=False)["t"].diff().dropna()
     if len(steps) and steps.max() > 1.5 * steps.median():
         note(

@@ -14,7 +14,7 @@ from verhulst.common.errors import InputError
 from verhulst.common.files import FIGURE_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, check_output
 
 if TYPE_CHECKING:
-    from verhulst.reading.table import Table
+    from verhulst.reading.tidy.table import TidyTable
     from verhulst.reporting.voice import Voice
 
 
@@ -61,7 +61,7 @@ class OutputFlags:
             raise InputError("--heat-map says what --plot draws. Add --plot FILE.")
         self.voice()
 
-    def voice(self, table: "Table | None" = None) -> "Voice":
+    def voice(self, table: "TidyTable | None" = None) -> "Voice":
         from verhulst.reporting.voice import Voice
 
         return Voice(
@@ -94,7 +94,7 @@ class OutputFlags:
             save(getattr(plot, draw)(result, *more), self.plot)
 
     def write_report(
-        self, result: Any, tables: Sequence["Table"], layout: str | None = None
+        self, result: Any, tables: Sequence["TidyTable"], layout: str | None = None
     ) -> None:
         if not self.report:
             return

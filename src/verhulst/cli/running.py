@@ -22,16 +22,16 @@ from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Formula
 from verhulst.plates.plate import Plate, grouped, run_plate
-from verhulst.reading.table import Table
+from verhulst.reading.tidy.table import TidyTable
 from verhulst.reporting import overview, records, summary
 from verhulst.reporting.writers import text
 
 
 class Job(NamedTuple):
     request: Request
-    tables: Sequence[Table]  # one for each file
-    whole: Table  # all of them together
-    chosen: Table  # the series that were asked for
+    tables: Sequence[TidyTable]  # one for each file
+    whole: TidyTable  # all of them together
+    chosen: TidyTable  # the series that were asked for
     modelling: ModelFlags
     outputs: OutputFlags
     layout: str | None

@@ -1,12 +1,49 @@
-"""The two errors a user meets, and the wording for a name that is not known."""
+"""The errors a user meets, with the options that would put them right."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from string import Formatter
+from typing import Self
 
 from verhulst.common.text import listed
 
+# Words an option, given its name and a value for it or "".
+Spelling = Callable[[str, str], str]
 
-class InputError(ValueError):
+
+def as_argument(option: str, value: str) -> str:
+    """An option as Python spells it: time=, decimal="," or day_first=True."""
+    return f"{option}={value}" if value in ("", "True", "False") else f'{option}="{value}"'
+
+
+class _RemediableError(Exception):
+    """A cause, and a remedy whose options each front end words in its own way.
+
+    `remedy` names an option as `{time}`, or with a value as `{decimal:,}`. It is a template, so a
+    user's text belongs in `cause`. Each keyword lists the values worth offering for an option.
+    `options` maps every option concerned to those values, of which there may be none.
+    """
+
+    def __init__(self, cause: str = "", remedy: str = "", /, **choices: Iterable[object]) -> None:
+        self.cause, self.remedy = cause, remedy
+        named = {option: () for _, option, _, _ in Formatter().parse(remedy) if option}
+        self.options = named | {option: tuple(values) for option, values in choices.items()}
+        super().__init__(self.worded(as_argument))
+
+    def worded(self, spelling: Spelling) -> str:
+        """The message, with each option as `spelling` gives it."""
+        remedy = "".join(
+            text + (spelling(option, value or "") if option else "")
+            for text, option, value, _ in Formatter().parse(self.remedy)
+        )
+        return f"{self.cause} {remedy}" if self.cause and remedy else self.cause or remedy
+
+    def within(self, place: str) -> Self:
+        """The same error, said of a file or a series."""
+        return type(self)(f"{place}: {self.cause}", self.remedy, **self.options)
+
+
+class InputError(_RemediableError, ValueError):
     """The data or an option cannot be used. The message names the cause."""
 
 
@@ -14,15 +51,16 @@ class TooFewPoints(InputError):
     """There are not enough readings, or not enough different times, for the model."""
 
 
-class FitError(RuntimeError):
+class FitError(_RemediableError, RuntimeError):
     """The input is sound, but the model has no usable fit to it."""
 
 
-def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
-    """The error for a name that is not among `choices`, with the nearest one suggested."""
+def unknown(kind: str, name: object, choices: Iterable[str], option: str = "") -> InputError:
+    """The error for a name that is not among the `choices` for `option`, with the nearest one."""
     known = list(choices)
     folded = {choice.casefold(): choice for choice in known}
     near = get_close_matches(str(name).casefold(), folded, n=1)
     hint = f' Did you mean "{folded[near[0]]}"?' if near else ""
     offer = f" Choose from: {listed(known, most=30)}." if known else ""
-    return InputError(f'Unknown {kind} "{name}".{hint}{offer}')
+    offered = {option: known} if option else {}
+    return InputError(f'Unknown {kind} "{name}".{hint}{offer}', **offered)

@@ -14,7 +14,7 @@ from verhulst.common.text import listed
 from verhulst.fitting.pieces import STATUSES, Piece, Plan
 from verhulst.fitting.series import refuse_infinite, weights_from
 from verhulst.models.base import Unit
-from verhulst.reading.table import TIDY
+from verhulst.reading.context import TIDY
 
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
 

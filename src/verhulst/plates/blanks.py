@@ -10,7 +10,7 @@ import pandas as pd
 from verhulst.common.arrays import Floats, as_number
 from verhulst.common.errors import InputError
 from verhulst.common.text import counted, listed
-from verhulst.reading.wells import well_name
+from verhulst.reading.cells.wells import well_name
 
 Well = tuple[Floats, Floats]  # times and readings
 _FIRST = re.compile(r"first(?::([1-9]\d*))?")

@@ -1,6 +1,7 @@
 """What a user can say about an input file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from verhulst.common.errors import InputError
@@ -28,23 +29,17 @@ class ReadOptions:
     max_file_mb: float = MAX_FILE_MB
     max_unpacked_mb: float = MAX_UNPACKED_MB
     max_cells: int = MAX_CELLS
+    covariates: Mapping[str, str] = field(default_factory=dict)  # as in {"sigma": "SD of OD"}
+    censored: bool = False  # whether the caller can use a bound, so that ">4" is no error
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
             mark = _DECIMAL_MARKS.get(str(self.decimal).lower())
             if mark is None:
-                raise InputError(f'--decimal must be "." or ",", not "{self.decimal}".')
+                cause = f'"{self.decimal}" is not a decimal mark.'
+                raise InputError(cause, '{decimal} must be "." or ",".', decimal=".,")
             object.__setattr__(self, "decimal", mark)
         for name in ("max_file_mb", "max_unpacked_mb", "max_cells"):
             limit = getattr(self, name)
             if not hasattr(limit, "__float__") or not limit > 0:
-                flag = name.replace("_", "-")
-                raise InputError(f"--{flag} must be a number above 0, not {limit}.")
-
-    def check_cells(self, count: int, source: str) -> None:
-        """Refuse a table of more cells than the limit."""
-        if count > self.max_cells:
-            raise InputError(
-                f"{source} spans {count:,} cells or more, and the limit is {self.max_cells:,.0f}. "
-                "Raise it with --max-cells."
-            )
+                raise InputError(f"{limit} is no limit.", f"{{{name}}} must be a number above 0.")

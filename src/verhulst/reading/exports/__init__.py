@@ -1,1 +1,0 @@
-"""Kinetic exports of plate readers: a time axis beside a run of wells."""

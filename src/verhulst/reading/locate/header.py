@@ -1,0 +1,162 @@
+"""Telling the header of a table from titles and data."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from verhulst.reading.cells.cell import Cell, cell_at, number_of, text_of
+from verhulst.reading.cells.dates import are_years, month_number
+from verhulst.reading.cells.durations import count_of
+from verhulst.reading.cells.headings import fold, is_identity, is_time_unit, means_time
+from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, has_data, kind
+from verhulst.reading.locate.regions import Region
+
+_UNIT = re.compile(r"[(\[].*[)\]]|%|-|°c|a\.?u\.?|[mµμunkc]?[glm][23²³]?|\w+/\w+|\w*illions?")
+_STEPS_PER_TYPO = 5  # a longer run of times may have one step out of order
+_ROWS_BELOW = 5  # enough to compare a header with
+_HEADER_ROWS = 3  # names, units and a remark
+_DISTINCT_NAMES = 0.75  # the share under which a header needs the row above to tell names apart
+
+
+def time_run(cells: Sequence[Cell]) -> range:
+    """The longest region of a header that is times. It is empty if there is none."""
+    families = "".join(map(_family, cells))
+    # A lone typo inside the run stays in it, to be reported when the times are read.
+    runs = [
+        range(*match.span())
+        for match in re.finditer(r"n+(?:[st]n+)*|n?d+(?:[stn]d+)*|c+|m+", families)
+    ]
+    run = max(runs, key=len, default=range(0))
+    if len(run) < (2 if TIME in families else 3):
+        return range(0)
+    if families[run[-1]] == NUMBER:
+        numbers = [number for at in run if (number := number_of(cells[at])) is not None]
+        steps = [later - earlier for earlier, later in pairwise(numbers)]
+        rising = sum(step > 0 for step in steps)
+        falling = sum(step < 0 for step in steps)
+        if max(rising, falling) < len(steps) - (len(steps) > _STEPS_PER_TYPO):
+            return range(0)
+    return run
+
+
+def is_calendar(cells: Sequence[Cell]) -> bool:
+    """Whether these header cells can only be times: years, dates or durations."""
+    return _family(cells[-1]) in (TIME, "m") or are_years(np.array([*map(number_of, cells)], float))
+
+
+def _family(cell: Cell) -> str:
+    found = kind(cell)
+    if found != TEXT:
+        return found
+    return "m" if month_number(str(cell)) else "c" if count_of(str(cell)) else TEXT
+
+
+def _merged(upper: list[Cell], lower: list[Cell], width: int) -> list[Cell] | None:
+    """One header from two rows, if the lower holds units or names that the upper tells apart."""
+    above = [text_of(cell_at(upper, at)) for at in range(width)]
+    below = [text_of(cell_at(lower, at)) for at in range(width)]
+    named = [name for name in below if name]
+    if len(upper) > width or (sum(map(bool, above)) < 2 and above[0]):
+        return None
+    units = [bool(_UNIT.fullmatch(fold(name))) for name in named]
+    timed = any(means_time(a) and is_time_unit(b) for a, b in zip(above, below, strict=True))
+    if timed or (all(units) and all(a or not b for a, b in zip(above, below, strict=True))):
+        return [
+            f"{a} ({b.strip('()[]')})" if a and kind(b) != EMPTY else a or b
+            for a, b in zip(above, below, strict=True)
+        ]
+    if len(set(named)) == len(named) and all(b or not a for a, b in zip(above, below, strict=True)):
+        return None
+    merged: list[Cell] = []
+    group = ""
+    for a, b in zip(above, below, strict=True):
+        group = a or (group if b else "")  # a merged cell is saved in its first column only
+        merged.append(b if means_time(b) else "/".join(filter(None, (group, b))))
+    return merged
+
+
+def is_over_times(main: Region, index: int) -> bool:
+    """Whether the next row is named as the times, as it is under a row of cycle numbers."""
+    below = main.rows[index + 1 : index + 2]
+    return any(means_time(main.grid.text(row, 0)) for row in below)
+
+
+def is_time_header(main: Region, index: int, is_headed: bool) -> bool:
+    """Whether a row is times that head columns, rather than the first row of readings."""
+    grid = main.grid
+    row = grid.rows[main.rows[index]]
+    run = time_run(row)
+    below = [grid.rows[at] for at in main.rows[index + 1 : index + 1 + _ROWS_BELOW]]
+    if not run or not below or 2 * len(run) < len(main.numeric) - 2:
+        return False
+    cells = row[run.start : run.stop]
+    if kind(cells[-1]) == TIME:
+        return all(kind(cell_at(each, run[-1])) != TIME for each in below)
+    corner = [text_of(cell) for cell in row[: run.start]]
+    if not corner:
+        is_years = is_calendar(cells) and not is_calendar(below[0])
+        is_long = len(cells) > 2 * len(main.rows) and _is_regular(cells, below, run)
+        return not is_headed and (is_years or is_long)
+    if any(each[: run.start] == row[: run.start] != [""] * run.start for each in below):
+        return False
+    if any(means_time(name) for name in corner):
+        return True
+    if any(kind(name) in (NUMBER, TIME) for name in corner):
+        return False
+    if is_headed:
+        return not any(corner) and any(each[0] != "" for each in below)
+    if is_calendar(cells) or any(map(is_identity, corner)):
+        return True
+    if not any(corner):
+        return any(any(each[: run.start]) for each in below)
+    return _is_regular(cells, below, run)
+
+
+def _is_regular(cells: list[Cell], below: list[list[Cell]], run: range) -> bool:
+    """Whether numbers are evenly spaced, or whole where the readings under them are not."""
+    numbers = [number_of(cell) or 0.0 for cell in cells]
+    readings = [number_of(cell) or 0.0 for row in below for cell in row[run.start : run.stop]]
+    steps = {round(later - earlier, 6) for earlier, later in pairwise(numbers)}
+    return len(steps) == 1 or (not any(n % 1 for n in numbers) and any(n % 1 for n in readings))
+
+
+def find_header(main: Region, above: list[int], known: int | None) -> tuple[list[Cell] | None, int]:
+    """The names of the columns, and the row that they are on."""
+    grid = main.grid
+    width = max(map(len, main.signatures))
+    if known is not None and len(set(grid.rows[known])) > len(grid.rows[known]) * _DISTINCT_NAMES:
+        return grid.rows[known], known
+
+    def is_header(row: int) -> bool:
+        filled = [at for at, cell in enumerate(grid.rows[row]) if cell != ""]
+        if len(filled) > 1:
+            return row == known or not has_data(grid.kinds[row])
+        return filled[0] == max(main.numeric, default=0)
+
+    candidates = [row for row in above[-_HEADER_ROWS:] if is_header(row)]
+    if not candidates:
+        return _commented_header(main, width)
+    row = candidates[-1]
+    if len(candidates) > 1 and grid.lines[candidates[-2]] == grid.lines[row] - 1:
+        upper = candidates[-2]
+        span = max(width, len(grid.rows[row]))
+        if merged := _merged(grid.rows[upper], grid.rows[row], span):
+            return merged, max(row, upper, key=grid.widths.__getitem__)
+    # A remark with a comma in it can stand between the header and the data.
+    fitting = [each for each in candidates if len(grid.rows[each]) >= width]
+    row = fitting[-1] if fitting else row
+    return grid.rows[row], row
+
+
+def _commented_header(main: Region, width: int) -> tuple[list[Cell] | None, int]:
+    """The header of a file that, as NumPy's do, has it in a comment."""
+    for row in range(main.rows[0] - 1, max(main.rows[0] - 3, -1), -1):
+        first, *rest = main.grid.rows[row]
+        if str(first).startswith(("#", "%")):
+            name = str(first).lstrip("#% ")
+            names = [name, *rest] if name or len(rest) < width else rest
+            if len(names) == width and TEXT in map(kind, names):
+                return names, row
+    return None, 0

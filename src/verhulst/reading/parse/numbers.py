@@ -1,0 +1,170 @@
+"""A column of cells as numbers, with its decimal mark worked out or asked for."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from verhulst.common.arrays import Floats, Integers
+from verhulst.common.errors import InputError
+from verhulst.reading.cells.cell import Cell, text_of
+from verhulst.reading.cells.kinds import EMPTY, kind
+from verhulst.reading.cells.numbers import BELOW_BOUND, bound_side, is_overflow, number_values
+from verhulst.reading.context import Context, Locator, quoted
+from verhulst.reading.parse.observations import Fields
+
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_THREE_DECIMALS = re.compile(r"^-?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_OTHER_DECIMALS = re.compile(r"^-?0\.|\.(\d{1,2}|\d{4,})$", re.MULTILINE)
+# A unit after the number. Letters that multiply (3k, 1.2M, 4bn) are left out on purpose.
+_UNIT = re.compile(
+    r"(.*\d) ?((?:[mµμunkc]?[gLl]|[mµμunkc]m|[mµμun]M|°C|cells|CFU|ha)[23²³]?(?:/\w+)?)"
+)
+
+
+@dataclass
+class NumberParser:
+    """Reads the columns of one table. `neighbours` yields cells that show the file's habits."""
+
+    context: Context
+    delimiter: str = ""
+    neighbours: Callable[[], Iterable[Cell]] = tuple
+
+    def read(self, cells: Sequence[Cell], where: Locator) -> Floats:
+        """The cells as floats, NaN where missing."""
+        if (numbers := self._plain(cells)) is None:
+            texts = [cell for cell in cells if isinstance(cell, str)]
+            values = self._values(texts, lambda text: where(list(cells).index(text)))
+            numbers = np.array([values.get(cell, cell) for cell in cells], dtype=np.float64)
+        return finite(numbers, where)
+
+    def measurements(
+        self, cells: Sequence[Cell], where: Locator, uses: Integers, saturates: bool
+    ) -> Fields:
+        """The cells as values, with the bound and its side for those such as <1 and >4.
+
+        `uses` counts how often each cell occurs. One above its bound has no value, and is an error
+        unless the instrument `saturates` or the caller can use bounds.
+        """
+        if (plain := self._plain(cells)) is not None:
+            return {"value": finite(plain, where)}
+        texts = [cell if isinstance(cell, str) else "" for cell in cells]
+        sides = np.array([*map(bound_side, texts)])
+        above = (sides > 0) & (saturates or self.context.options.censored)
+        self.context.halved += int(uses[sides < 0].sum())
+        self.context.overflowed += int(uses[above | [*map(is_overflow, texts)]].sum())
+        value = self.read(
+            [texts[i][1:].lstrip("= ") if above[i] else c for i, c in enumerate(cells)], where
+        )
+        if not sides.any():
+            return {"value": value}
+        bound = np.select([sides < 0, above], [value / BELOW_BOUND, value], np.nan)
+        return {"value": np.where(above, np.nan, value), "bound": bound, "censored": sides}
+
+    def _plain(self, cells: Sequence[Cell]) -> Floats | None:
+        """The quick way, for cells that need no thought."""
+        joined = "\n".join(cell for cell in cells if isinstance(cell, str))
+        if _NOT_PLAIN.search(joined) or (self.context.options.decimal == "," and "." in joined):
+            return None
+        if _THREE_DECIMALS.search(joined) and not _OTHER_DECIMALS.search(joined):
+            return None
+        with suppress(ValueError):
+            return np.array([np.nan if cell == "" else float(cell) for cell in cells])
+        return None
+
+    def _values(self, texts: list[str], where: Callable[[str], str]) -> dict[Cell, float]:
+        values: dict[Cell, float] = dict.fromkeys(texts, np.nan)
+        filled = [text for text in map(str, values) if kind(text) != EMPTY]
+        found = dict(zip(filled, map(number_values, _without_unit(filled)), strict=True))
+        for text in filled:
+            if not found[text]:
+                raise InputError(
+                    f"{where(text)}: {quoted(text)} is not a number. "
+                    "Correct it, or leave the cell empty."
+                )
+        mark = self.context.options.decimal or self._mark(found, where)
+        for text in filled:
+            if mark not in found[text] or _is_stray(text, mark, filled):
+                raise InputError(
+                    f"{where(text)}: {quoted(text)} does not suit a column whose decimal mark is "
+                    f'"{mark}".',
+                    "Correct it, or state the mark with {decimal}.",
+                    decimal=".,",
+                )
+            values[text] = found[text][mark]
+        return values
+
+    def _mark(self, found: dict[str, dict[str, float]], where: Callable[[str], str]) -> str:
+        """The decimal mark of a column: from its own cells, then from the rest of the table."""
+        if votes := _votes(found.values()):
+            return votes.most_common(1)[0][0]
+        doubtful = [text for text, each in found.items() if each["."] != each[","]]
+        if not doubtful:
+            return "."
+        used = {mark for text in doubtful for mark in ".," if mark in text}
+        # Whatever writes 950 without decimals does not write 1,200 with three.
+        grouped = any(re.fullmatch(r"\d{3}", text) for text in found) and any(
+            text.endswith("0") for text in doubtful
+        )
+        if used == {","} and grouped:
+            return "."
+        if used == {"."} and self.delimiter == "," and not grouped:
+            return "."
+        if (
+            len(used) == 1
+            and len(self._marks_elsewhere) == 1
+            and not (grouped and used == self._marks_elsewhere)
+        ):
+            return next(iter(self._marks_elsewhere))
+        if used == {"."} and self.delimiter != ";" and not grouped:
+            return "."
+        text = doubtful[0]
+        raise InputError(
+            f"{where(text)}: {quoted(text)} could be {text_of(found[text]['.'])} or "
+            f"{text_of(found[text][','])}.",
+            "Say which with {decimal:.} or {decimal:,}",
+            decimal=".,",
+        )
+
+    @cached_property
+    def _marks_elsewhere(self) -> set[str]:
+        texts = {cell for cell in self.neighbours() if isinstance(cell, str)}
+        return set(_votes(number_values(text) for text in texts if "." in text or "," in text))
+
+
+def finite(numbers: Floats, where: Locator) -> Floats:
+    """`numbers`, unless one is infinite."""
+    if np.isinf(numbers).any():
+        raise InputError(
+            f"{where(int(np.isinf(numbers).argmax()))}: the number is infinite or too large. "
+            "Correct it, or leave the cell empty."
+        )
+    return numbers
+
+
+def _votes(found: Iterable[dict[str, float]]) -> Counter[str]:
+    return Counter(next(iter(each)) for each in found if len(each) == 1)
+
+
+def _without_unit(texts: list[str]) -> list[str]:
+    """The texts without a unit that every one of them ends in."""
+    if len(texts) < 2 or not _UNIT.fullmatch(texts[0]):
+        return texts
+    matches = [match for text in texts if (match := _UNIT.fullmatch(text))]
+    shared = len(matches) == len(texts) and len({match[2] for match in matches}) == 1
+    return [match[1] for match in matches] if shared else texts
+
+
+def _is_stray(text: str, mark: str, column: list[str]) -> bool:
+    """Whether `text` is a 1,034 among the likes of 0.912: a typo of the mark, not a thousand."""
+    other = "," if mark == "." else "."
+    if other not in text or mark in text or text.count(other) > 1 or len(column) < 3:
+        return False
+    rest = (each for each in column if each != text)
+    return all(re.fullmatch(rf"-?\d{{1,2}}([{mark}]\d+)?", each) for each in rest) and any(
+        mark in each for each in column
+    )

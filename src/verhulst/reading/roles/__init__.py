@@ -1,0 +1,1 @@
+"""Stage 4: which columns hold the times, the readings, the keys and the labels."""
