@@ -12,7 +12,7 @@ def widest(code):
 
 
 def main():
-    from verhulst.engine.descent import descend
+    from verhulst.engine.levenberg_marquardt import descend
     from verhulst.models.catalogue import find_model
 
     kernels = {name: find_model(name).kernel for name in ("logistic", "gompertz", "richards")}

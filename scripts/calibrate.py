@@ -17,9 +17,9 @@ import pandas as pd
 from scipy.optimize import minimize
 
 import verhulst as vh
-from verhulst.inference import room
-from verhulst.inference.room import Constants
-from verhulst.inference.stage import Stage
+from verhulst.analysis import room
+from verhulst.analysis.room import Constants
+from verhulst.analysis.stage import Stage
 
 CUTS = (0.05, 0.15, 0.3, 0.5, 0.75, 0.9, 1.0)  # 1 is the whole series
 OTHER_CUTS = (0.1, 0.22, 0.4, 0.62, 0.82, 0.95)  # never calibrated on

@@ -12,24 +12,24 @@ _HOMES = {
     "read": "reading.read",
     "fit": "fitting.fit",
     "Fit": "fitting.result",
-    "fit_many": "fitting.batch",
-    "intervals": "inference.intervals",
-    "compare": "inference.comparison",
-    "analyze": "inference.analysis",
-    "Analysis": "inference.analysis",
-    "analyze_many": "inference.many",
-    "Analyses": "inference.many",
+    "fit_many": "fitting.batch.fit_many",
+    "intervals": "uncertainty.intervals",
+    "compare": "selection.comparison",
+    "analyze": "analysis.analysis",
+    "Analysis": "analysis.analysis",
+    "analyze_many": "analysis.many",
+    "Analyses": "analysis.many",
     "analyze_plate": "plates.plate",
     "Plate": "plates.plate",
-    "sensitivity": "inference.sensitivity",
-    "sample": "inference.sampling",
+    "sensitivity": "uncertainty.sensitivity",
+    "sample": "uncertainty.sampling",
     "simulate": "dynamics.simulate",
-    "equilibria": "dynamics.equilibria",
+    "equilibria": "dynamics.equilibria.find",
     "behaviour": "dynamics.behaviour",
     "define_flow": "models.flow",
-    "bifurcation": "dynamics.bifurcation",
-    "lyapunov": "dynamics.bifurcation",
-    "period_doublings": "dynamics.doubling",
+    "bifurcation": "dynamics.bifurcation.diagram",
+    "lyapunov": "dynamics.bifurcation.diagram",
+    "period_doublings": "dynamics.bifurcation.doubling",
     "report": "reporting.report",
     "LogisticGrowth": "classroom",
     "plot_logistic_fit": "classroom",
@@ -37,30 +37,30 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from verhulst import plot as plot
+    from verhulst.analysis.analysis import Analysis as Analysis
+    from verhulst.analysis.analysis import analyze as analyze
+    from verhulst.analysis.many import Analyses as Analyses
+    from verhulst.analysis.many import analyze_many as analyze_many
     from verhulst.classroom import LogisticGrowth as LogisticGrowth
     from verhulst.classroom import plot_logistic_fit as plot_logistic_fit
     from verhulst.dynamics.behaviour import behaviour as behaviour
-    from verhulst.dynamics.bifurcation import bifurcation as bifurcation
-    from verhulst.dynamics.bifurcation import lyapunov as lyapunov
-    from verhulst.dynamics.doubling import period_doublings as period_doublings
-    from verhulst.dynamics.equilibria import equilibria as equilibria
+    from verhulst.dynamics.bifurcation.diagram import bifurcation as bifurcation
+    from verhulst.dynamics.bifurcation.diagram import lyapunov as lyapunov
+    from verhulst.dynamics.bifurcation.doubling import period_doublings as period_doublings
+    from verhulst.dynamics.equilibria.find import equilibria as equilibria
     from verhulst.dynamics.simulate import simulate as simulate
-    from verhulst.fitting.batch import fit_many as fit_many
+    from verhulst.fitting.batch.fit_many import fit_many as fit_many
     from verhulst.fitting.fit import fit as fit
     from verhulst.fitting.result import Fit as Fit
-    from verhulst.inference.analysis import Analysis as Analysis
-    from verhulst.inference.analysis import analyze as analyze
-    from verhulst.inference.comparison import compare as compare
-    from verhulst.inference.intervals import intervals as intervals
-    from verhulst.inference.many import Analyses as Analyses
-    from verhulst.inference.many import analyze_many as analyze_many
-    from verhulst.inference.sampling import sample as sample
-    from verhulst.inference.sensitivity import sensitivity as sensitivity
     from verhulst.models.flow import define_flow as define_flow
     from verhulst.plates.plate import Plate as Plate
     from verhulst.plates.plate import analyze_plate as analyze_plate
     from verhulst.reading.read import read as read
     from verhulst.reporting.report import report as report
+    from verhulst.selection.comparison import compare as compare
+    from verhulst.uncertainty.intervals import intervals as intervals
+    from verhulst.uncertainty.sampling import sample as sample
+    from verhulst.uncertainty.sensitivity import sensitivity as sensitivity
 else:
     __all__ = ["FitError", "InputError", "plot", *_HOMES]
 

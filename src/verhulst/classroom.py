@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from verhulst.analysis.analysis import Request, around
 from verhulst.common.arrays import Floats, as_column, as_number
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.common.files import PathLike
+from verhulst.fitting.dataset import make_series
 from verhulst.fitting.fit import fit
 from verhulst.fitting.linearized import linearize
 from verhulst.fitting.result import Fit
-from verhulst.fitting.series import make_series
-from verhulst.inference.analysis import Request, around
 
 _ORDER = ("N0", "r", "K")
 

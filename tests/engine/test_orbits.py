@@ -4,8 +4,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from verhulst.engine.jit.user_step import OwnStep
 from verhulst.engine.orbits import iterate, tally
-from verhulst.engine.own_step import OwnStep
 from verhulst.models.catalogue import find_model
 
 STEP = find_model("logistic-map").step

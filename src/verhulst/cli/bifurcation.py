@@ -15,7 +15,7 @@ from verhulst.common.files import FIGURE_SUFFIXES, check_output, replacing
 from verhulst.common.memory import require_memory
 
 if TYPE_CHECKING:
-    from verhulst.dynamics.bifurcation import Bifurcation
+    from verhulst.dynamics.bifurcation.diagram import Bifurcation
 
 _VALUES = 1000  # in a range that does not say how many
 _EXAMPLE = "r=2.5:4"
@@ -61,7 +61,7 @@ def command(
         if path is not None:
             check_output(path, suffixes)
     levels, given = _levels(picture), _parameters(parameters)
-    from verhulst.dynamics.bifurcation import bifurcation
+    from verhulst.dynamics.bifurcation.diagram import bifurcation
     from verhulst.reporting.map_sweep import sweep_lines
 
     with warnings.catch_warnings(record=True) as caught:

@@ -27,10 +27,10 @@ def command(
     inputs: InputFlags,
 ) -> None:
     """Rank models by AICc and by how well they would have forecast."""
-    from verhulst.inference.comparison import rank
     from verhulst.reporting import records, tables
     from verhulst.reporting.document import Document, Paragraph
     from verhulst.reporting.writers import text
+    from verhulst.selection.comparison import rank
 
     table = modelling.read(file, inputs)
     names = table.frame["series"].unique()

@@ -65,8 +65,8 @@ def command(
     inputs: InputFlags,
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""
+    from verhulst.analysis.analysis import Request
     from verhulst.cli import running
-    from verhulst.inference.analysis import Request
     from verhulst.models.catalogue import find_model
     from verhulst.reading.formats.source import expand_wildcards
     from verhulst.reading.tidy.concatenate import concatenate

@@ -86,7 +86,7 @@ class ModelFlags:
         """The name, times and values of a table's one series, or of the states together."""
         import pandas as pd
 
-        from verhulst.inference.many import value_label
+        from verhulst.analysis.many import value_label
         from verhulst.reading.tidy.selection import select_series
 
         name = " and ".join(self.states.values()) or str(table.frame["series"].iloc[0])

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from verhulst.analysis.analysis import Request, around, run
+from verhulst.analysis.many import Analyses, Readings, run_many
 from verhulst.cli.cluster import cluster
 from verhulst.cli.console import note, progress
 from verhulst.cli.modelling import ModelFlags
 from verhulst.cli.outputs import OutputFlags
 from verhulst.common.errors import FitError, InputError
-from verhulst.engine.first_run import compile_first
-from verhulst.fitting.batch import fit_all
+from verhulst.diagnostics.trend import SHAPES
+from verhulst.engine.jit.first_run import compile_first
+from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
 from verhulst.fitting.options import FitOptions
-from verhulst.inference.analysis import Request, around, run
-from verhulst.inference.many import Analyses, Readings, run_many
-from verhulst.inference.trend import SHAPES
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Formula

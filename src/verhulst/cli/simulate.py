@@ -136,7 +136,7 @@ def _times(times: Times, whole: bool) -> Any:
 
 def _own(model: "Model", given: dict[str, Any]) -> dict[str, Any]:
     """The parameters without the settings of a random run."""
-    from verhulst.dynamics.paths import SETTINGS
+    from verhulst.dynamics.solvers.stochastic import SETTINGS
 
     random = getattr(model, "method", None) == "stochastic"
     return {name: value for name, value in given.items() if not (random and name in SETTINGS)}
@@ -170,7 +170,7 @@ def _describe(model: "Model", given: dict[str, Any], outputs: Outputs, required:
 
 def _result(model: "Model", parameters: dict[str, Any]) -> dict[str, Any]:
     from verhulst.dynamics.behaviour import behaviour
-    from verhulst.dynamics.equilibria import equilibria
+    from verhulst.dynamics.equilibria.find import equilibria
 
     return {
         "model": model.name,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.dynamics.derived import derive
-from verhulst.dynamics.equilibria import rate_parameters
+from verhulst.dynamics.equilibria.find import rate_parameters
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.simulate import model_for
 from verhulst.models.base import Unit

@@ -4,7 +4,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
-from verhulst.dynamics.solving import solve_carefully, solve_quickly
+from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
 from verhulst.models.base import Unit
 from verhulst.models.flow import Flow
 

@@ -11,7 +11,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.common.memory import require_memory
 from verhulst.dynamics.parameters import checked
-from verhulst.dynamics.solving import solve_carefully
+from verhulst.dynamics.solvers.integrate import solve_carefully
 from verhulst.models.flow import Flow
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Integers, as_column
 from verhulst.common.errors import InputError
 from verhulst.common.memory import require_memory
-from verhulst.dynamics.cycles import LOST, attractors
+from verhulst.dynamics.bifurcation.cycles import LOST, attractors
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.sweep import (
     DISCARD,

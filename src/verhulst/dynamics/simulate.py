@@ -34,9 +34,10 @@ def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
     if not times.size or not np.isfinite(times).all():
         raise InputError("t must hold at least one time, and none may be missing or infinite.")
     if isinstance(found, Flow):
-        from verhulst.dynamics import flows, paths
+        from verhulst.dynamics.flows import simulate_flow
+        from verhulst.dynamics.solvers.stochastic import simulate_paths
 
-        run = paths.simulate_paths if found.method == "stochastic" else flows.simulate_flow
+        run = simulate_paths if found.method == "stochastic" else simulate_flow
         return run(found, times, clock, parameters)
     if not isinstance(found, Curve):
         raise InputError(f"{found.name} cannot be simulated.")
@@ -48,7 +49,7 @@ def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
 def model_for(model: Any, parameters: Iterable[str]) -> Any:
     """The model that the user means. A plain function is a map, from one N to the next."""
     if callable(model) and not isinstance(model, Model):
-        from verhulst.dynamics.own_map import as_map
+        from verhulst.dynamics.user_map import as_map
 
         return as_map(model, list(parameters))
     return find_model(model)

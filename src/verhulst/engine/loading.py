@@ -4,7 +4,7 @@ import math
 
 from verhulst.common.arrays import Floats
 from verhulst.engine import layout as at
-from verhulst.engine.compiling import helper, summing
+from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.objective import padded, roughness
 
 

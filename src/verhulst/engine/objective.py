@@ -7,8 +7,8 @@ import math
 
 from verhulst.common.arrays import Floats
 from verhulst.engine import layout as at
-from verhulst.engine.compiling import call_curve, helper, inlined, summing
-from verhulst.engine.elementary import log
+from verhulst.engine.jit.compiler import call_curve, helper, inlined, summing
+from verhulst.engine.vector_math import log
 
 # A mean is kept above this share of the highest reading, so that its log exists. An increment
 # is a difference, and below the second share it is rounding error.

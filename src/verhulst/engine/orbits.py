@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import Kernel, call_curve, curve_kernel, entry, helper
-from verhulst.engine.own_step import OwnStep
+from verhulst.engine.jit.compiler import Kernel, call_curve, curve_kernel, entry, helper
+from verhulst.engine.jit.user_step import OwnStep
 from verhulst.engine.solver import plain
 
 Step = Kernel | OwnStep

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats, Integers
 from verhulst.engine import layout as at
-from verhulst.engine.compiling import Kernel, call_curve, entry
-from verhulst.engine.search import solve_rows
+from verhulst.engine.jit.compiler import Kernel, call_curve, entry
+from verhulst.engine.multistart import solve_rows
 
 
 def solve_one(

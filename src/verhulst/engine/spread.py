@@ -3,7 +3,7 @@
 import math
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import entry, helper
+from verhulst.engine.jit.compiler import entry, helper
 
 # Each of these keeps 95% of the efficiency of least squares under normal errors.
 _HUBER, _BISQUARE = 1.345, 4.685

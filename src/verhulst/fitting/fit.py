@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import Any
 
 from verhulst.common.errors import FitError
-from verhulst.fitting import curve
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.problem import Problem
+from verhulst.fitting.problems import curve
+from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.result import Fit
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
@@ -64,7 +64,7 @@ def fit(
 def resolve(model: Any, options: FitOptions) -> Model:
     """Whatever the user gave as a model, as a Model."""
     if callable(model) and not isinstance(model, Model):
-        from verhulst.fitting.function import as_model
+        from verhulst.fitting.problems.function import as_model
 
         return as_model(model, options)
     return find_model(model)
@@ -73,7 +73,9 @@ def resolve(model: Any, options: FitOptions) -> Model:
 def pose(t: Any, y: Any, model: Any, options: FitOptions, sigma: Any = None) -> Problem:
     """The problem to solve. Each kind of model is posed by the module of that name."""
     found = resolve(model, options)
-    poser = curve if found.kind == "curve" else import_module(f"verhulst.fitting.{found.kind}")
+    poser = (
+        curve if found.kind == "curve" else import_module(f"verhulst.fitting.problems.{found.kind}")
+    )
     problem: Problem = poser.pose(found, t, y, sigma, options)
     return problem
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.dataset import make_series, require_points
 from verhulst.fitting.fit import pose, solved
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
-from verhulst.fitting.series import make_series, require_points
 
 HEADROOM = 1.2
 

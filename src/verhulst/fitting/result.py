@@ -11,8 +11,8 @@ from verhulst.common.arrays import Floats
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
 from verhulst.common.frozen import FrozenDict, frozen
-from verhulst.fitting import noise
-from verhulst.fitting.problem import Problem, Solution
+from verhulst.fitting import likelihoods as noise
+from verhulst.fitting.problems.base import Problem, Solution
 
 
 @dataclass(frozen=True, eq=False, repr=False)

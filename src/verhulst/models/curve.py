@@ -8,7 +8,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine import layout
-from verhulst.engine.compiling import Kernel
+from verhulst.engine.jit.compiler import Kernel
 from verhulst.engine.solver import values
 from verhulst.models.base import Model, Quantity, Unit
 

@@ -11,10 +11,10 @@ import numpy as np
 from verhulst.common.arrays import Floats, as_number
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import counted
-from verhulst.engine.compiling import Kernel, curve_kernel
+from verhulst.engine.jit.compiler import Kernel, curve_kernel
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.catalogue import find_model
-from verhulst.models.clues import Clues
+from verhulst.models.starts.flows import Clues
 
 Rest = tuple[tuple[float, ...], str]  # an equilibrium's states, and its kind
 Solve = Callable[[Floats, Floats], Floats]  # parameters and times to a row of states for each time

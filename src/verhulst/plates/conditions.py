@@ -11,7 +11,7 @@ import pandas as pd
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import listed
-from verhulst.inference.confidence import student_quantile
+from verhulst.uncertainty.confidence import student_quantile
 
 _NOT_A_CONDITION = re.compile(
     r"(bio|tech)?[a-z]*[ _.-]?(rep|replicate|replicates|repeat)([ "

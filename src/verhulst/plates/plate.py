@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.analysis import Analysis, Request
+from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.common.errors import InputError, unknown
+from verhulst.diagnostics.findings import Finding
+from verhulst.fitting.batch.sources import Tidy, tidy_frame
+from verhulst.fitting.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.series import refuse_infinite
-from verhulst.fitting.sources import Tidy, tidy_frame
-from verhulst.inference.analysis import Analysis, Request
-from verhulst.inference.confidence import SEED
-from verhulst.inference.findings import Finding
-from verhulst.inference.many import Analyses, Progress, run_many
 from verhulst.plates import wells as measuring
 from verhulst.plates.blanks import blanking, wells_by_plate
 from verhulst.plates.conditions import condition_columns, replicate_groups, summarise
 from verhulst.plates.wells import Measures
+from verhulst.uncertainty.confidence import SEED
 
 _BLANK_GREW = Finding(
     "blank_grew", "This blank grew, so it was not used as one. Check the plate for contamination."

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from verhulst.analysis.analysis import Analysis
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats
+from verhulst.fitting.dataset import Series, means_by_time
 from verhulst.fitting.result import Fit
-from verhulst.fitting.series import Series, means_by_time
-from verhulst.inference.analysis import Analysis
 from verhulst.plot.style import (
     BLUE,
     GREY,

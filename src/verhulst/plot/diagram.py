@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError
-from verhulst.dynamics.bifurcation import Bifurcation
-from verhulst.dynamics.density import Window, level_range, visits
+from verhulst.dynamics.bifurcation.density import Window, level_range, visits
+from verhulst.dynamics.bifurcation.diagram import Bifurcation
 from verhulst.dynamics.sweep import LYAPUNOV_STEPS, exponents
 from verhulst.plot.style import BLUE, GUIDE, VERMILION, panels, plain, styled
 

@@ -9,7 +9,7 @@ from verhulst.common.arrays import as_column
 from verhulst.common.errors import InputError
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.solving import solve_quickly
+from verhulst.dynamics.solvers.integrate import solve_quickly
 from verhulst.models.flows import delay, harvest
 from verhulst.plot import style
 from verhulst.plot.style import GUIDE, axes, key_above, styled

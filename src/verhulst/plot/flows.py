@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from verhulst.common.arrays import as_number
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
-from verhulst.fitting.flow import FlowProblem
+from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit
 from verhulst.plot import style
 from verhulst.plot.phase import phase_view

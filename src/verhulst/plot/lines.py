@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from verhulst.analysis.analysis import Analysis
 from verhulst.common.errors import InputError
-from verhulst.fitting.curve import CurveProblem
+from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit
-from verhulst.inference.analysis import Analysis
 from verhulst.plot.curves import draw_readings
 from verhulst.plot.map_fits import map_straight_line
 from verhulst.plot.results import as_analysis

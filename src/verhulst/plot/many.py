@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.many import Analyses
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
-from verhulst.inference.analysis import Analysis
-from verhulst.inference.many import Analyses
 from verhulst.plot.style import BLUE, GREY, INK, VERMILION, new_figure, plain, styled
 
 SERIES_A_PAGE = 48

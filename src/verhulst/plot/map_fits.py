@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.dynamics.sweep import Sweep
-from verhulst.fitting.map import MapProblem
+from verhulst.fitting.problems.map import MapProblem
 from verhulst.fitting.result import Fit
 from verhulst.plot.maps import draw_web
 from verhulst.plot.style import BLUE, GREY, GUIDE, READINGS, axes, plain, styled, time_axis

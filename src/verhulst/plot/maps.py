@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from verhulst.common.arrays import Floats, as_count
 from verhulst.common.errors import InputError
-from verhulst.dynamics.map_equilibria import map_equilibria, starting
-from verhulst.dynamics.own_map import find_map
+from verhulst.dynamics.equilibria.maps import map_equilibria, starting
 from verhulst.dynamics.sweep import Sweep, make_sweep, require_single
+from verhulst.dynamics.user_map import find_map
 from verhulst.plot.diagram import bifurcation as bifurcation
 from verhulst.plot.style import BLUE, GUIDE, INK, VERMILION, axes, plain, styled
 

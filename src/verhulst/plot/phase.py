@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
-from verhulst.dynamics.equilibria import equilibria, rate_parameters
-from verhulst.dynamics.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.find import equilibria, rate_parameters
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.simulate import model_for
 from verhulst.models.curve import Curve

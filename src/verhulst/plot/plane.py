@@ -11,7 +11,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.solving import solve_carefully
+from verhulst.dynamics.solvers.integrate import solve_carefully
 from verhulst.models.flow import Flow
 from verhulst.plot.style import BLUE, VERMILION, plain
 

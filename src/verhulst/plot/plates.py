@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from verhulst.analysis.many import Analyses
 from verhulst.common import numbers
 from verhulst.common.errors import InputError, unknown
-from verhulst.inference.many import Analyses
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.conditions import replicate_groups
 from verhulst.plates.plate import Plate

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from verhulst.analysis.analysis import Analysis, around
 from verhulst.common.errors import InputError
-from verhulst.fitting.flow import FlowProblem
+from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit
-from verhulst.inference.analysis import Analysis, around
 from verhulst.plot import curves, flows, map_fits
 from verhulst.plot.style import (
     COLOURS,

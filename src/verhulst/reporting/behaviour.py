@@ -7,8 +7,8 @@ import pandas as pd
 
 from verhulst.common.errors import InputError
 from verhulst.dynamics.behaviour import behaviour
-from verhulst.dynamics.equilibria import equilibria
-from verhulst.dynamics.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.simulate import model_for
 from verhulst.models.base import Model, Quantity, Unit

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from verhulst.analysis.analysis import Analysis
 from verhulst.fitting.result import Fit
-from verhulst.inference.analysis import Analysis
 from verhulst.reporting.document import Document
 from verhulst.reporting.overview import summarise_many
 from verhulst.reporting.summary import summarise_analysis, summarise_fit

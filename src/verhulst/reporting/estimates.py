@@ -11,14 +11,14 @@ from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
 from verhulst.engine.layout import FROM_STEP_BEFORE
-from verhulst.fitting.curve import CurveProblem
+from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit
-from verhulst.inference.intervals import intervals
-from verhulst.inference.sampling import on_engine
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Symbol, Table
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
+from verhulst.uncertainty.intervals import intervals
+from verhulst.uncertainty.sampling import on_engine
 
 _HEADLINE = ("N0", "t_inflection", "doubling_time", "Q")  # of a curve's derived quantities
 

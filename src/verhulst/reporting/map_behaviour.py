@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from verhulst.common.text import listed
-from verhulst.dynamics.cycles import LONGEST_PERIOD
-from verhulst.dynamics.equilibrium import Equilibrium
-from verhulst.dynamics.map_equilibria import map_equilibria, starting
+from verhulst.dynamics.bifurcation.cycles import LONGEST_PERIOD
+from verhulst.dynamics.equilibria.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.maps import map_equilibria, starting
 from verhulst.dynamics.maps import NEVER_NEGATIVE, map_behaviour
 from verhulst.dynamics.sweep import make_sweep
 from verhulst.models.map import Map

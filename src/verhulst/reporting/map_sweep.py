@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.errors import InputError
-from verhulst.dynamics.bifurcation import Bifurcation
-from verhulst.dynamics.cycles import LOST
-from verhulst.dynamics.doubling import period_doublings
+from verhulst.dynamics.bifurcation.cycles import LOST
+from verhulst.dynamics.bifurcation.diagram import Bifurcation
+from verhulst.dynamics.bifurcation.doubling import period_doublings
 
 _CHAOS, _LOST = "chaos, with narrow windows of cycles", "goes negative or diverges"
 _NARROW = 0.005  # of the values swept

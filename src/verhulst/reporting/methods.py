@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
+from verhulst.analysis.analysis import Analysis, Request, has_limit
+from verhulst.analysis.many import Analyses
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
-from verhulst.inference.analysis import Analysis, Request, has_limit
-from verhulst.inference.many import Analyses
 from verhulst.models.base import Model
 from verhulst.models.catalogue import all_models
 from verhulst.plates.plate import Plate

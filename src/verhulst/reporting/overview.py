@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from verhulst.analysis.many import Analyses, Failure
 from verhulst.common.text import counted
-from verhulst.inference.many import Analyses, Failure
 from verhulst.plates.plate import Plate
 from verhulst.reporting import tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Points, Table

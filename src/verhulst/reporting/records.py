@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.many import Analyses, Failure
 from verhulst.common.files import PathLike, replacing
 from verhulst.common.text import inert, printable
-from verhulst.inference.analysis import Analysis
-from verhulst.inference.many import Analyses, Failure
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
 

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from verhulst import plot
+from verhulst.analysis.analysis import Analysis, around
+from verhulst.analysis.many import Analyses
+from verhulst.analysis.outlook import DETERMINED
 from verhulst.common.errors import InputError
 from verhulst.common.files import REPORT_SUFFIXES, PathLike, check_output
 from verhulst.fitting.result import Fit
-from verhulst.inference.analysis import Analysis, around
-from verhulst.inference.many import Analyses
-from verhulst.inference.outlook import DETERMINED
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
 from verhulst.plot.many import SERIES_A_PAGE

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from verhulst import plot
+from verhulst.analysis.analysis import Analysis
 from verhulst.common import numbers
-from verhulst.inference.analysis import Analysis
-from verhulst.inference.sensitivity import sensitivity
-from verhulst.inference.trend import persistence
+from verhulst.diagnostics.trend import persistence
 from verhulst.models.base import Unit
 from verhulst.plot.lines import has_straight_line
 from verhulst.plot.results import has_phase_plane
@@ -17,6 +16,7 @@ from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Poin
 from verhulst.reporting.summary import behaviour_blocks, forecast_opening
 from verhulst.reporting.verdict import percent, verdict_blocks
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
+from verhulst.uncertainty.sensitivity import sensitivity
 
 _FORECAST_ROWS, _INFLUENTIAL = 10, 3
 

@@ -1,11 +1,11 @@
 """The short account of a result, for the terminal and for notebooks."""
 
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.forecast import follows_curve
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
+from verhulst.diagnostics.findings import NO_GROWTH
 from verhulst.fitting.result import Fit
-from verhulst.inference.analysis import Analysis
-from verhulst.inference.findings import NO_GROWTH
-from verhulst.inference.forecast import follows_curve
 from verhulst.reporting import estimates
 from verhulst.reporting.document import Block, Document, Heading, Numeric, Paragraph, Points, Table
 from verhulst.reporting.tables import cell

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from verhulst.analysis.outlook import Limit
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
-from verhulst.inference.outlook import Limit
 from verhulst.reporting.document import Block, Numeric, Points, Table
 from verhulst.reporting.verdict import limit_ends, percent
 

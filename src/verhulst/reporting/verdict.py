@@ -2,9 +2,9 @@
 
 import math
 
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.outlook import Limit, Outlook
 from verhulst.common import numbers
-from verhulst.inference.analysis import Analysis
-from verhulst.inference.outlook import Limit, Outlook
 from verhulst.reporting.document import Block, Paragraph, Points
 from verhulst.reporting.voice import Voice
 

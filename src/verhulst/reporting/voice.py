@@ -5,8 +5,8 @@ from typing import Any
 
 from verhulst.common import numbers
 from verhulst.common.errors import unknown
+from verhulst.fitting.dataset import TIME_WORD
 from verhulst.fitting.result import Fit
-from verhulst.fitting.series import TIME_WORD
 from verhulst.models.base import Unit
 
 # What K and r are, and what happens at the inflection.

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel
-from verhulst.engine.elementary import clamp, exp
-from verhulst.engine.sketch import S_CURVE_ATTEMPTS, s_curve
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import LARGEST_EXPONENT, Curve
+from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 
 
 @curve_kernel

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel
-from verhulst.engine.elementary import exp
-from verhulst.engine.sketch import log_line
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.vector_math import exp
 from verhulst.models import curve
 from verhulst.models.curve import Curve
+from verhulst.models.starts.curves import log_line
 
 
 @curve_kernel

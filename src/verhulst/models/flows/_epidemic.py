@@ -8,8 +8,8 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import Clues
 from verhulst.models.flow import Rest, Solve
+from verhulst.models.starts.flows import Clues
 
 BETA = Quantity("beta", "the rate of infectious contacts", Unit.RATE, logged=True, low=0)
 GAMMA = Quantity("gamma", "the rate of recovery", Unit.RATE, logged=True)

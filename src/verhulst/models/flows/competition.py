@@ -5,8 +5,8 @@ import math
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import Clues, mixed
 from verhulst.models.flow import BuiltInFlow, Rest
+from verhulst.models.starts.flows import Clues, mixed
 
 _OUTCOMES = {
     "coexistence": "The two coexist: each crowds itself more than it crowds the other.",

@@ -7,8 +7,8 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import CANDIDATES, Clues, mixed
 from verhulst.models.flow import BuiltInFlow, Rest
+from verhulst.models.starts.flows import CANDIDATES, Clues, mixed
 
 
 def _is_critical(r: float, tau: float) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import Clues, mixed
 from verhulst.models.flow import BuiltInFlow, Rest
+from verhulst.models.starts.flows import Clues, mixed
 
 _SAME = 1e-12  # a quota within this share of the largest differs from it by rounding alone
 

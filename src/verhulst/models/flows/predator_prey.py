@@ -5,8 +5,8 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import Clues, mixed
 from verhulst.models.flow import BuiltInFlow, Rest
+from verhulst.models.starts.flows import Clues, mixed
 
 _QUARTER = np.cos((np.arange(128) + 0.5) * np.pi / 256)  # cosines over a quarter of a turn
 

@@ -5,9 +5,9 @@ from typing import Any
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.clues import Clues
 from verhulst.models.flow import BuiltInFlow, Solve
 from verhulst.models.flows import _epidemic as epidemic
+from verhulst.models.starts.flows import Clues
 
 
 def _rates(x: Floats, p: Floats, out: Floats) -> None:

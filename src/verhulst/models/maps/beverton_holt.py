@@ -3,11 +3,11 @@
 import math
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
-from verhulst.engine.per_head import overall_ratio, per_head_line
 from verhulst.models.base import Quantity
 from verhulst.models.map import MULTIPLIER, K, Map
+from verhulst.models.starts.maps import overall_ratio, per_head_line
 
 
 @step_kernel

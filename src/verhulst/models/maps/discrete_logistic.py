@@ -1,11 +1,11 @@
 """The discrete logistic: growth per head falls in a straight line, and on below zero."""
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
-from verhulst.engine.per_head import per_head_line
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.map import MULTIPLIER, K, Map
+from verhulst.models.starts.maps import per_head_line
 
 
 @step_kernel

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel, inlined
-from verhulst.engine.elementary import exp, log, log1p_unit
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel, inlined
 from verhulst.engine.orbits import step_kernel
-from verhulst.engine.per_head import overall_ratio, per_head_line
+from verhulst.engine.vector_math import exp, log, log1p_unit
 from verhulst.models.base import Quantity
 from verhulst.models.map import MULTIPLIER, A, B, K, Map
+from verhulst.models.starts.maps import overall_ratio, per_head_line
 
 _EXPONENTS = (1.0, 0.4, 3.0, 12.0)  # the starts of c, by attempt
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.compiling import curve_kernel, guess_kernel
-from verhulst.engine.elementary import exp
+from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
-from verhulst.engine.per_head import overall_ratio, per_head_line
+from verhulst.engine.vector_math import exp
 from verhulst.models.map import MULTIPLIER, A, B, K, Map
+from verhulst.models.starts.maps import overall_ratio, per_head_line
 
 
 @step_kernel

@@ -1,0 +1,113 @@
+"""Which way a series goes: up, down, over a peak, in cycles or in waves."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.diagnostics.trend import Trend
+
+_LEAST_SWING = 0.15  # of the range
+# A rise is cut into equal bands, and a pause is one that took this much longer to cross than some
+# band before it and some band after. Fine bands find a small first phase; coarse ones bear noise.
+_PAUSE = 2.5
+_SCALES = (
+    (12, 1.0, 0.04),
+    (40, 2.0, 0.1),
+)  # bands, their least height in noise, least share of time
+
+
+class Course(NamedTuple):
+    falling: bool  # whether the series ends nearer its lowest level than its highest
+    turns: tuple[int, ...]  # where the level starts, clearly turns, and reaches its last extreme
+    rises_first: bool
+    swing_speed: float  # swings per unit of time
+
+    @classmethod
+    def of(cls, trend: Trend) -> "Course":
+        level = trend.level
+        turns = _turns(level, max(_LEAST_SWING * np.ptp(level), 3.5 * trend.error))
+        if len(turns) < 5 and _is_wave(trend.readings):
+            level = trend.readings
+            turns = _turns(level, _LEAST_SWING * np.ptp(level))
+        elif len(turns) < 3 and _is_one_hump(trend.readings):
+            level = trend.readings
+            turns = [0, int(level.argmax()), level.size - 1]
+        rises_first = len(turns) > 1 and bool(level[turns[1]] > level[turns[0]])
+        # A series that has come back to where it was is measured by its way down.
+        falling = bool(level.max() - level[-1] > level[-1] - level.min())
+        shortest = min((trend.t[b] - trend.t[a] for a, b in pairwise(turns)), default=trend.span)
+        return cls(falling, tuple(turns), rises_first, 3 / shortest)
+
+    @property
+    def swings(self) -> int:
+        return max(len(self.turns) - 1, 0)
+
+    @property
+    def cycles(self) -> bool:
+        return self.swings >= 4
+
+    @property
+    def peaked(self) -> bool:
+        """Whether the last thing that the series did was to fall from a peak."""
+        return self.swings >= 2 and self.rises_first == (self.swings % 2 == 0)
+
+    @property
+    def turned(self) -> bool:
+        return self.peaked or self.cycles
+
+
+def pause(trend: Trend) -> float | None:
+    """When a rise all but stopped between two faster stretches, if it did."""
+    reached = np.maximum.accumulate(trend.level[: trend.level.argmax() + 1])
+    t, step = trend.t[: reached.size], float(np.median(np.diff(trend.t)))
+    for bands, height, share in _SCALES:
+        if reached[-1] - reached[0] <= bands * height * trend.noise:
+            break
+        times = np.interp(np.linspace(reached[0], reached[-1], bands + 1)[1:-1], reached, t)
+        lengths = np.diff(times)
+        before = np.minimum.accumulate(lengths)
+        after = np.minimum.accumulate(lengths[::-1])[::-1]
+        slow = lengths > _PAUSE * np.maximum(before, after)
+        slow &= lengths > max(3 * step, share * (t[-1] - t[0]))
+        if slow.any():
+            band = int(np.argmax(lengths * slow))
+            return float(times[band] + lengths[band] / 2)
+    return None
+
+
+def _turns(level: Floats, least: float) -> list[int]:
+    """The extremes between which the level moves by more than `least`."""
+    values, turns = level.tolist(), []
+    low = high = direction = 0
+    for i, value in enumerate(values):
+        low, high = (i if value < values[low] else low), (i if value > values[high] else high)
+        if direction <= 0 and value - values[low] > least:
+            turns.append(low)
+            direction, high = 1, i
+        elif direction >= 0 and values[high] - value > least:
+            turns.append(high)
+            direction, low = -1, i
+    return [*turns, high if direction > 0 else low] if turns else []
+
+
+def _is_wave(readings: Floats) -> bool:
+    """For cycles so quick that the trend takes them for noise: each reading follows closely from
+    the two before, by a rule that makes it swing."""
+    if readings.size < 12:
+        return False
+    centred = (readings - readings.mean()) / (np.ptp(readings) or 1)
+    before = np.column_stack([centred[1:-1], centred[:-2]])
+    (last, second), *_ = np.linalg.lstsq(before, centred[2:])
+    left = centred[2:] - before @ (last, second)
+    swings = second < -0.7 and abs(last) < 1.75 * np.sqrt(-second)
+    return bool(swings and left @ left < 0.1 * centred[2:] @ centred[2:])
+
+
+def _is_one_hump(readings: Floats) -> bool:
+    """For a short series, in which a peak is too few points to tell from noise by size alone."""
+    top = int(readings.argmax())
+    up, down = np.diff(readings[: top + 1]), np.diff(readings[top:])
+    steady = up.size >= 2 and down.size >= 2 and (up >= 0).all() and (down <= 0).all()
+    return bool(steady and min(up.sum(), -down.sum()) > 0.35 * np.ptp(readings))

@@ -1,0 +1,90 @@
+"""The course of a series with its noise taken out, whatever its shape."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.common.errors import FitError
+from verhulst.fitting.dataset import means_by_time
+from verhulst.fitting.fit import pose, solved
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.result import Fit
+
+SHAPES = ("logistic", "richards")
+_WHITE = 0.3  # residuals that persist less than this pass for noise
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    t: Floats  # distinct and sorted
+    readings: Floats  # the mean reading at each time
+    level: Floats
+    noise: float  # the standard deviation of a recent reading about the level
+    error: float  # that of the last level itself
+    steady: bool = False  # whether recent readings never turn back, and so serve as the level
+    ends: tuple[float, float] | None = None  # of a curve that leaves nothing but noise
+
+    @cached_property
+    def span(self) -> float:
+        return float(self.t[-1] - self.t[0])
+
+    @property
+    def margin(self) -> float:
+        """How far 95% of new readings lie from the level. In a steady series most of `noise` is
+        the curve's misfit, unless the series is so short that it is steady by chance."""
+        spare = max(self.t.size - 4, 2)
+        return self.noise * (0.35 + 12 / spare**2 if self.steady else 2.2 + 3 / spare**2)
+
+    def at(self, t: Floats | float) -> Floats:
+        return np.asarray(np.interp(t, self.t, self.level))
+
+
+def try_fit(t: Any, y: Floats, model: Any, options: FitOptions, sigma: Any = None) -> Fit | None:
+    """A fit with at least two points to spare, if there is one."""
+    problem = pose(t, y, model, options, sigma)
+    try:
+        return solved(problem) if problem.freedom >= 2 else None
+    except FitError:
+        return None
+
+
+def persistence(residuals: Floats) -> float:
+    """The share of the residuals' variance that carries over from one reading to the next."""
+    total = residuals @ residuals
+    return float(np.clip(1 - np.sum(np.diff(residuals) ** 2) / (2 * total), 0, 1)) if total else 0.0
+
+
+def make_trend(t: Floats, y: Floats) -> Trend:
+    """A flexible curve, plus the part of its residuals that persists. On a clean series of any
+    shape that follows the readings; on a noisy one it follows the curve."""
+    fits = [try_fit(t, y, name, FitOptions(baseline=True)) for name in SHAPES]
+    best = min(filter(None, fits), key=lambda fit: fit.aicc, default=None)
+    times, readings = means_by_time(t, y)
+    if best is None:
+        bends = np.diff(readings, 2) if times.size > 2 else np.diff(readings)
+        noise = max(
+            math.sqrt(np.mean(bends**2) / 6), float(np.std(y - np.interp(t, times, readings)))
+        )
+        return Trend(times, readings, readings, noise, noise)
+    misses = means_by_time(t, best.residuals)[1]
+    lasting = persistence(misses)
+    recent = max(6, t.size // 4)
+    changes = np.diff(readings)[-max(4, times.size // 4) :]
+    steady = bool((changes >= 0).all() or (changes <= 0).all())
+    level = readings.copy() if steady else readings - (1 - lasting) * misses
+    # A median of three leaves a steady rise as it is, and removes a lone spike.
+    level[1:-1] = np.median([level[:-2], level[1:-1], level[2:]], axis=0)
+    jitter = np.mean(np.diff(best.residuals[-recent:]) ** 2) / 2
+    noise = math.sqrt(jitter * t.size / best._problem.freedom)
+    error = noise * math.sqrt(lasting + (1 - lasting) * 3 / recent)
+    follows = lasting < _WHITE or best.r2 > 1 - 1e-8
+    return Trend(times, readings, level, noise, error, steady, _ends(best) if follows else None)
+
+
+def _ends(fit: Fit) -> tuple[float, float] | None:
+    K, baseline = fit.params["K"], fit.params["baseline"]
+    return (baseline, baseline + K) if fit.stderr["K"] < 0.3 * K else None

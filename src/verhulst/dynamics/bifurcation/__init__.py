@@ -1,0 +1,1 @@
+"""The long run of a map as a parameter changes."""

@@ -1,0 +1,58 @@
+"""How often orbits visit each pixel of a bifurcation diagram. No orbit is kept, so memory goes
+with the pixels and not with the points."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verhulst.common.arrays import Floats
+from verhulst.dynamics.bifurcation.diagram import Bifurcation
+from verhulst.engine.orbits import BLOCK, iterate, tally
+from verhulst.engine.threads import in_threads
+
+_ORBITS_A_COLUMN = 8  # so that a steep branch is a line, not a row of dots
+_STEPS_AT_ONCE = 128
+_PATIENCE = 10  # times the result's own transient, as a picture shows the least blur at a fork
+
+
+@dataclass(frozen=True)
+class Window:
+    """A range of the parameter and one of the state, each divided into pixels."""
+
+    values: tuple[float, float]
+    levels: tuple[float, float]
+    columns: int
+    rows: int
+
+
+def visits(result: Bifurcation, window: Window, points: float) -> NDArray[np.float32]:
+    """Counts by column and row, from orbits of at least this many points in all."""
+    orbits = window.columns * _ORBITS_A_COLUMN
+    left, right = window.values
+    sweep = result._over(left + (right - left) * (np.arange(orbits) + 0.5) / orbits)
+    counts = np.zeros((window.columns, window.rows), dtype=np.float32)
+
+    def count(first: int) -> None:
+        part = sweep.part(slice(first, first + BLOCK)).after(_PATIENCE * result._discard)
+        own = counts[first // _ORBITS_A_COLUMN : (first + BLOCK) // _ORBITS_A_COLUMN]
+        levels = np.empty((_STEPS_AT_ONCE, part.size))
+        for _ in range(int(np.ceil(points / orbits / _STEPS_AT_ONCE))):
+            part = replace(part, start=iterate(part.model.step, part.p, part.start, 0, levels))
+            tally(levels, *window.levels, own)
+
+    for _ in in_threads(count, range(0, orbits, BLOCK)):
+        pass
+    return counts
+
+
+def level_range(result: Bifurcation) -> tuple[float, float]:
+    """A range that holds the orbits, with a margin."""
+    sweep = result._over(np.linspace(result.values.min(), result.values.max(), 4 * BLOCK))
+    levels: Floats = sweep.levels(_STEPS_AT_ONCE, _PATIENCE * result._discard)
+    levels = levels[:, ~sweep.lost(levels[-1])]
+    # An orbit on its way to infinity must not squeeze the others flat.
+    levels = levels[np.abs(levels) < 1e12 * np.abs(sweep.start).max() + 1]
+    low, high = (float(levels.min()), float(levels.max())) if levels.size else (0.0, 1.0)
+    margin = 0.02 * (high - low if high - low > 1e-9 * abs(high) else abs(high)) or 0.02
+    return low - margin, high + margin

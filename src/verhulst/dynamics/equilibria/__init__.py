@@ -1,0 +1,1 @@
+"""Where a model can stay, and how stable it is there."""

@@ -1,0 +1,1 @@
+"""Integrating flows: ordinary, delayed and stochastic."""

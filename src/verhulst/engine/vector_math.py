@@ -1,0 +1,90 @@
+"""exp and log as branch-free arithmetic. The C library's take one value at a time, and a loop
+that calls them cannot use vector instructions."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from verhulst.engine.jit.compiler import inlined
+
+_LOG2_E = 1 / math.log(2)
+# ln 2 in two parts. The first has few enough bits that a whole multiple of it is exact.
+_LN2_HIGH = 0.693145751953125
+_LN2_LOW = 1.4286068203094173e-06
+# Adding this rounds a float to a whole number, which then sits in the low bits of the sum.
+_ROUNDER = 1.5 * 2.0**52
+_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_SMALLEST_NORMAL = 2.0**-1022
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(2, 14))
+_LOG_SERIES = tuple(2 / power for power in range(3, 23, 2))
+
+
+def _bit_cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+
+_bits: Callable[[float], int] = intrinsic(lambda _, x: (types.int64(types.float64), _bit_cast))
+_float: Callable[[int], float] = intrinsic(lambda _, x: (types.float64(types.int64), _bit_cast))
+
+
+@inlined
+def clamp(x: float, low: float, high: float) -> float:
+    """x held between low and high. NaN stays NaN."""
+    x = low if x < low else x
+    return high if x > high else x
+
+
+@inlined
+def exp(x: float) -> float:
+    """e^x, as 2^k e^f with |f| at most ln(2)/2."""
+    x = clamp(x, -746.0, 710.0)
+    rounded = x * _LOG2_E + _ROUNDER
+    k = rounded - _ROUNDER
+    f = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    # Terms are paired so that the processor can work on several at once.
+    c, f2 = _EXP_SERIES, f * f
+    f4 = f2 * f2
+    low = (c[0] + c[1] * f) + (c[2] + c[3] * f) * f2
+    middle = (c[4] + c[5] * f) + (c[6] + c[7] * f) * f2
+    high = (c[8] + c[9] * f) + (c[10] + c[11] * f) * f2
+    series = 1.0 + (f + f2 * (low + f4 * (middle + f4 * high)))
+    # 2^k is applied in halves, so that overflow and gradual underflow come out right.
+    power = _bits(rounded) - _ROUNDER_BITS
+    half = power >> 1
+    return series * _float((half + 1023) << 52) * _float((power - half + 1023) << 52)
+
+
+@inlined
+def log(x: float) -> float:
+    """ln x, as k ln 2 + ln m with m within a factor √2 of 1."""
+    tiny = x < _SMALLEST_NORMAL
+    bits = _bits(x * 2.0**54 if tiny else x)
+    power = (bits - _SQRT_HALF_BITS) >> 52
+    f = _float(bits - (power << 52)) - 1.0
+    k = _float(power + _ROUNDER_BITS) - _ROUNDER - (54.0 if tiny else 0.0)
+    result = k * _LN2_HIGH + (_twice_artanh(f / (2.0 + f)) + k * _LN2_LOW)
+    result = result if x < math.inf else x
+    return result if x > 0 else (-math.inf if x == 0 else math.nan)
+
+
+@inlined
+def log1p_unit(x: float) -> float:
+    """ln(1 + x) for x from 0 to 1, accurate however small x is."""
+    upper = x > 0.4142
+    series = _twice_artanh((x - 1.0 if upper else x) / (x + 3.0 if upper else x + 2.0))
+    return series + (_LN2_HIGH + _LN2_LOW if upper else 0.0)
+
+
+@inlined
+def _twice_artanh(s: float) -> float:
+    c, z = _LOG_SERIES, s * s
+    z2 = z * z
+    z4 = z2 * z2
+    low = (c[0] + c[1] * z) + (c[2] + c[3] * z) * z2
+    middle = (c[4] + c[5] * z) + (c[6] + c[7] * z) * z2
+    return 2.0 * s + s * z * (low + z4 * (middle + z4 * (c[8] + c[9] * z)))

@@ -1,0 +1,1 @@
+"""Many series at once, on threads, processes or a cluster."""

@@ -1,0 +1,81 @@
+"""Fitting many series at once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verhulst.engine.threads import in_threads, thread_count
+from verhulst.fitting.batch import remote
+from verhulst.fitting.batch.plan import Plan
+from verhulst.fitting.batch.sources import make_source, result_frame
+from verhulst.fitting.fit import resolve
+from verhulst.fitting.likelihoods import refuse_sigma
+from verhulst.fitting.options import FitOptions
+
+
+def fit_many(
+    t: Any,
+    Y: Any = None,
+    model: Any = "logistic",
+    *,
+    errors: str = "normal",
+    increments: bool = False,
+    robust: bool = False,
+    fixed: Mapping[str, Any] | None = None,
+    start: Mapping[str, Any] | Sequence[Any] | None = None,
+    bounds: Mapping[str, tuple[Any, Any]] | None = None,
+    sigma: Any = None,
+    baseline: bool = False,
+    origin: Any = None,
+    threads: int | None = None,
+    executor: Any = None,
+) -> pd.DataFrame:
+    """Fit one model to many series, and return a row for each.
+
+    Call it as `fit_many(t, Y)`, with a row of Y for each series, or as `fit_many(tidy)` with a
+    table of `series`, `t` and `value` such as `read` gives. Either may be a Dask collection. A
+    series that cannot be fitted gets a `status` and does not stop the others.
+
+    Args:
+        threads: How many cores to use; all by default. The results do not depend on it.
+        executor: A `concurrent.futures` executor or a Dask client to do the work instead.
+
+    The other arguments are those of `fit`.
+    """
+    if isinstance(Y, str) or callable(Y):
+        Y, model = None, Y
+    options = FitOptions(errors, increments, robust, baseline, False, origin, fixed, start, bounds)
+    return fit_all(t, Y, sigma, model, options, threads, executor)
+
+
+def fit_all(
+    t: Any,
+    Y: Any,
+    sigma: Any,
+    model: Any,
+    options: FitOptions,
+    threads: int | None,
+    executor: Any,
+    progress: Callable[[int], None] = lambda _: None,
+) -> pd.DataFrame:
+    found = resolve(model, options)
+    refuse_sigma(options, sigma is not None)
+    if remote.is_dask(t) or remote.is_dask(Y):
+        return remote.fit_collection(t, Y, sigma, found, options, executor)
+    source = make_source(t, Y, sigma)
+    plan = Plan(found, options, source.clock)
+    plan.check()
+    table = np.empty((len(plan.columns), len(source.labels)))
+    parts = source.parts(plan, thread_count(threads))
+    if executor is not None:
+        results = remote.in_executor(executor, plan.solve, map(source.piece, parts))
+    else:
+        # SciPy's solvers are not all safe to call from several threads.
+        cores = threads if found.kind == "curve" else 1
+        results = in_threads(lambda part: plan.solve(source.piece(part)), parts, cores)
+    for part, result in zip(parts, results, strict=True):
+        table[:, part] = result
+        progress(part.stop - part.start)
+    return result_frame(plan, source.labels, table)

@@ -1,0 +1,202 @@
+"""A model posed against data. Fits, intervals and comparisons see every kind of model as this."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.engine import layout as at
+from verhulst.fitting import likelihoods as noise
+from verhulst.fitting.dataset import Series, require_points
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.parameters import make_rules, parameters_of
+from verhulst.models.base import Model, Quantity, Unit
+
+
+class Solution(NamedTuple):
+    """An optimum. `theta` holds every parameter, fixed or free, with times as numbers."""
+
+    theta: Floats
+    stderr: Floats  # zero if fixed, infinite if the data do not determine it
+    covariance: Floats  # finite, and meaningless where `stderr` is infinite
+    cost: float  # the deviance
+    rss: float
+    r2: float
+    dispersion: float  # a rise in cost, divided by this, is on the chi-squared scale
+    size: float  # of the negative binomial; infinite otherwise
+    weights: Floats  # on each squared residual: 1/sigma², times any robust weight
+    grows: bool = True
+
+
+class Problem(ABC):
+    """A subclass says what the model predicts, and how to solve."""
+
+    # Models can be ranked by likelihood only if they explain the same thing.
+    explains = "the series"
+
+    def __init__(self, model: Model, series: Series, options: FitOptions) -> None:
+        self.model = model
+        self.series = series
+        self.options = options
+        self.parameters = parameters_of(model, options)
+        self.rules = make_rules(model, options, series.clock)
+        self.free: Mask = np.isnan(self.rules[at.HELD])
+
+    def check(self) -> None:
+        """Raise if the data cannot be fitted at all."""
+        require_points(self.series, self.model.name, int(np.count_nonzero(self.free)))
+        noise.require_possible(self.series, self.options)
+
+    @abstractmethod
+    def mean(self, theta: Floats) -> Floats:
+        """The expected value of each reading. NaN where the model fails."""
+
+    @abstractmethod
+    def predict(self, theta: Floats, t: Floats) -> Any:
+        """The expected readings at other times."""
+
+    @abstractmethod
+    def solve(self) -> Solution:
+        """The best optimum from the data's own starts. Raises FitError if there is none."""
+
+    @abstractmethod
+    def refit(
+        self, like: Solution, start: Floats, held: Mapping[int, float]
+    ) -> tuple[Floats, float]:
+        """Parameters and cost with more of them held, under the weights and size of `like`."""
+
+    @abstractmethod
+    def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
+        """Parameters for each row of other readings, in which NaN leaves one out. A row that
+        fails is NaN. With `search`, starts other than `start` may be tried too."""
+
+    def fitted(self, theta: Floats) -> Floats:
+        """What the residuals are measured from."""
+        return self.mean(theta)
+
+    def predict_many(self, thetas: Floats, t: Floats) -> Floats:
+        """`predict` for each row of parameters."""
+        return np.array([np.asarray(self.predict(theta, t), dtype=float) for theta in thetas])
+
+    def level(self, thetas: Floats, t: Floats) -> Floats:
+        """The model's own values, before any are turned into increments, where it can tell them
+        apart from its predictions."""
+        return self.predict_many(thetas, t)
+
+    def derive(self, thetas: Floats) -> dict[str, Floats]:
+        """The derived quantities for each row of parameters."""
+        return {}
+
+    def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
+        """The derivatives of `mean`, a column for each wanted parameter."""
+        centre = self.mean(theta)
+        return np.column_stack(
+            [self._slope(theta, j, centre) for j in np.flatnonzero(wanted).tolist()]
+        )
+
+    def typical(self, theta: Floats) -> Floats:
+        """The size of a large change in each parameter."""
+        peak, span = self._scales
+        sizes = []
+        for each, value in zip(self.parameters, theta.tolist(), strict=True):
+            value_power, time_power = each.unit.value[:2]
+            own = 0.0 if each.unit is Unit.TIME else abs(value)
+            natural = 0.0 if each.logged and own else peak**value_power * span**time_power
+            sizes.append(max(own, natural))
+        return np.array(sizes)
+
+    @cached_property
+    def _scales(self) -> tuple[float, float]:
+        return float(np.abs(self.series.y).max()) or 1.0, self.series.span
+
+    @property
+    def timeline(self) -> Series:
+        """The readings in time, where `series` is something else."""
+        return self.series
+
+    @property
+    def sequence(self) -> Floats:
+        """For each reading, a number that is larger the later it came."""
+        return self.series.t
+
+    @property
+    def order_in_time(self) -> Integers:
+        """The readings in order of time, one state after another."""
+        return np.arange(self.series.y.size)
+
+    def standardised(self, mean: Floats, size: float) -> Floats:
+        """The residuals about `mean`, scaled to equal variance."""
+        return (
+            noise.standardised(self.options.errors, self.series.y, mean, size) * self.series.weights
+        )
+
+    def name_reading(self, index: int) -> str:
+        return f"t = {self.series.name_time(self.series.t[index])}"
+
+    def times_ahead(self, share: float, until: float | None = None) -> Floats:
+        """Times after the data at their own spacing, for this share of their span or to `until`."""
+        return self.timeline.times_ahead(share, until)
+
+    @property
+    def reported(self) -> tuple[str, ...]:
+        """The names under which the user knows the parameters."""
+        return tuple(each.name for each in self.parameters)
+
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return {**self.model.quantities, **{each.name: each for each in self.parameters}}
+
+    @cached_property
+    def freedom(self) -> int:
+        """The residual degrees of freedom."""
+        return int(np.count_nonzero(self.series.weights) - np.count_nonzero(self.free))
+
+    def values(self, thetas: Floats) -> dict[str, Floats]:
+        """Parameters and derived quantities by name, for each row of parameters."""
+        own = {each.name: thetas[:, j] for j, each in enumerate(self.parameters)}
+        return {**own, **self.derive(thetas)}
+
+    def gradients(self, theta: Floats) -> tuple[dict[str, float], Floats]:
+        """`values` at theta, and a row of derivatives by the parameters for each of them."""
+        q, centre, widths = theta.size, theta.tolist(), []
+        points = [centre.copy() for _ in range(1 + 2 * q)]
+        steps = (1e-5 * self.typical(theta)).tolist()
+        for j, (each, step, free) in enumerate(zip(self.parameters, steps, self.free, strict=True)):
+            if free:
+                points[1 + j][j] = min(centre[j] + step, each.high)
+                points[1 + q + j][j] = max(centre[j] - step, each.low)
+            widths.append(points[1 + j][j] - points[1 + q + j][j] or 1.0)
+        found = self.values(np.array(points))
+        table = np.array(list(found.values()))
+        with np.errstate(all="ignore"):
+            slopes = (table[:, 1 : q + 1] - table[:, q + 1 :]) / widths
+        return dict(zip(found, table[:, 0].tolist(), strict=True)), slopes
+
+    def for_user(self, name: str, value: float) -> Any:
+        """A quantity as the user wants it, which for a time may be a date."""
+        if self.series.clock.epoch is not None and self.quantities[name].unit is Unit.TIME:
+            return self.series.clock.time(value)
+        return value
+
+    def _slope(self, theta: Floats, j: int, centre: Floats) -> Floats:
+        size = self.typical(theta)[j]
+        step, norm = 6e-6 * (abs(theta[j]) or size), np.linalg.norm(centre)
+        for _ in range(4):
+            above, below = theta.copy(), theta.copy()
+            above[j] = min(theta[j] + step, self.rules[at.HIGH, j])
+            below[j] = max(theta[j] - step, self.rules[at.LOW, j])
+            change = self.mean(above) - self.mean(below)
+            # The parameter's own size can mislead: it may be a calendar year, or nearly zero.
+            share = np.linalg.norm(change) / norm if norm else 1e-5
+            if share < 1e-8 and step < 1e-4 * size:
+                step = min(max(1e3 * step, 1e-9 * size), 1e-4 * size)
+            elif not share < 3e-4:
+                step *= max(1e-5 / share, 1e-4) if math.isfinite(share) else 1e-2
+            else:
+                break
+        slope: Floats = np.nan_to_num(change / (above[j] - below[j]), nan=0, posinf=0, neginf=0)
+        return slope

@@ -1,0 +1,154 @@
+"""Posing a flow against readings of one or more of its states."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.errors import InputError
+from verhulst.dynamics.derived import derive
+from verhulst.dynamics.parameters import checked
+from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
+from verhulst.engine import layout as at
+from verhulst.fitting import likelihoods as noise
+from verhulst.fitting.backends.trust_region import GeneralProblem
+from verhulst.fitting.dataset import Series
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.parameters import named_start
+from verhulst.fitting.problems.base import Solution
+from verhulst.fitting.problems.flow_starts import search
+from verhulst.fitting.problems.flow_states import by_state, is_table, joined, naming
+from verhulst.models.flow import BuiltInFlow, Flow
+
+
+def pose(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowProblem":
+    options.refuse(model.name, "pairs", "origin", "baseline")
+    if model.method == "stochastic":
+        raise InputError(
+            f"{model.name} can be simulated but not fitted: each of its paths is different. "
+            'Fit "logistic" with errors="lognormal" for its r and K.'
+        )
+    parts = by_state(model, t, y, sigma)
+    return FlowProblem(model, parts, _with_defaults(model, options, parts), is_table(y))
+
+
+def _with_defaults(model: Flow, options: FitOptions, observed: Iterable[str]) -> FitOptions:
+    """A parameter that has a default is held at it, unless something asks for it to be fitted."""
+    fixed = dict(options.fixed or {})
+    asked = {*named_start(options.start, list(model.names)), *(options.bounds or {})}
+    asked |= {*model.released(fixed), *(f"{each}0" for each in observed if not options.increments)}
+    defaults = [each for each in model.parameters if each.default is not None]
+    held = {each.name: each.default for each in defaults if each.name not in asked}
+    return replace(options, fixed=held | fixed or None)
+
+
+class FlowProblem(GeneralProblem):
+    """`series` holds the readings of the observed states, one state after another."""
+
+    model: Flow
+    tolerance = 1e-11
+    accuracy = 1e-10  # of each step of the solver
+    steps = 10_000  # after which a solution counts as failed
+
+    def __init__(
+        self, model: Flow, parts: Mapping[str, Series], options: FitOptions, as_table: bool
+    ) -> None:
+        super().__init__(model, joined(list(parts.values())), options)
+        self.parts, self.observed, self.as_table = parts, tuple(parts), as_table
+        columns = [model.states.index(state) for state in parts]
+        self.column = np.repeat(columns, [part.y.size for part in parts.values()])
+        if len(parts) > 1:
+            self.explains = f"the states {', '.join(sorted(parts))}"
+        # An increment needs the level at the start of its period too.
+        spanned = options.increments and np.unique(self.series.every_t).size > 1
+        begins = self.series.period_starts if spanned else np.asarray
+        self.began = float(begins(self.series.every_t[:1])[0])
+        self._times = np.unique(np.append(self.series.t, begins(self.series.t)) - self.began)
+        self._ends = np.searchsorted(self._times, self.series.t - self.began)
+        self._begins = np.searchsorted(self._times, begins(self.series.t) - self.began)
+        groups = [model.entered.get(state, (state,)) for state in model.states]
+        self._entered = np.array([[each in group for group in groups] for each in model.states])
+
+    def check(self) -> None:
+        for state, part in self.parts.items():
+            with naming(state if self.as_table else None):
+                noise.require_possible(part, self.options)
+        held = self.options.fixed or {}
+        checked(self.model.name, [each for each in self.parameters if each.name in held], held)
+        super().check()
+
+    def solve(self) -> Solution:
+        flat = self.free.any() and np.ptp(self.series.y) == 0 and not self.options.increments
+        return super().solve()._replace(grows=not flat)
+
+    def starts(self) -> Iterable[Floats]:
+        return search(self)
+
+    def mean(self, theta: Floats) -> Floats:
+        return np.asarray(self._means(theta[None])[0])
+
+    def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
+        typical = self.typical(theta)
+        sizes = np.where(self.rules[at.LOGGED], typical, np.maximum(np.abs(theta), 0.01 * typical))
+        steps = np.diag(1e-5 * sizes)[wanted]
+        above, below = theta + steps, np.maximum(theta - steps, [q.low for q in self.parameters])
+        means, q = self._means(np.vstack([theta, above, below])), len(steps)
+        with np.errstate(all="ignore"):
+            slopes = (means[1 : q + 1] - means[q + 1 :]).T / (above - below).sum(axis=1)
+        return np.where(np.isfinite(slopes), slopes, 0.0)
+
+    def predict(self, theta: Floats, t: Floats) -> Any:
+        found = self._readings(theta, t, strict=True)
+        if self.as_table:
+            return pd.DataFrame(found, columns=list(self.model.states))
+        return found[:, self.column[0]]
+
+    def predict_many(self, thetas: Floats, t: Floats) -> Floats:
+        found = np.array([self._readings(theta, t, strict=False) for theta in thetas])
+        found = found.reshape(len(thetas), t.size, len(self.model.states))
+        return found if self.as_table else found[:, :, self.column[0]]
+
+    def states(self, theta: Floats, t: Floats) -> pd.DataFrame:
+        """The level of every state, observed or not, a column for each."""
+        return pd.DataFrame(self._levels(theta, t, strict=True), columns=list(self.model.states))
+
+    def readings(self, theta: Floats, t: Floats) -> pd.DataFrame:
+        """What a reading of each state would be: its level, or its increment."""
+        return pd.DataFrame(self._readings(theta, t, strict=True), columns=list(self.model.states))
+
+    def derive(self, thetas: Floats) -> dict[str, Floats]:
+        return derive(self.model, thetas, self.began)
+
+    def _means(self, thetas: Floats) -> Floats:
+        path = solve_quickly(self.model, thetas, self._times, self.began, self.accuracy, self.steps)
+        if not self.options.increments:
+            return path[:, self._ends, self.column]
+        path = path @ self._entered
+        return np.asarray(path[:, self._ends, self.column] - path[:, self._begins, self.column])
+
+    def _readings(self, theta: Floats, t: Floats, strict: bool) -> Floats:
+        if not self.options.increments:
+            return self._levels(theta, t, strict)
+        both = self._levels(theta, np.append(t, self.series.period_starts(t)), strict)
+        return np.asarray((both[: t.size] - both[t.size :]) @ self._entered)
+
+    def _levels(self, theta: Floats, t: Floats, strict: bool) -> Floats:
+        """With `strict`, a solution that fails is an error that says why, and not NaN."""
+        found, real = np.full((t.size, len(self.model.states)), np.nan), np.isfinite(t)
+        if not real.any() or np.isnan(theta).any():
+            return found
+        s, places = np.unique(t[real] - self.began, return_inverse=True)
+        budget = self.steps * (20 if isinstance(self.model, BuiltInFlow) else 2)
+        path = solve_quickly(self.model, theta[None], s, self.began, self.accuracy, budget)[0]
+        if strict and np.isnan(path[s < 0]).any():
+            raise InputError(
+                f"The fitted {self.model.name} cannot be followed back to "
+                f"t = {self.series.name_time(t[real].min())}. Ask for later times."
+            )
+        if strict and np.isnan(path).any():
+            path[s >= 0] = solve_carefully(self.model, theta, s[s >= 0], self.began)
+        found[real] = path[places]
+        return found

@@ -1,0 +1,1 @@
+"""What the readings suggest about a model's parameters, before any fitting."""

@@ -1,0 +1,1 @@
+"""Choosing between models, by likelihood and by backtest."""

@@ -1,0 +1,59 @@
+"""ARIMA as a baseline: how well the series can be forecast with no idea of growth."""
+
+import math
+import warnings
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.dataset import Series, require_even_steps
+
+Order = tuple[int, int, int]
+# All are differenced once, with drift, so that their likelihoods can be compared.
+_ORDERS = ((0, 1, 0), (1, 1, 0), (0, 1, 1), (1, 1, 1))
+
+
+def require() -> None:
+    if not find_spec("statsmodels"):
+        raise InputError(
+            'arima needs statsmodels. In the project\'s folder: pip install ".[arima]"'
+        )
+
+
+def choose(series: Series) -> tuple[Order, float]:
+    """The order of least AICc, and the RSS of its forecasts one step ahead."""
+    if series.y.size < 6:
+        raise InputError(
+            f"Too few points: arima needs at least 6 readings, but has {series.y.size}."
+        )
+    require_even_steps(series, "arima")
+    fits = {order: found for order in _ORDERS if (found := _fit(series.y, order))}
+    if not fits:
+        raise FitError("arima has no usable fit to these data.")
+    order = min(fits, key=lambda each: np.nan_to_num(fits[each].aicc, nan=math.inf))
+    return order, float(np.sum((fits[order].resid[1:] * _scale(series.y)) ** 2))
+
+
+def continued(y: Floats, known: Mask, order: Order) -> Floats:
+    """The known readings, which come first, and then their forecast."""
+    found, count = _fit(y[known], order), int(np.count_nonzero(~known))
+    later = found.forecast(count) * _scale(y[known]) + y[0] if found else np.full(count, np.nan)
+    return np.append(y[known], later)
+
+
+def _scale(y: Floats) -> float:
+    return float(np.abs(np.diff(y)).mean()) or 1.0
+
+
+def _fit(y: Floats, order: Order) -> Any:
+    with warnings.catch_warnings():
+        from statsmodels.tsa.arima.model import ARIMA
+
+        warnings.simplefilter("ignore")  # after the import, which sets filters of its own
+        try:
+            return ARIMA((y - y[0]) / _scale(y), order=order, trend="t").fit()
+        except (ValueError, np.linalg.LinAlgError):
+            return None

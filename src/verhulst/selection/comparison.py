@@ -1,0 +1,177 @@
+"""Models side by side: by likelihood where that is fair, and by how they would have forecast."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.dataset import make_series
+from verhulst.fitting.fit import pose, resolve, solved
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.result import Fit
+from verhulst.models.base import Model
+from verhulst.selection import arima
+from verhulst.selection.backtest import backtest_error, splits
+
+CURVES = ("logistic", "gompertz", "richards", "exponential", "bass", "frechet")
+MAPS = ("discrete-logistic", "ricker", "beverton-holt", "hassell", "geometric")
+_COLUMNS = ["model", "aicc", "weight", "rss", "backtest_error", "note"]
+
+
+def compare(
+    t: Any,
+    y: Any,
+    models: Iterable[Any] | None = None,
+    *,
+    errors: str = "normal",
+    increments: bool = False,
+    robust: bool = False,
+    fixed: Mapping[str, Any] | None = None,
+    sigma: Any = None,
+    baseline: bool = False,
+    pairs: bool = False,
+) -> pd.DataFrame:
+    """Rank models on one series, best first.
+
+    `weight` is Akaike's. `backtest_error` is the root mean square error of forecasts made from
+    earlier parts of the series. Models whose likelihood cannot be set beside that of the first one
+    listed have no `aicc`, and follow in order of backtest; `note` says why.
+
+    Args:
+        models: By default the usual curves, with "grey" and, if statsmodels is installed,
+            "arima" as baselines; with `pairs`, the maps. A Fit to the same data may be listed too.
+        fixed: Holds a parameter in every model that has it.
+
+    The other arguments are those of `fit`.
+    """
+    options = FitOptions(errors, increments, robust, baseline, pairs, fixed=fixed)
+    return rank(models, options, (t, y, sigma))
+
+
+def rank(
+    models: Iterable[Any] | None, options: FitOptions, data: tuple[Any, Any, Any]
+) -> pd.DataFrame:
+    if models is None:
+        baselines = ["grey", "arima"] if find_spec("statsmodels") else ["grey"]
+        models = MAPS if options.pairs else [*CURVES, *baselines]
+    names = [models] if isinstance(models, str) else list(models)
+    if not names:
+        raise InputError("models is empty. Name at least one, or leave it out for the usual ones.")
+    if "arima" in names:
+        arima.require()
+    if any(callable(name) and not isinstance(name, Model) for name in names):
+        raise InputError(
+            "A plain function needs a start. Fit it first, and list its Fit in models."
+        )
+    named = [
+        name
+        for name in names
+        if isinstance(name, Model) or (isinstance(name, str) and name != "arima")
+    ]
+    known = {quantity for name in named for quantity in resolve(name, options).quantities}
+    if absent := set(options.fixed or ()) - known - {"baseline"}:
+        raise InputError(f"None of these models has the parameter {', '.join(sorted(absent))}.")
+    return _table(names, options, data)
+
+
+def compare_with(fit: Fit) -> pd.DataFrame:
+    """A fit beside its usual rivals. ARIMA is left out, so that no extra changes the result."""
+    problem = fit._problem
+    rivals = {"map": MAPS, "flow": CURVES[:2]}.get(problem.model.kind, (*CURVES, "grey"))
+    if problem.model.kind == "flow" and problem.explains != "the series":
+        rivals = ()
+    options = replace(problem.options, start=None, bounds=None, origin=None)
+    return _table(
+        [fit, *(name for name in rivals if name != fit.model)], options, problem.timeline.as_given()
+    )
+
+
+def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -> pd.DataFrame:
+    rows, refusals, leading = [], [], None
+    for model in models:
+        try:
+            if model == "arima":
+                rows.append(_arima_row(*data[:2]))
+                continue
+            fit = model if isinstance(model, Fit) else _fit(model, options, *data)
+        except (InputError, FitError) as error:
+            refusals.append(error)
+            rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
+            continue
+        if not np.ptp(fit._problem.series.y) and not options.increments:
+            raise FitError("The series does not grow: it is flat, so there is nothing to compare.")
+        if fit._problem.model.kind != "grey":
+            leading = leading or fit._problem.explains
+        rows.append(_row(fit, leading))
+    if len(refusals) == len(rows):
+        raise refusals[0]
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:-1], float))
+    if np.isfinite(table["aicc"]).any():
+        evidence = np.exp((table["aicc"].min() - table["aicc"]) / 2)
+        table["weight"] = evidence / evidence.sum()
+    return table.sort_values(["aicc", "backtest_error", "rss"], kind="stable", ignore_index=True)
+
+
+def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
+    found = resolve(model, options)
+    fixed = {
+        name: value
+        for name, value in (options.fixed or {}).items()
+        if name in found.names
+        or name in getattr(found, "variants", ())
+        or (name == "baseline" and options.baseline)
+    }
+    return solved(pose(t, y, found, replace(options, fixed=fixed or None), sigma))
+
+
+def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
+    problem, notes = fit._problem, []
+    comparable = problem.explains == leading and problem.model.kind != "grey"
+    if problem.model.kind == "grey":
+        notes.append("A baseline with no likelihood.")
+    elif not comparable:
+        notes.append(f"No AICc: it explains {problem.explains}, and the first model {leading}.")
+    elif fit.aicc == math.inf:
+        notes.append("Too few points for AICc.")
+    if fit.status != "ok":
+        notes.append(
+            "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
+        )
+    error = backtest_error(problem.sequence, problem.series.y, lambda known: _refitted(fit, known))
+    if math.isnan(error):
+        notes.append(
+            "No backtest: too few points."
+            if not splits(problem.sequence)
+            else "The backtest had no fit."
+        )
+    elif problem.model.kind == "map" and not comparable:
+        notes.append("Its backtest is one step ahead.")
+    aicc = fit.aicc if comparable else math.nan
+    return dict(
+        zip(_COLUMNS, (fit.model, aicc, math.nan, fit.rss, error, " ".join(notes)), strict=True)
+    )
+
+
+def _refitted(fit: Fit, known: Mask) -> Floats:
+    problem = fit._problem
+    readings = np.where(known, problem.series.y, np.nan)
+    theta = problem.solve_many(readings[None], fit._solution.theta, search=True)[0]
+    return readings if np.isnan(theta).any() else problem.fitted(theta)
+
+
+def _arima_row(t: Any, y: Any) -> dict[str, Any]:
+    series = make_series(t, y)
+    order, rss = arima.choose(series)
+    error = backtest_error(
+        series.t, series.y, lambda known: arima.continued(series.y, known, order)
+    )
+    note = (
+        f"A baseline, ARIMA{order}. Its likelihood is of differences, and its RSS one step ahead."
+    )
+    return {"model": "arima", "rss": rss, "backtest_error": error, "note": note}

@@ -1,0 +1,1 @@
+"""How far a fit's numbers could be off, if its model is right."""

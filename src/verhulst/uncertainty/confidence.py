@@ -1,0 +1,34 @@
+"""Confidence levels, and the quantiles that go with them."""
+
+from statistics import NormalDist
+
+from verhulst.common.arrays import as_number
+from verhulst.common.errors import InputError
+from verhulst.fitting.problems.base import Problem
+
+SEED = 0
+
+
+def checked_level(level: float) -> float:
+    number = as_number(level, "level")
+    if not 0 < number < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+    return number
+
+
+def normal_quantile(level: float) -> float:
+    """How many standard deviations each side hold this share of a normal distribution."""
+    return NormalDist().inv_cdf((1 + level) / 2)
+
+
+def student_quantile(level: float, freedom: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + level) / 2))
+
+
+def quantile_for(problem: Problem, level: float) -> float:
+    """Student's quantile where the noise's size was estimated, and the normal one where not."""
+    if problem.options.errors == "poisson":
+        return normal_quantile(level)
+    return student_quantile(level, problem.freedom)

@@ -1,0 +1,177 @@
+"""Profile intervals: how far a quantity can move before the best fit is clearly worse."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.engine import layout as at
+from verhulst.fitting.backends.trust_region import Search, Target, minimise
+from verhulst.fitting.result import Fit
+from verhulst.uncertainty.sampling import on_engine
+
+_FARTHEST_LOG, _FARTHEST = 16.0, 1e4  # the latter in typical sizes; beyond them an end is open
+_CLOSE = 1e-5  # of the quantile
+
+
+class _Point(NamedTuple):
+    x: float  # the quantity asked for, or its log
+    theta: Floats
+    distance: float  # the root of the rise in cost, in standard errors
+
+
+class Profiler:
+    def __init__(self, fit: Fit, quantile: float) -> None:
+        self.fit, self.problem, self.best = fit, fit._problem, fit._solution
+        self.quantile = quantile
+        self.own = [each.name for each in self.problem.parameters]
+        self.target = Target(self.problem.series.y, self.best.weights, self.best.size)
+
+    def interval(self, name: str) -> tuple[float, float]:
+        value, error = self.fit._numbers[name], self.fit.stderr[name]
+        if error <= 1e-11 * abs(value) or not math.isfinite(value):
+            half = self.quantile * error  # fixed, or exact data
+            return (value - half, value + half) if math.isfinite(value) else (-math.inf, math.inf)
+        if error == math.inf and name not in self.own:
+            return 0.0 if self.problem.quantities[name].logged else -math.inf, math.inf
+        low, high = (self._end(name, side) for side in (-1, 1))
+        return min(low, value), max(high, value)
+
+    def _end(self, name: str, side: int) -> float:
+        with np.errstate(all="ignore"):
+            direct = self._solve_for_end(name, side) if self.fit.status == "ok" else None
+            return self._walk_to_end(name, side) if direct is None else direct
+
+    def _solve_for_end(self, name: str, side: int) -> float | None:
+        """Newton's method on the conditions for an end (Venzon and Moolgavkar 1988). It takes a
+        few evaluations where the likelihood is near quadratic, and gives None where not."""
+        problem, best = self.problem, self.best
+        search = Search(problem, self.target, best.theta, problem.free)
+        goal = best.cost + self.quantile**2 * best.dispersion
+        row = list(self.fit._numbers).index(name)
+        point, before = search.point(best.theta), math.inf
+        for turn in range(25):
+            theta, residuals = search.theta(point), search.residuals(point)
+            if np.any(theta < problem.rules[at.LOW]) or np.any(theta > problem.rules[at.HIGH]):
+                return None
+            slopes = search.jacobian(point)
+            if name in self.own:
+                value, toward = theta[row], np.eye(theta.size)[row]
+            else:
+                values, gradients = problem.gradients(theta)
+                value, toward = values[name], gradients[row]
+            toward = (toward * np.where(search.logged_all, theta, 1))[problem.free]
+            downhill = -slopes.T @ residuals
+            try:
+                descent, climb = np.linalg.solve(
+                    slopes.T @ slopes, np.column_stack([downhill, toward])
+                ).T
+            except np.linalg.LinAlgError:
+                return None
+            spare = goal - residuals @ residuals + descent @ downhill
+            step = descent + side * np.sqrt(max(spare, 0) / (climb @ toward)) * climb
+            length = np.linalg.norm(slopes @ step) / math.sqrt(best.dispersion)
+            if length < 1e-3 and spare > 0:
+                return float(value + toward @ step)
+            if not length < (before if turn > 2 else 10 * self.quantile):
+                return None
+            point, before = point + step, length
+        return None
+
+    def _walk_to_end(self, name: str, side: int) -> float:
+        """Step outwards, refitting each time, until the cost has risen enough or never does."""
+        quantity, value = self.problem.quantities[name], self.fit._numbers[name]
+        logged = quantity.logged and value > 0
+        undo: Callable[[float], float] = np.exp if logged else float
+        start = math.log(value) if logged else value
+        size = 1.0 if logged else self._size(name)
+        step = min(self.fit.stderr[name] / (value if logged else 1), 0.1 * size)
+        bound = quantity.high if side > 0 else quantity.low
+        if name in self.own:
+            bound = self.problem.rules[at.HIGH if side > 0 else at.LOW, self.own.index(name)]
+        bound = max(bound, 0.0) if logged else bound
+        reach = min(
+            _FARTHEST_LOG if logged else _FARTHEST * size,
+            abs((np.log(bound) if logged else bound) - start),
+        )
+        held = self._holder(name, logged, step)
+        inner = earlier = _Point(start, self.best.theta, 0.0)
+        # A refit by SciPy, as under a spring, is a hundred times slower than the engine's.
+        quick = name in self.own and on_engine(self.problem)
+        growth, tries, slips = (2, 40, 8) if quick else (3, 9, 1)
+        for _ in range(60):
+            x = start + side * min(abs(inner.x - start) + step, reach)
+            outer = held(x, _onward(earlier, inner, x, self.problem.rules[at.LOGGED] > 0))
+            if not outer.distance < self.quantile:
+                outer = self._crossing(held, inner, outer, tries)
+                slips -= 1
+                if slips < 0 or not outer.distance < self.quantile * (1 - 10 * _CLOSE):
+                    return float(self._reached(name, outer.theta))
+                step /= 4  # the search had slipped off the ridge, which goes on
+            elif abs(x - start) >= reach * (1 - 1e-12):
+                reached = self._reached(name, outer.theta)
+                lagging = abs(reached - value) < 0.01 * abs(undo(x) - value) and not logged
+                return float(reached if lagging else bound)
+            earlier, inner, step = inner, outer, step * growth
+        return float(bound)
+
+    def _crossing(
+        self, held: Callable[[float, Floats], _Point], inner: _Point, outer: _Point, tries: int
+    ) -> _Point:
+        """Where the distance meets the quantile, by false position with bisection between."""
+        for turn in range(tries):
+            share = (self.quantile - inner.distance) / (outer.distance - inner.distance)
+            share = share if turn % 3 < 2 and 0 < share < 1 else 0.5
+            point = held(inner.x + share * (outer.x - inner.x), inner.theta)
+            if abs(point.distance / self.quantile - 1) < _CLOSE:
+                return point
+            inner, outer = (point, outer) if point.distance < self.quantile else (inner, point)
+        again = held(outer.x, inner.theta)
+        return again if again.distance < self.quantile else inner._replace(distance=math.inf)
+
+    def _holder(self, name: str, logged: bool, step: float) -> Callable[[float, Floats], _Point]:
+        """A function that gives the best fit with the quantity held at x."""
+        problem, best = self.problem, self.best
+
+        def held(x: float, start: Floats) -> _Point:
+            if name in self.own:
+                j = self.own.index(name)
+                value = np.clip(np.exp(x) if logged else x, *problem.rules[[at.LOW, at.HIGH], j])
+                theta, cost = problem.refit(best, start, {j: float(value)})
+            else:
+                # A stiff spring holds a derived quantity. Wherever it rests is on the profile.
+                def pull(theta: Floats) -> float:
+                    now = self._reached(name, theta)
+                    stretch = (np.log(now) if logged else now) - x
+                    return float(stretch * math.sqrt(best.dispersion) / (0.03 * step))
+
+                target = self.target._replace(pull=pull)
+                theta, cost = minimise(problem, target, start, problem.free, 1e-7, 15)
+            return _Point(
+                x, theta, float(np.sqrt(np.float64(max(cost - best.cost, 0)) / best.dispersion))
+            )
+
+        return held
+
+    def _reached(self, name: str, theta: Floats) -> float:
+        if name in self.own:
+            return float(theta[self.own.index(name)])
+        return float(self.problem.derive(theta[None])[name][0])
+
+    def _size(self, name: str) -> float:
+        if name in self.own:
+            return float(self.problem.typical(self.best.theta)[self.own.index(name)])
+        timed = self.problem.quantities[name].unit.value[:2] == (0, 1)
+        return self.problem.series.span if timed else abs(self.fit._numbers[name]) or 1.0
+
+
+def _onward(earlier: _Point, inner: _Point, x: float, logged: Floats) -> Floats:
+    """A start for the fit at x, along the line through the last two points."""
+    if inner is earlier or inner.x == earlier.x:
+        return inner.theta
+    share = (x - inner.x) / (inner.x - earlier.x)
+    straight = inner.theta + share * (inner.theta - earlier.theta)
+    guess = np.where(logged, inner.theta * (inner.theta / earlier.theta) ** share, straight)
+    return np.where(np.isfinite(guess), guess, inner.theta)

@@ -1,0 +1,74 @@
+"""How much the answers move when a parameter does, or a reading is left out."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verhulst.common.arrays import Floats
+from verhulst.engine import layout as at
+from verhulst.fitting.result import Fit, require_fit
+
+_HORIZON = 0.25  # of the record: as far ahead as a forecast runs by default
+# Past these, readings are left out in runs of neighbours: refits, and refits times readings.
+_MOST_GROUPS, _MOST_WORK = 500, 2_000_000
+
+
+def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
+    """The limit, the inflection and the prediction at `t`, under small changes.
+
+    The first row is the fit itself. Then each free parameter is moved by ±10% with the others
+    held (a time moves by 10% of the span of the data), and each reading is left out in turn and
+    the model refitted. A `_change` column is the difference from the first row. `t` is by default
+    a quarter of the record past its end.
+    """
+    require_fit(fit, "sensitivity")
+    problem, theta = fit._problem, fit._solution.theta
+    rows = [("fit", "none", theta), *_moved(fit), *_left_out(fit)]
+    kinds, changes, thetas = zip(*rows, strict=True)
+    stacked = np.array(thetas)
+    failed = np.isnan(stacked).any(axis=1)
+    stacked[failed] = theta
+    values = problem.values(stacked)
+    answers = {
+        name: values[name] for name in (problem.model.limit, "t_inflection") if name in values
+    }
+    when = problem.times_ahead(_HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
+    predicted = problem.predict_many(stacked, np.array([when]))[:, 0]
+    if predicted.ndim == 1:
+        answers["forecast"] = predicted
+    else:
+        answers |= {f"forecast_{s}": predicted[:, j] for j, s in enumerate(problem.model.states)}
+    table = pd.DataFrame({"kind": kinds, "change": changes})
+    for name, found in answers.items():
+        found = np.where(failed, np.nan, found)
+        table[name] = problem.series.clock.times(found) if name == "t_inflection" else found
+        table[f"{name}_change"] = found - found[0]
+    table.attrs["t"] = problem.timeline.clock.time(when)
+    return table
+
+
+def _moved(fit: Fit) -> list[tuple[str, str, Floats]]:
+    problem, theta, rows = fit._problem, fit._solution.theta, []
+    for j in np.flatnonzero(problem.free):
+        each = problem.parameters[j]
+        size = problem.series.span if problem.rules[at.IS_TIME, j] else theta[j]
+        for share in (-0.1, 0.1):
+            moved = theta.copy()
+            moved[j] = np.clip(theta[j] + share * size, each.low, each.high)
+            rows.append(("parameter", f"{each.name} {share:+.0%}", moved))
+    return rows
+
+
+def _left_out(fit: Fit) -> list[tuple[str, str, Floats]]:
+    problem, series, rows = fit._problem, fit._problem.series, []
+    order = np.argsort(problem.sequence, kind="stable")
+    for group in np.array_split(
+        order, min(order.size, _MOST_GROUPS, max(_MOST_WORK // order.size, 10))
+    ):
+        readings = series.y.copy()
+        readings[group] = np.nan
+        names = dict.fromkeys(problem.name_reading(i) for i in group[[0, -1]])
+        theta = problem.solve_many(readings[None], fit._solution.theta)[0]
+        rows.append(("reading", f"without {' to '.join(names)}", theta))
+    return rows
