@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.analysis.analysis import Request, around
+from verhulst.analysis.analysis import Request, analysis_of
 from verhulst.common.arrays import Floats, as_column, as_number
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.common.files import PathLike
-from verhulst.fitting.dataset import make_series
+from verhulst.fitting.dataset import make_dataset
 from verhulst.fitting.fit import fit
 from verhulst.fitting.linearized import linearize
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 
 _ORDER = ("N0", "r", "K")
 
@@ -55,7 +55,7 @@ class LogisticGrowth:
             warnings.warn(
                 "The data do not determine every parameter: see std_errors.", stacklevel=2
             )
-        first, numbers = found._problem.series.t[0], found._numbers
+        first, numbers = estimate_of(found).data.t[0], estimate_of(found).values
         self._place(numbers["K"], numbers["r"], first, numbers["N0"])
         covariance = _covariance(found, first, self.predict(0.0)[0])
         errors = dict(zip(_ORDER, np.sqrt(covariance.diagonal()).tolist(), strict=True))
@@ -64,7 +64,7 @@ class LogisticGrowth:
     def fit_linearized(self, t_data: Any, N_data: Any, K: float | None = None) -> dict[str, Any]:
         """Regress ln(K/N − 1) on t. K is assumed: 1.2 times the highest value, unless given."""
         found = linearize(as_column(t_data, "t_data"), N_data, K)
-        numbers = found._numbers
+        numbers = estimate_of(found).values
         self._place(numbers["K"], numbers["r"], numbers["t_inflection"], numbers["K"] / 2)
         return {**self._estimates(), "r2": found.r2, "method": "linearized"}
 
@@ -124,7 +124,7 @@ def _best_fit(t: Floats, y: Floats, guess: Any) -> Fit:
     found = fit(t, y, start=start)
     if found.status == "no_growth":
         raise FitError("The series does not grow: it changes no more than its noise.")
-    series = found._problem.series
+    series = estimate_of(found).data
     if found.params["r"] < 0 < series.y[0]:  # it may instead be falling to K from above
         other = fit(t, y, start={"N0": series.y[0]})
         return other if other.rss < found.rss * (1 - 1e-6) else found
@@ -133,14 +133,19 @@ def _best_fit(t: Floats, y: Floats, guess: Any) -> Fit:
 
 def _covariance(found: Fit, first: float, N0: float) -> Floats:
     """Of N0, r and K, from that of the fit, through 1/N0 − 1/K = (1/N(first) − 1/K) e^(r·first)."""
-    values, slopes = found._gradients
-    level, r, K = (slopes[list(values).index(name)] for name in _ORDER)
+    estimate = estimate_of(found)
+    values = estimate.values
+    level, r, K = (estimate.gradients[list(values).index(name)] for name in _ORDER)
     ratio = N0 / values["N0"]
     kept = ratio * (values["K"] - N0) / (values["K"] - values["N0"])
     by_k = (N0**2 - kept * values["N0"] ** 2) / values["K"] ** 2
     chain = np.array([kept * level - first * N0 * (1 - N0 / values["K"]) * r + by_k * K, r, K])
-    lost = np.asarray(chain[:, np.isinf(found._solution.stderr)].any(axis=1))
-    return np.where(lost | lost[:, None], np.inf, chain @ found._solution.covariance @ chain.T)
+    unidentifiable = np.asarray(chain[:, np.isinf(estimate.solution.stderr)].any(axis=1))
+    return np.where(
+        unidentifiable | unidentifiable[:, None],
+        np.inf,
+        chain @ estimate.solution.covariance @ chain.T,
+    )
 
 
 def plot_logistic_fit(
@@ -159,11 +164,11 @@ def plot_logistic_fit(
 
     r, K, _, _ = model._curve()
     t = as_column(t_data, "t_data")
-    first, last = (make_series(t, N_data).t[i] for i in (0, -1))
+    first, last = (make_dataset(t, N_data).t[i] for i in (0, -1))
     steps = as_number(future_steps, "future_steps")
     drawn_fit = fit(t, N_data, fixed={"K": K, "r": r, "N0": model.predict(first)[0]})
     request = Request(until=last + steps if steps > 0 else None)
-    drawn = overview(around(drawn_fit, request))
+    drawn = overview(analysis_of(drawn_fit, request))
     figure = style.styled(_titled)(style.figure_of(drawn), style.plain(title, 100))
     if save:
         style.save(drawn, "logistic_growth_analysis.png" if save is True else save)

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from verhulst.engine.jit.user_step import OwnStep
+from verhulst.engine.jit.user_step import UserStep
 from verhulst.engine.orbits import iterate, tally
 from verhulst.models.catalogue import find_model
 
@@ -14,12 +14,12 @@ STEP = find_model("logistic-map").step
 @pytest.mark.parametrize("count", [1, 7, 8, 33, 256, 257, 600])
 def test_any_number_of_orbits_equals_a_plain_loop_to_the_bit(count):
     r, N = np.linspace(2.5, 4, count), np.linspace(0.1, 0.9, count)
-    levels, slopes = np.empty((2, 5, count))
-    last = iterate(STEP, r[None], N, 70, levels, slopes)
+    states, derivatives = np.empty((2, 5, count))
+    last = iterate(STEP, r[None], N, 70, states, derivatives)
     for step in range(-70, 5):
         if step >= 0:
-            assert np.array_equal(levels[step], N)
-            assert np.array_equal(slopes[step], r * (1 - 2 * N))
+            assert np.array_equal(states[step], N)
+            assert np.array_equal(derivatives[step], r * (1 - 2 * N))
         N = r * N * (1 - N)
     assert np.array_equal(last, N)
 
@@ -29,11 +29,11 @@ def test_a_dying_orbit_reaches_zero_and_does_not_stick_at_a_subnormal():
 
 
 def test_tally_counts_neighbouring_orbits_together_and_skips_what_is_outside():
-    levels = np.random.default_rng(0).uniform(-0.2, 1.2, (50, 6))
-    levels[0, :3] = np.nan, np.inf, -np.inf
+    states = np.random.default_rng(0).uniform(-0.2, 1.2, (50, 6))
+    states[0, :3] = np.nan, np.inf, -np.inf
     counts = np.zeros((3, 10), dtype=np.float32)
-    tally(levels, 0.0, 1.0, counts)
-    for column, part in enumerate(np.split(levels, 3, axis=1)):
+    tally(states, 0.0, 1.0, counts)
+    for column, part in enumerate(np.split(states, 3, axis=1)):
         assert np.array_equal(counts[column], np.histogram(part, 10, (0, 1))[0])
 
 
@@ -47,9 +47,9 @@ def test_tally_counts_neighbouring_orbits_together_and_skips_what_is_outside():
     ],
 )
 def test_a_python_function_gives_the_same_compiled_or_not(function, steps, compiled):
-    step, a = OwnStep(function, 1), np.array([2.0, 3.0, 5.0])
-    levels, slopes = np.empty((2, 1, 3))
-    iterate(step, a[None], np.full(3, 0.3), steps, levels, slopes)
+    step, a = UserStep(function, 1), np.array([2.0, 3.0, 5.0])
+    states, derivatives = np.empty((2, 1, 3))
+    iterate(step, a[None], np.full(3, 0.3), steps, states, derivatives)
     assert step.compiles_for(0) is compiled
-    assert levels[0] == pytest.approx(np.log(a), abs=1e-12)
-    assert slopes[0] == pytest.approx(1 - np.log(a), abs=1e-9)
+    assert states[0] == pytest.approx(np.log(a), abs=1e-12)
+    assert derivatives[0] == pytest.approx(1 - np.log(a), abs=1e-9)

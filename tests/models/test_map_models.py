@@ -34,11 +34,11 @@ def test_every_map_has_a_case():
 @pytest.mark.parametrize("name", CASES)
 def test_kernels_and_derivatives_follow_the_equation(name):
     model, p, tiny = find_model(name), np.array(CASES[name]), 1e-30j
-    slopes = np.empty((1, N.size))
-    following = iterate(model.step, np.repeat(p[:, None], N.size, 1), N, 0, slopes=slopes)
+    derivatives = np.empty((1, N.size))
+    following = iterate(model.step, np.repeat(p[:, None], N.size, 1), N, 0, derivatives=derivatives)
     for equation in range(len(model.equations)):
         assert following == pytest.approx(written(model, N, p, equation), rel=1e-13)
-    assert slopes[0] == pytest.approx(written(model, N + tiny, p).imag / tiny.imag, abs=1e-13)
+    assert derivatives[0] == pytest.approx(written(model, N + tiny, p).imag / tiny.imag, abs=1e-13)
     assert solver.values(model.kernel, N, p)[0] == pytest.approx(following, rel=1e-13)
     by_each = [written(model, N, p + tiny * unit).imag / tiny.imag for unit in np.eye(p.size)]
     np.testing.assert_allclose(solver.jacobian(model.kernel, N, p).T, by_each, atol=1e-13)

@@ -20,9 +20,10 @@ from verhulst.diagnostics import findings
 from verhulst.diagnostics.findings import Finding
 from verhulst.diagnostics.outliers import Outliers, find_outliers
 from verhulst.diagnostics.trend import try_fit
-from verhulst.fitting.fit import pose, resolve, solved
+from verhulst.fitting.fit import fit_problem, make_problem, resolve
+from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
 from verhulst.uncertainty.confidence import SEED, checked_level
 
@@ -51,7 +52,9 @@ class Analysis(Displayed):
 
     fit: Fit
     _request: Request
-    _told: tuple[Finding, ...] = ()  # findings from before this fit, such as what was dropped
+    _prior_findings: tuple[
+        Finding, ...
+    ] = ()  # findings from before this fit, such as what was dropped
     _settled: bool = False  # whether the fit's word on growth is final
 
     @property
@@ -69,10 +72,10 @@ class Analysis(Displayed):
     def findings(self) -> list[Finding]:
         """What else the user should know, each with a `code` and a `message`."""
         if not self._grows:
-            return [findings.NO_GROWTH, *self._told]
+            return [findings.NO_GROWTH, *self._prior_findings]
         return [
             *findings.about_outliers(self.fit, self._outliers.which, dropped=False),
-            *self._told,
+            *self._prior_findings,
             *findings.about_fit(self.fit, self._outlook, self._outliers, self._until),
         ]
 
@@ -87,7 +90,7 @@ class Analysis(Displayed):
         """A new reading at each time: `t`, `value`, `low`, `high`, and for several states `state`.
 
         Without `t`, at the data's own spacing up to `until`, or for a quarter of the record."""
-        problem = self.fit._problem
+        problem = estimate_of(self.fit).problem
         if t is None:
             times = problem.times_ahead(HORIZON, self._until)
         else:
@@ -107,20 +110,23 @@ class Analysis(Displayed):
 
     def _judged(self, grows: bool) -> "Analysis":
         """The same, with the question of whether the series grows settled."""
-        fit = Fit(self.fit._problem, self.fit._solution._replace(grows=grows))
+        estimate = estimate_of(self.fit)
+        fit = Fit(replace(estimate, solution=estimate.solution._replace(grows=grows)))
         return replace(self, fit=fit, _settled=True)
 
     @property
     def _forecast_outlook(self) -> Outlook | None:
         """A map that cycles is forecast by its own dynamics."""
         cycling = (
-            self.fit._problem.model.kind == "map" and self._outlook and self._outlook.course.cycles
+            estimate_of(self.fit).model.kind == "map"
+            and self._outlook
+            and self._outlook.course.cycles
         )
         return None if cycling else self._outlook
 
     @cached_property
     def _until(self) -> float | None:
-        timeline, until = self.fit._problem.timeline, self._request.until
+        timeline, until = estimate_of(self.fit).problem.timeline, self._request.until
         if until is None:
             return None
         number = timeline.clock.number(until, "The end of the forecast")
@@ -135,25 +141,31 @@ class Analysis(Displayed):
 
     @cached_property
     def _outliers(self) -> Outliers:
-        if not _one_series(self.fit) or not np.ptp(self.fit._problem.series.y):
-            return Outliers.none(self.fit)
-        return find_outliers(self.fit)
+        estimate = estimate_of(self.fit)
+        if not _one_series(self.fit) or not np.ptp(estimate.data.y):
+            return Outliers.none(estimate)
+        return find_outliers(estimate)
 
     @cached_property
     def _grows(self) -> bool:
+        estimate = estimate_of(self.fit)
         if self._settled:
-            return self.fit._solution.grows
-        problem = self.fit._problem
+            return estimate.solution.grows
+        problem = estimate.problem
         plain = problem.model.kind == "curve" and not problem.options.robust
         if problem.options.increments or problem.model.kind == "flow" or problem.options.pairs:
-            return self.fit._solution.grows
-        if plain and self.fit._solution.grows:
+            return estimate.solution.grows
+        if plain and estimate.solution.grows:
             return True
         t, y = self._readings
         other = try_fit(t, y, "logistic", FitOptions())
         if problem.model.kind == "map" and np.ptp(y):  # chaos would pass for noise
-            return self.fit.r2 > 0.5 or not other or other._solution.grows
-        return other._solution.grows if other else self.fit._solution.grows and bool(np.ptp(y))
+            return self.fit.r2 > 0.5 or not other or estimate_of(other).solution.grows
+        return (
+            estimate_of(other).solution.grows
+            if other
+            else estimate.solution.grows and bool(np.ptp(y))
+        )
 
     @cached_property
     def _readings(self) -> tuple[Floats, Floats]:
@@ -161,14 +173,14 @@ class Analysis(Displayed):
 
     @cached_property
     def _outlook(self) -> Outlook | None:
-        problem = self.fit._problem
+        problem = estimate_of(self.fit).problem
         if not has_limit(problem.model, problem.options):
             return None
         outlook = Outlook(*self._readings, self.level, self._grows)
         fixed = problem.model.limit in (problem.options.fixed or ()) and problem.model.limit
         if not fixed or not self._grows or outlook.course.falling:
             return outlook
-        return replace(outlook, known=self.fit.params[fixed] + self.fit._baseline)
+        return replace(outlook, known=self.fit.params[fixed] + estimate_of(self.fit).baseline)
 
 
 def _require_datable(clock: Clock, times: Floats) -> None:
@@ -182,7 +194,9 @@ def has_limit(model: Model, options: FitOptions) -> bool:
 
 
 def _one_series(fit: Fit) -> bool:
-    return fit._problem.explains == "the series" and fit._problem.model.kind != "grey"
+    return (
+        estimate_of(fit).problem.explains == "the series" and estimate_of(fit).model.kind != "grey"
+    )
 
 
 def analyze(
@@ -194,7 +208,7 @@ def analyze(
     until: Any = None,
     drop_outliers: bool = False,
     seed: int = SEED,
-    errors: str = "normal",
+    errors: ErrorModel = "normal",
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -218,16 +232,25 @@ def analyze(
     return run(Request(model, options, level, until, drop_outliers, seed), t, y, sigma)
 
 
-def around(fit: Fit, request: Request | None = None, told: tuple[Finding, ...] = ()) -> Analysis:
+def analysis_of(
+    fit: Fit, request: Request | None = None, prior_findings: tuple[Finding, ...] = ()
+) -> Analysis:
     """The analysis of a fit that is already made."""
-    analysis = Analysis(fit, request or Request(fit._problem.model, fit._problem.options), told)
-    return analysis if analysis._grows == fit._solution.grows else analysis._judged(analysis._grows)
+    estimate = estimate_of(fit)
+    analysis = Analysis(fit, request or Request(estimate.model, estimate.options), prior_findings)
+    return (
+        analysis
+        if analysis._grows == estimate.solution.grows
+        else analysis._judged(analysis._grows)
+    )
 
 
 def run(request: Request, t: Any, y: Any, sigma: Any = None) -> Analysis:
     def fitted(values: Any, dropped: tuple[Finding, ...] = ()) -> Analysis:
-        return around(
-            solved(pose(t, values, request.model, request.options, sigma)), request, dropped
+        return analysis_of(
+            fit_problem(make_problem(t, values, request.model, request.options, sigma)),
+            request,
+            dropped,
         )
 
     analysis = fitted(y)
@@ -238,8 +261,8 @@ def run(request: Request, t: Any, y: Any, sigma: Any = None) -> Analysis:
         raise InputError("Outliers can be dropped only from one series. Use a robust fit.")
     if not analysis._outliers.which.any():
         return analysis
-    values = pd.Series(as_column(y, "y"), name=analysis.fit._problem.series.value_name, copy=True)
-    values.iloc[analysis.fit._problem.series.rows[analysis._outliers.which]] = np.nan
+    values = pd.Series(as_column(y, "y"), name=estimate_of(analysis.fit).data.value_name, copy=True)
+    values.iloc[estimate_of(analysis.fit).data.rows[analysis._outliers.which]] = np.nan
     return fitted(
         values, tuple(findings.about_outliers(analysis.fit, analysis._outliers.which, True))
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 
 _GROSS = 0.3  # of the range
 _IGNORED = 0.03  # of the usual weight
@@ -12,7 +12,7 @@ _IGNORED = 0.03  # of the usual weight
 
 def levels_in_time(fit: Fit, outliers: Mask) -> tuple[Floats, Floats]:
     """Outliers stay in the fit, but a spike would mislead the trend. A jump that lasts is real."""
-    problem, series = fit._problem, fit._problem.timeline
+    problem, series = estimate_of(fit).problem, estimate_of(fit).problem.timeline
     if problem.options.increments:
         return _running_total(fit)
     kept = series.weights >= _IGNORED * np.median(series.weights)
@@ -29,7 +29,8 @@ def levels_in_time(fit: Fit, outliers: Mask) -> tuple[Floats, Floats]:
 
 def _running_total(fit: Fit) -> tuple[Floats, Floats]:
     """With what the model says came before the first period, if it can tell."""
-    times, amounts = means_by_time(fit._problem.series.t, fit._problem.series.y)
-    known = fit.status == "ok" and "N0" in fit._numbers
-    before = max(fit._numbers["N0"] - fit._fitted[0], 0.0) if known else 0.0
+    estimate = estimate_of(fit)
+    times, amounts = means_by_time(estimate.data.t, estimate.data.y)
+    known = fit.status == "ok" and "N0" in estimate.values
+    before = max(estimate.values["N0"] - estimate.fitted[0], 0.0) if known else 0.0
     return times, before + np.cumsum(amounts)

@@ -17,6 +17,7 @@ from verhulst.fitting.batch.plan import Plan, status_for
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model, Unit
 from verhulst.uncertainty.confidence import SEED
 
@@ -99,19 +100,19 @@ def _row(outcome: Analysis | Failure) -> dict[str, Any]:
     }
     if fit.status != "no_growth":
         row |= fit.params | fit.derived | {f"{name}_se": se for name, se in fit.stderr.items()}
-        if fit._problem.series.clock.epoch is not None:  # a date past the calendar's ends
+        if estimate_of(fit).data.clock.epoch is not None:  # a date past the calendar's ends
             row = {
                 name: value
                 for name, value in row.items()
-                if not _is_lost_date(outcome, name, value)
+                if not _is_endless_date(outcome, name, value)
             }
     if limit:
         row |= {"verdict": limit.verdict, "limit_low": limit.low, "limit_high": limit.high}
     return row | {"findings": " ".join(dict.fromkeys(each.code for each in outcome.findings))}
 
 
-def _is_lost_date(analysis: Analysis, name: str, value: Any) -> bool:
-    quantity = analysis.fit._problem.quantities.get(name)
+def _is_endless_date(analysis: Analysis, name: str, value: Any) -> bool:
+    quantity = estimate_of(analysis.fit).problem.quantities.get(name)
     return quantity is not None and quantity.unit is Unit.TIME and value in (math.inf, -math.inf)
 
 

@@ -76,11 +76,11 @@ class Outlook:
             return middle, middle
         growth = room.growth_by(room.calibrated(), self.stage, ahead, *self._left)
         low, high = self._as_values(*self._at_level(*growth, self._stretch))
-        now, limit = self.trend.level[-1], self.limit
+        now, limit = self.trend.smooth[-1], self.limit
         if self.course.turned:
             gone = -np.expm1(-ahead * self.course.swing_speed)
             low = np.minimum(low, now + (min(limit.low, now) - now) * gone)
-            high = np.maximum(high, now + (max(self.trend.level.max(), now) - now) * gone)
+            high = np.maximum(high, now + (max(self.trend.smooth.max(), now) - now) * gone)
         if self.known is not None and self.known < now:
             return np.full(ahead.size, self.known), np.full(ahead.size, now)
         ends = min(limit.low, now), max(limit.high, now)
@@ -89,7 +89,7 @@ class Outlook:
     def middle(self, ahead: Floats) -> Floats:
         """A likely level, from the calibrated rules alone."""
         if self.course.turned:
-            return np.full(ahead.size, self.trend.level[-1])
+            return np.full(ahead.size, self.trend.smooth[-1])
         low, high = room.growth_by(room.calibrated(), self.stage, ahead, *self._left)
         centre = _centre(low, high)
         if self.stage.pace < _SLOWING:  # then it is not expected to speed up again
@@ -132,7 +132,7 @@ class Outlook:
     @cached_property
     def _floor(self) -> float:
         """Zero for a quantity that has not been below it, but for noise."""
-        return 0.0 if self.trend.level.min() >= -3 * self.trend.noise else -math.inf
+        return 0.0 if self.trend.smooth.min() >= -3 * self.trend.noise else -math.inf
 
     def _at_level(self, low: Any, high: Any, stretch: float) -> tuple[Any, Any]:
         """The ends of a 95% interval for growth, moved to the level asked for."""

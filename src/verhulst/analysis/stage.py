@@ -42,10 +42,10 @@ class Stage(NamedTuple):
 
 
 def stage_of(trend: Trend, t: Floats, y: Floats, falling: bool) -> Stage:
-    start = float(trend.level.max() if falling else trend.level.min())
+    start = float(trend.smooth.max() if falling else trend.smooth.min())
     least = max(trend.error, 1e-12 * abs(start), 1e-300)
-    rise = math.copysign(max(abs(trend.level[-1] - start), least), -1 if falling else 1)
-    share = (trend.level - start) / rise
+    rise = math.copysign(max(abs(trend.smooth[-1] - start), least), -1 if falling else 1)
+    share = (trend.smooth - start) / rise
     # The last time that the series was at a tenth, so that an early blip does not count.
     settled = np.minimum.accumulate(share[::-1])[::-1]
     rise_time = float(trend.t[-1] - np.interp(0.1, settled, trend.t)) or trend.span
@@ -54,7 +54,7 @@ def stage_of(trend: Trend, t: Floats, y: Floats, falling: bool) -> Stage:
     gains = (trend.at(grid) - trend.at(grid - window)) / rise
     gain = min(max(float(gains[-1]), 0.0), 0.9)
     recent, latest = (
-        trend.level[-1] - trend.at(trend.t[-1] - _RECENT * trend.span / np.array([1, 2]))
+        trend.smooth[-1] - trend.at(trend.t[-1] - _RECENT * trend.span / np.array([1, 2]))
     ) / rise
     steps = np.abs(np.diff(trend.readings))
     first_steps = np.median(steps[steps > 0][:5]) if steps.any() else abs(rise)
@@ -101,8 +101,8 @@ def _is_exponential(t: Floats, y: Floats, rise: float) -> bool:
             continue
         if curbed is None or (math.isinf(curbed.stderr["K"]) and plain.r2 > 0.9999):
             return True
-        chance = 8 + 30 / curbed._problem.freedom  # near the top 0.5% of an F ratio
-        slowing = (plain.rss - curbed.rss) * curbed._problem.freedom > chance * curbed.rss
+        chance = 8 + 30 / curbed.df_resid  # near the top 0.5% of an F ratio
+        slowing = (plain.rss - curbed.rss) * curbed.df_resid > chance * curbed.rss
         if not slowing and persistence(plain.residuals) < 0.6:
             return True
     return False

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from verhulst.analysis.analysis import Request, around, run
+from verhulst.analysis.analysis import Request, analysis_of, run
 from verhulst.analysis.many import Analyses, Readings, run_many
 from verhulst.cli.cluster import cluster
 from verhulst.cli.console import note, progress
@@ -165,7 +165,7 @@ def linearized(job: Job) -> None:
         f"K is assumed to be {assumed}, not estimated, and r depends on that. Without --method, K "
         "is estimated."
     )
-    analysis = around(fit, request)
+    analysis = analysis_of(fit, request)
     print(
         records.as_json([records.assumed_record(name, analysis)])
         if outputs.as_json

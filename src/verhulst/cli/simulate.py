@@ -64,14 +64,13 @@ def command(
     """Run a model forward and print a CSV table. Its equilibria and behaviour go to standard
     error. The stochastic logistic also takes paths=, seed=, bands= and threshold=."""
     from verhulst.dynamics.simulate import simulate
-    from verhulst.engine.layout import FROM_STEP_BEFORE
     from verhulst.models.catalogue import find_model
     from verhulst.reporting.behaviour import band_sentences
 
     found = find_model(model)
     given = _parameters(settings or [], lists=found.kind == "map")
     _check(found, outputs)
-    if getattr(found, "anchor", None) == FROM_STEP_BEFORE:  # or --step would change the curve
+    if getattr(found, "has_origin", False):  # or --step would change the curve
         given.setdefault("origin", times.start)
     tabled, frame = not (outputs.behaviour or outputs.as_json), None
     # A figure of another kind than time needs no table, and so no --until.

@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+TINY = 1e-300  # stands in for zero in a divisor or under a logarithm
+
 
 def as_numbers(values: Any, name: str) -> Floats:
     """`values` as floats, with NaN for whatever is missing."""

@@ -26,17 +26,17 @@ class Course(NamedTuple):
 
     @classmethod
     def of(cls, trend: Trend) -> "Course":
-        level = trend.level
-        turns = _turns(level, max(_LEAST_SWING * np.ptp(level), 3.5 * trend.error))
+        smooth = trend.smooth
+        turns = _turns(smooth, max(_LEAST_SWING * np.ptp(smooth), 3.5 * trend.error))
         if len(turns) < 5 and _is_wave(trend.readings):
-            level = trend.readings
-            turns = _turns(level, _LEAST_SWING * np.ptp(level))
+            smooth = trend.readings
+            turns = _turns(smooth, _LEAST_SWING * np.ptp(smooth))
         elif len(turns) < 3 and _is_one_hump(trend.readings):
-            level = trend.readings
-            turns = [0, int(level.argmax()), level.size - 1]
-        rises_first = len(turns) > 1 and bool(level[turns[1]] > level[turns[0]])
+            smooth = trend.readings
+            turns = [0, int(smooth.argmax()), smooth.size - 1]
+        rises_first = len(turns) > 1 and bool(smooth[turns[1]] > smooth[turns[0]])
         # A series that has come back to where it was is measured by its way down.
-        falling = bool(level.max() - level[-1] > level[-1] - level.min())
+        falling = bool(smooth.max() - smooth[-1] > smooth[-1] - smooth.min())
         shortest = min((trend.t[b] - trend.t[a] for a, b in pairwise(turns)), default=trend.span)
         return cls(falling, tuple(turns), rises_first, 3 / shortest)
 
@@ -60,7 +60,7 @@ class Course(NamedTuple):
 
 def pause(trend: Trend) -> float | None:
     """When a rise all but stopped between two faster stretches, if it did."""
-    reached = np.maximum.accumulate(trend.level[: trend.level.argmax() + 1])
+    reached = np.maximum.accumulate(trend.smooth[: trend.smooth.argmax() + 1])
     t, step = trend.t[: reached.size], float(np.median(np.diff(trend.t)))
     for bands, height, share in _SCALES:
         if reached[-1] - reached[0] <= bands * height * trend.noise:
@@ -77,9 +77,9 @@ def pause(trend: Trend) -> float | None:
     return None
 
 
-def _turns(level: Floats, least: float) -> list[int]:
+def _turns(smooth: Floats, least: float) -> list[int]:
     """The extremes between which the level moves by more than `least`."""
-    values, turns = level.tolist(), []
+    values, turns = smooth.tolist(), []
     low = high = direction = 0
     for i, value in enumerate(values):
         low, high = (i if value < values[low] else low), (i if value > values[high] else high)

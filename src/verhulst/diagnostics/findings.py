@@ -14,7 +14,7 @@ from verhulst.common.text import counted, listed
 from verhulst.diagnostics.course import pause
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.diagnostics.trend import persistence, try_fit
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 
 if TYPE_CHECKING:
     from verhulst.analysis.outlook import Outlook
@@ -39,7 +39,7 @@ NO_GROWTH = Finding(
 
 
 def about_outliers(fit: Fit, outliers: Mask, dropped: bool) -> Iterator[Finding]:
-    series, count = fit._problem.series, int(np.count_nonzero(outliers))
+    series, count = estimate_of(fit).data, int(np.count_nonzero(outliers))
     if not count:
         return
     named = ", ".join(
@@ -55,7 +55,7 @@ def about_outliers(fit: Fit, outliers: Mask, dropped: bool) -> Iterator[Finding]
     else:
         remedy = (
             "The robust fit gives it little weight."
-            if fit._problem.options.robust
+            if estimate_of(fit).options.robust
             else "Use a robust fit, or drop outliers."
         )
         message = (
@@ -70,7 +70,7 @@ def about_fit(
 ) -> Iterator[Finding]:
     """Everything but outliers and the absence of growth, gravest first."""
     misfit = _misfit(fit, outliers)
-    if outlook is not None and fit._problem.model.kind in ("curve", "grey"):
+    if outlook is not None and estimate_of(fit).model.kind in ("curve", "grey"):
         yield from _about_course(fit, outlook, misfit)
         yield from _about_coverage(fit, outlook)
     elif misfit:
@@ -81,16 +81,17 @@ def about_fit(
 
 def _misfit(fit: Fit, outliers: Outliers) -> str | None:
     """A sentence, if the residuals come in runs that are too long for chance, and matter."""
-    problem, series = fit._problem, fit._problem.series
+    estimate = estimate_of(fit)
+    problem, series = estimate.problem, estimate.data
     kept = problem.order_in_time[~outliers.which[problem.order_in_time]]
-    misses = problem.standardised(outliers.mean, fit._solution.size)[kept]
+    residuals = estimate.pearson_residuals(outliers.mean)[kept]
     share = math.sqrt(np.mean((series.y - outliers.mean)[kept] ** 2)) / (
         np.ptp(series.y[kept]) or 1
     )
     # Uneven noise leaves fewer readings that count, and so longer runs by chance.
-    effective = 3 * np.sum(misses**2) ** 2 / np.sum(misses**4) if share > _MATERIAL else 0
-    if not effective or persistence(misses) < min(
-        2.5 / math.sqrt(min(effective, misses.size)), 0.7
+    effective = 3 * np.sum(residuals**2) ** 2 / np.sum(residuals**4) if share > _MATERIAL else 0
+    if not effective or persistence(residuals) < min(
+        2.5 / math.sqrt(min(effective, residuals.size)), 0.7
     ):
         return None
     return (
@@ -100,7 +101,7 @@ def _misfit(fit: Fit, outliers: Outliers) -> str | None:
 
 
 def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Finding]:
-    course, trend, name_time = outlook.course, outlook.trend, fit._problem.series.name_time
+    course, trend, name_time = outlook.course, outlook.trend, estimate_of(fit).data.name_time
     rose = course.rises_first and not course.cycles
     waves = list(_about_waves(fit, outlook)) if misfit and rose else []
     yield from waves
@@ -132,7 +133,7 @@ def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Fi
             )
         if waves:
             return
-        if outlook.stage.unchecked and fit._problem.model.limit:
+        if outlook.stage.unchecked and estimate_of(fit).model.limit:
             yield Finding(
                 "poor_shape",
                 "Growth is unchecked so far: an exponential fits as well as a curve with a limit. "
@@ -145,7 +146,7 @@ def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Fi
 def _about_waves(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
     stalled, times = pause(outlook.trend), outlook.trend.t
     if stalled is not None:
-        when = fit._problem.series.name_time(times[np.argmin(np.abs(times - stalled))])
+        when = estimate_of(fit).data.name_time(times[np.argmin(np.abs(times - stalled))])
         yield Finding(
             "several_waves",
             f"Growth slows near t = {when} and then picks up again, as with a second wave or a "
@@ -154,8 +155,8 @@ def _about_waves(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
 
 
 def _better_shape(fit: Fit) -> str:
-    problem = fit._problem
-    t, y, sigma = problem.series.as_given()
+    problem = estimate_of(fit).problem
+    t, y, sigma = problem.data.as_given()
     options = replace(problem.options, fixed=None, start=None, bounds=None, origin=None)
     if problem.options.fixed or problem.options.bounds:
         free = try_fit(t, y, fit.model, options, sigma)
@@ -174,7 +175,7 @@ def _better_shape(fit: Fit) -> str:
 
 
 def _about_coverage(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
-    problem, numbers = fit._problem, fit._numbers
+    problem, numbers = estimate_of(fit).problem, estimate_of(fit).values
     limit = problem.model.limit
     if limit is None or outlook.course.turned or not (fit.stderr[limit] and numbers[limit]):
         return
@@ -197,25 +198,25 @@ def _about_coverage(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
 
 
 def _about_parameters(fit: Fit) -> Iterator[Finding]:
-    quantities = fit._problem.quantities
+    quantities = estimate_of(fit).problem.quantities
     # An error over half the estimate means, on the log scale, a profile with an open end.
-    lost = [
+    undetermined = [
         name
         for name in fit.params
         if (error := fit.stderr[name]) == math.inf
-        or (quantities[name].logged and error > 0.5 * abs(fit._numbers[name]))
+        or (quantities[name].logged and error > 0.5 * abs(estimate_of(fit).values[name]))
     ]
-    if lost:
+    if undetermined:
         yield Finding(
             "undetermined",
-            f"The data do not determine {listed(lost)}: very different values fit about as well, "
-            "so do not quote the estimate. Add readings where the series changes, fix a "
-            "parameter that you know, or use a simpler model.",
+            f"The data do not determine {listed(undetermined)}: very different values fit about "
+            "as well, so do not quote the estimate. Add readings where the series changes, "
+            "fix a parameter that you know, or use a simpler model.",
         )
 
 
 def _about_reach(fit: Fit, outlook: Outlook | None, until: float | None) -> Iterator[Finding]:
-    problem = fit._problem
+    problem = estimate_of(fit).problem
     timeline, limit = problem.timeline, problem.model.limit
     if until is not None and until - timeline.t.max() > _FAR_AHEAD * timeline.span:
         yield Finding(
@@ -225,7 +226,7 @@ def _about_reach(fit: Fit, outlook: Outlook | None, until: float | None) -> Iter
             "come in.",
         )
     elif outlook and limit and problem.model.kind == "curve" and not outlook.course.falling:
-        top = outlook.y.max() - fit._baseline
+        top = outlook.y.max() - estimate_of(fit).baseline
         if 0 < fit.stderr[limit] < math.inf and fit.params[limit] > _FAR_ABOVE * top > 0:
             yield Finding(
                 "extrapolation",

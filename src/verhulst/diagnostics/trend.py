@@ -9,8 +9,9 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import FitError
+from verhulst.engine.spikes import running_median
 from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.fit import pose, solved
+from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 
@@ -22,7 +23,7 @@ _WHITE = 0.3  # residuals that persist less than this pass for noise
 class Trend:
     t: Floats  # distinct and sorted
     readings: Floats  # the mean reading at each time
-    level: Floats
+    smooth: Floats
     noise: float  # the standard deviation of a recent reading about the level
     error: float  # that of the last level itself
     steady: bool = False  # whether recent readings never turn back, and so serve as the level
@@ -40,14 +41,14 @@ class Trend:
         return self.noise * (0.35 + 12 / spare**2 if self.steady else 2.2 + 3 / spare**2)
 
     def at(self, t: Floats | float) -> Floats:
-        return np.asarray(np.interp(t, self.t, self.level))
+        return np.asarray(np.interp(t, self.t, self.smooth))
 
 
 def try_fit(t: Any, y: Floats, model: Any, options: FitOptions, sigma: Any = None) -> Fit | None:
     """A fit with at least two points to spare, if there is one."""
-    problem = pose(t, y, model, options, sigma)
+    problem = make_problem(t, y, model, options, sigma)
     try:
-        return solved(problem) if problem.freedom >= 2 else None
+        return fit_problem(problem) if problem.df_resid >= 2 else None
     except FitError:
         return None
 
@@ -70,19 +71,19 @@ def make_trend(t: Floats, y: Floats) -> Trend:
             math.sqrt(np.mean(bends**2) / 6), float(np.std(y - np.interp(t, times, readings)))
         )
         return Trend(times, readings, readings, noise, noise)
-    misses = means_by_time(t, best.residuals)[1]
-    lasting = persistence(misses)
+    residuals = means_by_time(t, best.residuals)[1]
+    lasting = persistence(residuals)
     recent = max(6, t.size // 4)
     changes = np.diff(readings)[-max(4, times.size // 4) :]
     steady = bool((changes >= 0).all() or (changes <= 0).all())
-    level = readings.copy() if steady else readings - (1 - lasting) * misses
+    smooth = readings.copy() if steady else readings - (1 - lasting) * residuals
     # A median of three leaves a steady rise as it is, and removes a lone spike.
-    level[1:-1] = np.median([level[:-2], level[1:-1], level[2:]], axis=0)
+    smooth[1:-1] = running_median(smooth)
     jitter = np.mean(np.diff(best.residuals[-recent:]) ** 2) / 2
-    noise = math.sqrt(jitter * t.size / best._problem.freedom)
+    noise = math.sqrt(jitter * t.size / best.df_resid)
     error = noise * math.sqrt(lasting + (1 - lasting) * 3 / recent)
     follows = lasting < _WHITE or best.r2 > 1 - 1e-8
-    return Trend(times, readings, level, noise, error, steady, _ends(best) if follows else None)
+    return Trend(times, readings, smooth, noise, error, steady, _ends(best) if follows else None)
 
 
 def _ends(fit: Fit) -> tuple[float, float] | None:

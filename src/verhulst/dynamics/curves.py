@@ -9,7 +9,8 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError
 from verhulst.dynamics.parameters import checked
-from verhulst.engine import layout, solver
+from verhulst.engine import solver
+from verhulst.engine.settings import Anchor
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import N0, Curve
 
@@ -44,8 +45,8 @@ def curve_values(model: Curve, t: Floats, clock: Clock, given: Mapping[str, Any]
 
 
 def _origin(model: Curve, t: Floats, clock: Clock, given: dict[str, Any]) -> float:
-    if model.anchor != layout.FROM_STEP_BEFORE:
-        return float(t.min()) if model.anchor == layout.FROM_FIRST else 0.0
+    if not model.has_origin:
+        return float(t.min()) if model.anchor is Anchor.FIRST else 0.0
     if "origin" in given:
         return clock.number(given.pop("origin"), "origin")
     times = np.unique(t)

@@ -11,7 +11,7 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Integers, as_column
 from verhulst.common.errors import InputError
 from verhulst.common.memory import require_memory
-from verhulst.dynamics.bifurcation.cycles import LOST, attractors
+from verhulst.dynamics.bifurcation.cycles import ESCAPED, attractors
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.sweep import (
     DISCARD,
@@ -25,7 +25,7 @@ from verhulst.dynamics.sweep import (
 from verhulst.models.map import N0, Map
 
 NEVER_NEGATIVE = "The Ricker and Hassell maps stay finite and cannot go negative."
-_TOLD = 3  # lost orbits that a warning describes
+_DESCRIBED = 3  # lost orbits that a warning describes
 
 
 def simulate_map(model: Map, t: Any, parameters: Mapping[str, Any]) -> pd.DataFrame:
@@ -41,11 +41,11 @@ def simulate_map(model: Map, t: Any, parameters: Mapping[str, Any]) -> pd.DataFr
     require_memory(orbits * (2.0 * length + 3 * steps.size), f"{length:,} steps", "Ask for fewer.")
     grid = dict(zip(lists, np.meshgrid(*lists.values(), indexing="ij"), strict=True))
     sweep, _ = make_sweep(model, {**parameters, **grid})
-    levels = sweep.levels(length)
-    _end_lost_orbits(sweep, levels, first, grid)
+    states = sweep.states(length)
+    _end_escaped_orbits(sweep, states, first, grid)
     labels = {name: np.repeat(values.ravel(), steps.size) for name, values in grid.items()}
-    values = levels[steps - first].T.ravel()
-    return pd.DataFrame({"t": np.tile(steps, sweep.size), "N": values, **labels})
+    values = states[steps - first].T.ravel()
+    return pd.DataFrame({"t": np.tile(steps, sweep.count), "N": values, **labels})
 
 
 def map_behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -54,22 +54,22 @@ def map_behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
     five. `step` says when an orbit went negative or overflowed."""
     require_single(parameters)
     sweep, _ = make_sweep(model, parameters)
-    levels = sweep.levels(2 * (DISCARD + LYAPUNOV_STEPS))[:, 0]
-    lost = sweep.lost(levels)
-    if lost.any():
-        step = int(lost.argmax())
+    states = sweep.states(2 * (DISCARD + LYAPUNOV_STEPS))[:, 0]
+    escaped = sweep.escaped(states)
+    if escaped.any():
+        step = int(escaped.argmax())
         return {
-            "outcome": "negative" if math.isfinite(levels[step]) else "divergence",
+            "outcome": "negative" if math.isfinite(states[step]) else "divergence",
             "step": step,
         }
     periods, settled = attractors(sweep)
     period = int(periods[0])
-    if period == LOST:
+    if period == ESCAPED:
         return {"outcome": "divergence"}
     if not period:
         exponent = float(exponents(sweep, DISCARD, LYAPUNOV_STEPS)[0])
         return {"outcome": "chaos" if exponent > 1e-3 else "long cycle", "lyapunov": exponent}
-    cycle = np.sort(settled.levels(period)[:, 0])
+    cycle = np.sort(settled.states(period)[:, 0])
     gone = model.population and cycle[-1] <= 1e-7 * sweep.start[0]
     return {
         "outcome": "extinction" if gone else "equilibrium" if period == 1 else "cycle",
@@ -97,21 +97,23 @@ def _steps(t: Any) -> Integers:
     return times.astype(np.int64)
 
 
-def _end_lost_orbits(sweep: Sweep, levels: Floats, first: int, grid: Mapping[str, Floats]) -> None:
+def _end_escaped_orbits(
+    sweep: Sweep, states: Floats, first: int, grid: Mapping[str, Floats]
+) -> None:
     """Blank what follows a negative or infinite value, and say where each orbit ended."""
-    lost = sweep.lost(levels)
-    told = []
-    for i in np.flatnonzero(lost.any(axis=0)):
-        step = int(lost[:, i].argmax())
-        value = levels[step, i]
+    escaped = sweep.escaped(states)
+    fates = []
+    for i in np.flatnonzero(escaped.any(axis=0)):
+        step = int(escaped[:, i].argmax())
+        value = states[step, i]
         what = f"goes negative ({value:.4g})" if math.isfinite(value) else "diverges"
         which = ", ".join(f"{name} = {values.flat[i]:g}" for name, values in grid.items())
-        told.append(f"{what} at step {first + step}{f' with {which}' if which else ''}")
-        levels[step + math.isfinite(value) :, i] = np.nan
-    if told:
-        more = f"; so do {len(told) - _TOLD} more" if len(told) > _TOLD else ""
+        fates.append(f"{what} at step {first + step}{f' with {which}' if which else ''}")
+        states[step + math.isfinite(value) :, i] = np.nan
+    if fates:
+        more = f"; so do {len(fates) - _DESCRIBED} more" if len(fates) > _DESCRIBED else ""
         warnings.warn(
-            f"The orbit of {sweep.model.name} {'; '.join(told[:_TOLD])}{more}. "
+            f"The orbit of {sweep.model.name} {'; '.join(fates[:_DESCRIBED])}{more}. "
             f"Later values are NaN. {NEVER_NEGATIVE}",
             stacklevel=4,
         )

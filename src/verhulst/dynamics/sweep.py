@@ -33,7 +33,7 @@ class Sweep:
     start: Floats
 
     @property
-    def size(self) -> int:
+    def count(self) -> int:
         return self.start.size
 
     def part(self, chosen: Any) -> "Sweep":
@@ -43,35 +43,35 @@ class Sweep:
         """The same orbits, beginning this many steps later."""
         return replace(self, start=iterate(self.model.step, self.p, self.start, steps))
 
-    def levels(self, steps: int, discard: int = 0) -> Floats:
+    def states(self, steps: int, discard: int = 0) -> Floats:
         """The states, with a row for each step."""
-        levels = np.empty((steps, self.size))
-        iterate(self.model.step, self.p, self.start, discard, levels)
-        return levels
+        states = np.empty((steps, self.count))
+        iterate(self.model.step, self.p, self.start, discard, states)
+        return states
 
-    def slopes(self, steps: int) -> tuple[Floats, "Sweep"]:
+    def derivatives(self, steps: int) -> tuple[Floats, "Sweep"]:
         """The map's derivative at each step, and the orbits from there on."""
-        slopes = np.empty((steps, self.size))
-        following = iterate(self.model.step, self.p, self.start, 0, slopes=slopes)
-        return slopes, replace(self, start=following)
+        derivatives = np.empty((steps, self.count))
+        following = iterate(self.model.step, self.p, self.start, 0, derivatives=derivatives)
+        return derivatives, replace(self, start=following)
 
-    def lost(self, levels: Floats) -> Any:
+    def escaped(self, states: Floats) -> Any:
         """Which of these states have diverged, or are a negative population."""
-        return ~np.isfinite(levels) | ((levels < 0) & self.model.population)
+        return ~np.isfinite(states) | ((states < 0) & self.model.population)
 
     def in_pieces(self, work: Callable[["Sweep"], Floats], steps: int, *rows: int) -> Floats:
         """`work` done on all the cores. It takes `steps` steps, and gives an array of `rows` with
         a last axis by orbit."""
         width = BLOCK * max(1, _STEPS_A_PIECE // (BLOCK * steps))
-        if self.size <= width:
+        if self.count <= width:
             return work(self)
-        out = np.empty((*rows, self.size))
+        out = np.empty((*rows, self.count))
 
         def fill(first: int) -> None:
             piece = slice(first, first + width)
             out[..., piece] = work(self.part(piece))
 
-        for _ in in_threads(fill, range(0, self.size, width)):
+        for _ in in_threads(fill, range(0, self.count, width)):
             pass
         return out
 
@@ -117,12 +117,12 @@ def exponents(sweep: Sweep, discard: int, steps: int) -> Floats:
     itself diverges."""
 
     def mean_stretch(part: Sweep) -> Floats:
-        part, total = part.after(discard), np.zeros(part.size)
-        rows = max(1, _SLOPES_AT_ONCE // part.size)
+        part, total = part.after(discard), np.zeros(part.count)
+        rows = max(1, _SLOPES_AT_ONCE // part.count)
         with np.errstate(all="ignore"):
             for done in range(0, steps, rows):
-                slopes, part = part.slopes(min(rows, steps - done))
-                total += np.log(np.abs(slopes, out=slopes), out=slopes).sum(axis=0)
+                derivatives, part = part.derivatives(min(rows, steps - done))
+                total += np.log(np.abs(derivatives, out=derivatives), out=derivatives).sum(axis=0)
         negative = (part.start < 0) & part.model.population
         return np.where(negative | (total == math.inf), np.nan, total / steps)
 

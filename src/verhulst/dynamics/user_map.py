@@ -6,10 +6,10 @@ from numbers import Real
 from typing import Any
 
 from verhulst.common.errors import InputError
-from verhulst.engine.jit.user_step import OwnStep
+from verhulst.engine.jit.user_step import UserStep
 from verhulst.models.base import Model, Quantity
 from verhulst.models.catalogue import all_models, find_model
-from verhulst.models.map import Map, OwnMap
+from verhulst.models.map import Map, UserMap
 
 _EXAMPLE = "such as lambda N, r: r*N*(1 - N)"
 
@@ -30,11 +30,11 @@ def as_map(function: Callable[..., Any], parameter_names: Collection[str] = ()) 
     serve if the function does not name its own."""
     parameters = _parameters(function, [name for name in parameter_names if name != "N0"])
     name = getattr(function, "__name__", "<lambda>")
-    return OwnMap(
+    return UserMap(
         name="your map" if name == "<lambda>" else name,
         summary="a map of your own",
         parameters=parameters,
-        step=OwnStep(function, len(parameters)),
+        step=UserStep(function, len(parameters)),
     )
 
 

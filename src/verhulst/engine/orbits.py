@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import Kernel, call_curve, curve_kernel, entry, helper
-from verhulst.engine.jit.user_step import OwnStep
+from verhulst.engine.jit.user_step import UserStep
 from verhulst.engine.solver import plain
 
-Step = Kernel | OwnStep
+Step = Kernel | UserStep
 
 BLOCK = 256  # orbits that advance together: their states and parameters stay in the fastest cache
 _LINE = 8  # floats in a cache line
@@ -30,22 +30,22 @@ def iterate(
     p: Floats,
     N: Floats,
     discard: int,
-    levels: Floats = _UNWANTED,
-    slopes: Floats = _UNWANTED,
+    states: Floats = _UNWANTED,
+    derivatives: Floats = _UNWANTED,
 ) -> Floats:
-    """The states that N leads to. After `discard` steps, each row of `levels` takes the states
-    and each row of `slopes` the derivatives there, a step a row. Either may be left out."""
+    """The states that N leads to. After `discard` steps, each row of `states` takes the states
+    and each row of `derivatives` the derivatives there, a step a row. Either may be left out."""
     N = np.array(N, dtype=np.float64)
-    work = N.size * (discard + max(len(levels), len(slopes)))
-    if isinstance(step, OwnStep) and not step.compiles_for(work):
-        return step.iterate(p, N, discard, levels, slopes)
-    _iterate(step.address, plain(p), N, discard, levels, slopes)
+    work = N.size * (discard + max(len(states), len(derivatives)))
+    if isinstance(step, UserStep) and not step.compiles_for(work):
+        return step.iterate(p, N, discard, states, derivatives)
+    _iterate(step.address, plain(p), N, discard, states, derivatives)
     return N
 
 
 @entry
 def _iterate(
-    address: int, p: Floats, N: Floats, discard: int, levels: Floats, slopes: Floats
+    address: int, p: Floats, N: Floats, discard: int, states: Floats, derivatives: Floats
 ) -> None:
     q = len(p)
     space = np.empty((q + 2) * BLOCK + _LINE)
@@ -60,9 +60,9 @@ def _iterate(
             space[i] = N[source]
             for j in range(q):
                 own[j, i] = p[j, source]
-        state, slope = space[:width], space[BLOCK : BLOCK + width * (len(slopes) > 0)]
+        state, slope = space[:width], space[BLOCK : BLOCK + width * (len(derivatives) > 0)]
         _discard(address, own, state, discard)
-        _record(address, own, state, slope, levels, slopes, first, count)
+        _record(address, own, state, slope, states, derivatives, first, count)
         _copy(state, N[first:], count)
 
 
@@ -80,18 +80,18 @@ def _record(
     p: Floats,
     state: Floats,
     slope: Floats,
-    levels: Floats,
-    slopes: Floats,
+    states: Floats,
+    derivatives: Floats,
     first: int,
     count: int,
 ) -> None:
-    for k in range(max(len(levels), len(slopes))):
-        if len(levels):
-            _copy(state, levels[k, first:], count)
+    for k in range(max(len(states), len(derivatives))):
+        if len(states):
+            _copy(state, states[k, first:], count)
         call_curve(address, state, slope, p)
         _flush(state, k)
-        if len(slopes):
-            _copy(slope, slopes[k, first:], count)
+        if len(derivatives):
+            _copy(slope, derivatives[k, first:], count)
 
 
 @helper
@@ -109,14 +109,14 @@ def _flush(state: Floats, k: int) -> None:
 
 
 @entry
-def tally(levels: Floats, low: float, high: float, counts: NDArray[np.float32]) -> None:
-    """Count `levels` into equal bins from low to high. Each row of `counts` takes an equal run of
+def tally(states: Floats, low: float, high: float, counts: NDArray[np.float32]) -> None:
+    """Count `states` into equal bins from low to high. Each row of `counts` takes an equal run of
     neighbouring orbits."""
     columns, bins = counts.shape
-    together, scale = levels.shape[1] // columns, bins / (high - low)
+    together, scale = states.shape[1] // columns, bins / (high - low)
     for column in range(columns):
-        for k in range(len(levels)):
+        for k in range(len(states)):
             for i in range(column * together, (column + 1) * together):
-                place = (levels[k, i] - low) * scale
+                place = (states[k, i] - low) * scale
                 if 0 <= place < bins:
                     counts[column, int(place)] += 1

@@ -1,8 +1,9 @@
-"""One series of observations, checked and sorted."""
+"""The readings of one series, checked and sorted, with all that is known about each."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,29 +15,41 @@ from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
 
-_MOST_TIMES = 400
+_MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
+_SAME_TIME = 0.1  # of a step: nearer times are one row of a forecast
+_NEARLY_MONTHS = 0.05  # a step this close to whole months follows the calendar
+MONTH_VARIATION = 0.12  # of a month: by how much the lengths of months differ
 TIME_WORD = re.compile(
     r"(?:time[ _(\[]+)?(year|month|week|day|hour|minute|second|generation)s?[)\]]?", re.IGNORECASE
 )
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """Readings in order of time, without the missing ones."""
+class Dataset:
+    """`t` and `y` are the readings that exist, in order of time. `all_t` has the times of the
+    missing ones as well: such a time still ends a period, and may have covariates."""
 
     t: Floats
     y: Floats
-    weight: Floats  # 1/sigma, or empty
+    inverse_sigma: Floats  # empty if no sigma was given
     rows: Integers  # where each reading stood in the input
     clock: Clock
-    every_t: Floats  # with the times whose reading is missing, which still end a period
+    all_t: Floats
     time_name: str | None = None
     value_name: str | None = None
+    censoring: Integers | None = None  # for each y: -1 if the truth is below it, 1 if above, or 0
+    covariates: Mapping[str, Floats] = field(default_factory=dict)  # for each of `all_t`
+    group: Any = None  # the label of the group that the series belongs to
 
     @cached_property
     def weights(self) -> Floats:
-        """1/sigma for every reading."""
-        return self.weight if self.weight.size else np.ones(self.y.size)
+        """What each residual is multiplied by: 1/sigma, or 1."""
+        return self.inverse_sigma if self.inverse_sigma.size else np.ones(self.y.size)
+
+    @cached_property
+    def missing_t(self) -> Floats:
+        """The distinct times at which there is no reading."""
+        return np.setdiff1d(self.all_t, self.t) if self.all_t.size != self.t.size else self.t[:0]
 
     @cached_property
     def input_order(self) -> Integers:
@@ -53,44 +66,42 @@ class Series:
         return self.clock.unit or (named[1].lower() if named else None)
 
     def as_given(self) -> tuple[Any, Floats, Floats | None]:
-        """t, y and sigma that give this series again."""
-        gaps = np.setdiff1d(self.every_t, self.t)
-        order, missing = self.input_order, np.full(gaps.size, np.nan)
-        sigma = (
-            np.append(1 / self.weight[order], missing)
-            if self.weight.size and self.weight.all()
-            else None
-        )
+        """t, y and sigma that give these readings again."""
+        order, missing = self.input_order, np.full(self.missing_t.size, np.nan)
+        weighted = self.inverse_sigma.size and self.inverse_sigma.all()
         return (
-            self.clock.times(np.append(self.t[order], gaps)),
+            self.clock.times(np.append(self.t[order], self.missing_t)),
             np.append(self.y[order], missing),
-            sigma,
+            np.append(1 / self.inverse_sigma[order], missing) if weighted else None,
         )
 
-    def period_starts(self, t: Floats) -> Floats:
-        """When the period that ends at each t began. Periods are as long as the data's."""
-        ends = np.unique(self.every_t)
+    def period_lengths(self, t: Floats) -> Floats:
+        """How long the period that ends at each t is. The first is as long as the second, and
+        those outside the data are as long as the nearest."""
+        ends = np.unique(self.all_t)
         lengths = np.diff(ends)
-        return np.asarray(t - np.interp(t, ends, np.concatenate([lengths[:1], lengths])))
+        return np.asarray(np.interp(t, ends, np.concatenate([lengths[:1], lengths])))
+
+    def period_starts(self, t: Floats) -> Floats:
+        return t - self.period_lengths(t)
 
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         """Later times at the data's spacing, or a multiple of it that keeps them few."""
-        last, step = self.t.max(), float(np.median(np.diff(np.unique(self.every_t))))
+        last, step = self.t.max(), float(np.median(np.diff(np.unique(self.all_t))))
         reach = max(share * self.span, step) if until is None else until - last
         step *= math.ceil(reach / step / _MOST_TIMES)
-        counts = np.arange(1, math.floor(reach / step + 0.1) + 1)
+        counts = np.arange(1, math.floor(reach / step + _SAME_TIME) + 1)
         times: Floats = last + step * counts
-        if (
-            self.clock.unit == "year"
-            and counts.size
-            and math.isclose(12 * step, round(12 * step), rel_tol=0.05)
-        ):
+        months = round(12 * step) if self.clock.unit == "year" and counts.size else 0
+        if months and math.isclose(12 * step, months, rel_tol=_NEARLY_MONTHS):
             final = self.clock.time(last).round("s")
-            dates = [final + pd.DateOffset(months=round(12 * step) * int(k)) for k in counts]
+            dates = [final + pd.DateOffset(months=months * int(k)) for k in counts]
             times = self.clock.numbers(
                 [d + pd.offsets.MonthEnd(0) if final.is_month_end else d for d in dates]
             )
-        return times if until is None else np.append(times[times < until - 0.1 * step], until)
+        return (
+            times if until is None else np.append(times[times < until - _SAME_TIME * step], until)
+        )
 
     def name_rows(self, chosen: Mask) -> str:
         """The chosen readings, by row of the input and by time."""
@@ -100,33 +111,61 @@ class Series:
         return f"{'row' if places.size == 1 else 'rows'} {listed(named, most=6)}"
 
     def name_time(self, t: float) -> str:
-        time = self.clock.time(t)
-        return time_text(time)
+        return time_text(self.clock.time(t))
 
 
-def make_series(t: Any, y: Any, sigma: Any = None) -> Series:
-    """Check what the user passed, and sort it."""
+def make_dataset(
+    t: Any,
+    y: Any,
+    sigma: Any = None,
+    *,
+    censored: Any = None,
+    covariates: Mapping[str, Any] | None = None,
+    group: Any = None,
+) -> Dataset:
+    """Check what the user passed, and sort it. Each column has a value for each of `t`."""
     times, clock = read_times(t)
-    values = as_column(y, "y")
-    if times.size != values.size:
-        raise InputError(
-            f"t has {counted(times.size, 'value')} and y has {values.size:,}. "
-            "They must be equally long."
-        )
+    values = _column(y, "y", times)
     weight = np.empty(0) if sigma is None else weights_from(sigma, values)
-    rows = np.arange(times.size)
+    timed = np.arange(times.size)
     complete = np.count_nonzero(np.isfinite(times) & np.isfinite(values)) == times.size
     if not complete:
         refuse_infinite(times, "t")
         refuse_infinite(values, "y")
-        rows = rows[~np.isnan(times)]
+        timed = timed[~np.isnan(times)]
     if not complete or np.count_nonzero(times[1:] < times[:-1]):
-        rows = rows[np.argsort(times[rows], kind="stable")]
-    every_t = times[rows]
-    if not complete:
-        rows = rows[~np.isnan(values[rows])]
-    weight = weight[rows] if weight.size else weight
-    return Series(times[rows], values[rows], weight, rows, clock, every_t, _name(t), _name(y))
+        timed = timed[np.argsort(times[timed], kind="stable")]
+    rows = timed if complete else timed[~np.isnan(values[timed])]
+    return Dataset(
+        times[rows],
+        values[rows],
+        weight[rows] if weight.size else weight,
+        rows,
+        clock,
+        times[timed],
+        _name(t),
+        _name(y),
+        None if censored is None else _censoring(_column(censored, "censored", times), rows),
+        {name: _column(each, name, times)[timed] for name, each in (covariates or {}).items()},
+        group,
+    )
+
+
+def _column(given: Any, name: str, times: Floats) -> Floats:
+    values = as_column(given, name)
+    if times.size != values.size:
+        raise InputError(
+            f"t has {counted(times.size, 'value')} and {name} has {values.size:,}. "
+            "They must be equally long."
+        )
+    return values
+
+
+def _censoring(flags: Floats, rows: Integers) -> Integers:
+    bad = np.sort(rows[~np.isin(flags[rows], (-1, 0, 1))])
+    if bad.size:
+        raise InputError(f"censored must be -1, 0 or 1. It is not in row {listed(bad + 1)}.")
+    return flags[rows].astype(np.int64)
 
 
 def means_by_time(t: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -155,23 +194,23 @@ def refuse_infinite(values: Floats, name: str) -> None:
         )
 
 
-def require_points(series: Series, model: str, free: int) -> None:
+def require_points(data: Dataset, model: str, free: int) -> None:
     """Raise unless the series can fix this many parameters and still show its noise."""
-    if series.y.size <= free:
+    if data.y.size <= free:
         raise TooFewPoints(
             f"Too few points: {model} has {counted(free, 'free parameter')} and needs at least "
-            f"{free + 1} readings, but has {series.y.size}. Add data, or fix a parameter."
+            f"{free + 1} readings, but has {data.y.size}. Add data, or fix a parameter."
         )
-    if series.t[0] == series.t[-1] and series.span == 0:
+    if data.t[0] == data.t[-1] and data.span == 0:
         raise TooFewPoints(
-            f"All times are equal ({series.name_time(series.t[0])}). "
+            f"All times are equal ({data.name_time(data.t[0])}). "
             "Growth needs readings at different times."
         )
 
 
-def require_even_steps(series: Series, model: str) -> None:
-    steps = np.diff(series.t)
-    if np.ptp(steps) > 0.12 * np.median(steps) or not steps.all():  # months differ by that much
+def require_even_steps(data: Dataset, model: str) -> None:
+    steps = np.diff(data.t)
+    if np.ptp(steps) > MONTH_VARIATION * np.median(steps) or not steps.all():
         raise InputError(f"{model} needs equally spaced times with no gaps. Use a curve instead.")
 
 

@@ -1,14 +1,19 @@
 """Fitting one series."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from verhulst.common.errors import FitError
+from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.problems import curve
 from verhulst.fitting.problems.base import Problem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
 
@@ -18,7 +23,7 @@ def fit(
     y: Any,
     model: Any = "logistic",
     *,
-    errors: str = "normal",
+    errors: ErrorModel = "normal",
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -52,10 +57,11 @@ def fit(
         FitError: There is no usable fit.
     """
     options = FitOptions(errors, increments, robust, baseline, pairs, origin, fixed, start, bounds)
-    found = solved(pose(t, y, model, options, sigma))
-    if not found._solution.grows and found._problem.series.y.min() == found._problem.series.y.max():
+    found = fit_problem(make_problem(t, y, model, options, sigma))
+    estimate = estimate_of(found)
+    if not estimate.solution.grows and not np.ptp(estimate.data.y):
         raise FitError(
-            f"The series does not grow: it is flat at {found._problem.series.y[0]:g}, so there is "
+            f"The series does not grow: it is flat at {estimate.data.y[0]:g}, so there is "
             "no rate or limit to estimate. Check that this is the right column."
         )
     return found
@@ -70,16 +76,18 @@ def resolve(model: Any, options: FitOptions) -> Model:
     return find_model(model)
 
 
-def pose(t: Any, y: Any, model: Any, options: FitOptions, sigma: Any = None) -> Problem:
-    """The problem to solve. Each kind of model is posed by the module of that name."""
+def make_problem(t: Any, y: Any, model: Any, options: FitOptions, sigma: Any = None) -> Problem:
+    """The problem to solve. Each kind of model has the module of its name in `problems`."""
     found = resolve(model, options)
-    poser = (
-        curve if found.kind == "curve" else import_module(f"verhulst.fitting.problems.{found.kind}")
-    )
-    problem: Problem = poser.pose(found, t, y, sigma, options)
+    problem: Problem = _problems(found.kind).make_problem(found, t, y, sigma, options)
     return problem
 
 
-def solved(problem: Problem) -> Fit:
+def fit_problem(problem: Problem) -> Fit:
     problem.check()
-    return Fit(problem, problem.solve())
+    return Fit(Estimate(problem, problem.solve()))
+
+
+@functools.cache
+def _problems(kind: str) -> ModuleType:
+    return import_module(f"verhulst.fitting.problems.{kind}")

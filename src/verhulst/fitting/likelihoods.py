@@ -1,100 +1,191 @@
-"""The error models: what values they allow, their likelihood, and random draws from them."""
+"""The error models: how readings scatter about their mean."""
 
 import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import TINY, Floats
 from verhulst.common.errors import InputError
-from verhulst.engine.objective import LEAST_COUNT, LEAST_MEAN
-from verhulst.fitting.dataset import Series
-from verhulst.fitting.options import FitOptions
+from verhulst.engine.jit.compiler import shared
+from verhulst.fitting.dataset import Dataset
+
+ErrorModel = Literal["normal", "lognormal", "poisson", "negbin"]
+
+_ROUNDING = 1e-14  # of a reading: below it, one exact fit is no better than another
+_LARGEST_LOG = 100.0  # of a drawn error: with few readings the tails would overflow
+_LARGEST_RATE = 1e15  # NumPy draws no Poisson count much above it
+_NEGLIGIBLE_COUNT = 1e-9  # of its mean: y ln(y/mean) is then zero, and log1p would give -inf
 
 
-def require_possible(series: Series, options: FitOptions) -> None:
-    """Raise if the error model cannot produce one of the readings."""
-    if options.errors == "lognormal" and np.any(series.y <= 0):
-        raise InputError(
-            f"Lognormal errors need positive values, but the value is zero or negative in "
-            f"{series.name_rows(series.y <= 0)}. Leave those readings out, or use normal errors, "
-            "or poisson or negbin errors for counts."
+@dataclass(frozen=True)
+class Likelihood(ABC):
+    """`variance` and `deviance` serve both NumPy and the compiled engine, so they hold only
+    arithmetic and NumPy's elementwise functions. They take logs where `logarithmic` is set."""
+
+    name: ClassVar[str]
+    criterion: ClassVar[str]  # what a fit is by, in a report's words
+    logarithmic: ClassVar[bool] = False  # residuals are differences of logs
+    counts: ClassVar[bool] = False  # the mean sets the variance, with no free scale
+    estimates_size: ClassVar[bool] = False
+    lowest: ClassVar[float] = -math.inf  # reading that can occur
+    least_mean: ClassVar[float] = -math.inf  # as a share of the readings, so that its log exists
+    least_variance: ClassVar[float] = 0.0  # by which a residual is judged
+    refusal: ClassVar[str] = ""  # for readings below `lowest`, which are named at {rows}
+
+    size: float = math.inf  # the negative binomial's, as fitted
+
+    @staticmethod
+    @abstractmethod
+    def variance(mean: Any, size: float) -> Any:
+        """Of a residual, up to the dispersion."""
+
+    @staticmethod
+    @abstractmethod
+    def deviance(y: Any, mean: Any, size: float) -> Any:
+        """Twice the fall in log-likelihood from a mean of y to `mean`, at a dispersion of 1."""
+
+    @abstractmethod
+    def log_likelihood(self, y: Floats, mean: Floats, weights: Floats) -> float:
+        """Of the readings as they are, so that error models can be compared. `weights` is
+        1/sigma."""
+
+    @property
+    def noise_parameters(self) -> int:
+        """How many numbers are estimated to describe the noise."""
+        return int(not self.counts) + self.estimates_size
+
+    def check(self, data: Dataset) -> None:
+        """Raise if these errors cannot have produced the readings."""
+        if self.lowest > -math.inf and (impossible := data.y < self.lowest).any():
+            rows = data.name_rows(impossible)
+            raise InputError(self.refusal.format(name=self.name.capitalize(), rows=rows))
+        if data.censoring is not None and data.censoring.any():
+            raise InputError(f"{self.name.capitalize()} errors cannot take censored readings.")
+        self.refuse_sigma(data.inverse_sigma.size > 0)
+
+    def refuse_sigma(self, given: bool) -> None:
+        if self.counts and given:
+            raise InputError(f"sigma does not apply to {self.name} errors: a count's mean sets it.")
+
+    def floored(self, y: Floats, mean: Floats) -> Floats:
+        """The mean, kept positive where it must be."""
+        if self.least_mean < 0:
+            return mean
+        return np.maximum(mean, self.least_mean * (np.abs(y).max() or 1.0))
+
+    def residuals(self, y: Floats, mean: Floats) -> Floats:
+        return np.log(y / self.floored(y, mean)) if self.logarithmic else y - mean
+
+    def pearson_residuals(self, y: Floats, mean: Floats) -> Floats:
+        """Residuals of equal variance."""
+        variance = np.maximum(self.variance(mean, self.size), self.least_variance)
+        return np.asarray(self.residuals(y, mean) / np.sqrt(variance))
+
+    def deviance_residuals(self, y: Floats, mean: Floats) -> Floats:
+        """Residuals whose sum of squares is the deviance."""
+        mean = self.floored(y, mean)
+        y, mean = (np.log(y), np.log(mean)) if self.logarithmic else (y, mean)
+        return np.asarray(
+            np.copysign(np.maximum(self.deviance(y, mean, self.size), 0) ** 0.5, y - mean)
         )
-    if options.counts and np.any(series.y < 0):
-        raise InputError(
-            f"{options.errors.capitalize()} errors need counts of zero or more, but the value is "
-            f"negative in {series.name_rows(series.y < 0)}, as after a revision of the data. "
-            "Correct those readings or mark them missing, or use normal errors."
-        )
-    refuse_sigma(options, series.weight.size > 0)
+
+    def deviation(self, y: Floats, mean: Floats) -> Any:
+        """The standard deviation of each reading, in its own units and up to the dispersion."""
+        mean = self.floored(y, mean)
+        return np.sqrt(self.variance(mean, self.size)) * (mean if self.logarithmic else 1.0)
+
+    def displaced(self, mean: Floats, errors: Floats) -> Floats:
+        """The readings that have these Pearson residuals."""
+        moves: Floats = errors * np.sqrt(self.variance(mean, self.size))
+        if self.logarithmic:
+            return np.asarray(mean * np.exp(np.minimum(moves, _LARGEST_LOG)))
+        return np.add(moves, mean, out=moves)
 
 
-def refuse_sigma(options: FitOptions, given: bool) -> None:
-    if options.counts and given:
-        raise InputError(
-            f"sigma does not apply to {options.errors} errors: a count's mean sets it."
-        )
+class Normal(Likelihood):
+    name, criterion = "normal", "least squares"
+
+    @staticmethod
+    @shared
+    def variance(mean: Any, size: float) -> Any:
+        return 1.0
+
+    @staticmethod
+    @shared
+    def deviance(y: Any, mean: Any, size: float) -> Any:
+        return (y - mean) * (y - mean)
+
+    def deviance_residuals(self, y: Floats, mean: Floats) -> Floats:
+        return self.residuals(y, mean)  # the same, with no root to take
+
+    def log_likelihood(self, y: Floats, mean: Floats, weights: Floats) -> float:
+        least = _ROUNDING * (1.0 if self.logarithmic else np.abs(y).max()) * weights.mean()
+        variance = max(np.mean((weights * self.residuals(y, mean)) ** 2), least**2, TINY)
+        jacobian = np.log(weights / y if self.logarithmic else weights).sum()
+        return float(jacobian - y.size / 2 * (math.log(2 * math.pi * variance) + 1))
 
 
-def floored(errors: str, y: Floats, mean: Floats) -> Floats:
-    """The mean, kept positive where the error model takes its log."""
-    if errors == "normal":
-        return mean
-    least = LEAST_MEAN if errors == "lognormal" else LEAST_COUNT
-    return np.maximum(mean, least * (np.abs(y).max() or 1.0))
+class Lognormal(Normal):
+    name, criterion = "lognormal", "least squares on logarithms"
+    logarithmic, lowest, least_mean = True, math.ulp(0.0), 1e-100
+    refusal = (
+        "{name} errors need positive values, but the value is zero or negative in {rows}. Leave "
+        "those readings out, or use normal errors, or poisson or negbin errors for counts."
+    )
 
 
-def misses(errors: str, y: Floats, mean: Floats) -> Floats:
-    """Residuals: on logs under lognormal errors, and plain otherwise."""
-    return np.log(y / floored(errors, y, mean)) if errors == "lognormal" else y - mean
+class Counts(Likelihood):
+    """The negative binomial, which at an infinite size is the Poisson."""
+
+    counts, lowest = True, 0.0
+    least_mean = 1e-13  # an increment is a difference, and below this it is rounding error
+    least_variance = 1.0  # or a single count under a small mean would look like a wild outlier
+    refusal = (
+        "{name} errors need counts of zero or more, but the value is negative in {rows}, as after "
+        "a revision of the data. Correct those readings or mark them missing, or use normal errors."
+    )
+
+    @staticmethod
+    @shared
+    def variance(mean: Any, size: float) -> Any:
+        return mean + mean * mean / size
+
+    @staticmethod
+    @shared
+    def deviance(y: Any, mean: Any, size: float) -> Any:
+        excess = y - mean
+        own = y * np.log1p(excess / mean * (y > _NEGLIGIBLE_COUNT * mean))
+        rest = excess if size == math.inf else (y + size) * np.log1p(excess / (mean + size))
+        return 2 * (own - rest)
+
+    def log_likelihood(self, y: Floats, mean: Floats, weights: Floats) -> float:
+        from scipy.special import gammaln
+
+        mean, size = self.floored(y, mean), self.size
+        total = y * np.log(mean) - gammaln(y + 1)
+        if size == math.inf:
+            return float(np.sum(total - mean))
+        total += gammaln(y + size) - gammaln(size) - y * np.log(size + mean)
+        return float(np.sum(total - size * np.log1p(mean / size)))
+
+    def draw(self, mean: Floats, random: np.random.Generator) -> Floats:
+        """A random count for each mean."""
+        rates = np.clip(mean, 0, _LARGEST_RATE)
+        if self.size < math.inf:
+            rates = rates * random.gamma(self.size, 1 / self.size, rates.shape)
+        return random.poisson(rates).astype(float)
 
 
-def variance(errors: str, mean: Floats, size: float) -> Floats:
-    """The variance of a reading, up to the dispersion."""
-    if errors == "normal":
-        return np.ones_like(mean)
-    return mean**2 if errors == "lognormal" else mean + mean**2 / size
+class Poisson(Counts):
+    name, criterion = "poisson", "maximum likelihood with Poisson errors"
 
 
-def standardised(errors: str, y: Floats, mean: Floats, size: float) -> Floats:
-    """Residuals of equal variance. Below a mean of 1, a single count would look like an outlier."""
-    if errors in ("normal", "lognormal"):
-        return misses(errors, y, mean)
-    return (y - mean) / np.sqrt(np.maximum(variance(errors, mean, size), 1))
+class NegativeBinomial(Counts):
+    name, criterion = "negbin", "maximum likelihood with negative binomial errors"
+    estimates_size = True
 
 
-def deviance_residuals(errors: str, y: Floats, mean: Floats, size: float) -> Floats:
-    """Residuals whose sum of squares is the deviance."""
-    if errors in ("normal", "lognormal"):
-        return misses(errors, y, mean)
-    mean = floored(errors, y, mean)
-    miss = y - mean
-    own = y * np.log1p(np.where(y > 1e-9 * mean, miss / mean, 0))
-    rest = miss if size == math.inf else (y + size) * np.log1p(miss / (mean + size))
-    return np.asarray(np.copysign(np.sqrt(2 * np.maximum(own - rest, 0)), miss))
-
-
-def log_likelihood(errors: str, series: Series, mean: Floats, size: float) -> float:
-    """Of the readings as they are, so that normal and lognormal errors can be compared."""
-    used = series.weights > 0
-    y, weights, mean = series.y[used], series.weights[used], floored(errors, series.y, mean)[used]
-    if errors in ("normal", "lognormal"):
-        # Below rounding error one exact fit is no better than another.
-        least = 1e-14 * (1.0 if errors == "lognormal" else np.abs(y).max()) * weights.mean()
-        spread = max(np.mean((weights * misses(errors, y, mean)) ** 2), least**2, 1e-300)
-        stretch = np.log(weights / y if errors == "lognormal" else weights).sum()
-        return float(stretch - y.size / 2 * (math.log(2 * math.pi * spread) + 1))
-    from scipy.special import gammaln
-
-    total = y * np.log(mean) - gammaln(y + 1)
-    if size == math.inf:
-        return float(np.sum(total - mean))
-    total += gammaln(y + size) - gammaln(size) - y * np.log(size + mean)
-    return float(np.sum(total - size * np.log1p(mean / size)))
-
-
-def draw_counts(mean: Floats, size: float, random: np.random.Generator) -> Floats:
-    """Poisson or negative binomial readings."""
-    rates = np.clip(mean, 0, 1e15)
-    if size < math.inf:
-        rates = rates * random.gamma(size, 1 / size, rates.shape)
-    return random.poisson(rates).astype(float)
+LIKELIHOODS = {each.name: each for each in (Normal(), Lognormal(), Poisson(), NegativeBinomial())}

@@ -6,8 +6,8 @@ import numpy as np
 
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.dataset import make_series, require_points
-from verhulst.fitting.fit import pose, solved
+from verhulst.fitting.dataset import make_dataset, require_points
+from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 
@@ -15,12 +15,12 @@ HEADROOM = 1.2
 
 
 def linearize(t: Any, y: Any, K: float | None = None) -> Fit:
-    """The logistic from regressing ln(K/N − 1) on t, as a fit with every parameter held."""
-    series = make_series(t, y)
-    require_points(series, "the linearized logistic", 1)
-    K = HEADROOM * float(series.y.max()) if K is None else as_number(K, "K")
-    inside = (series.y > 0) & (series.y < K)
-    times, values = series.t[inside], series.y[inside]
+    """The logistic from regressing ln(K/N − 1) on t, as a fit with every parameter fixed."""
+    data = make_dataset(t, y)
+    require_points(data, "the linearized logistic", 1)
+    K = HEADROOM * float(data.y.max()) if K is None else as_number(K, "K")
+    inside = (data.y > 0) & (data.y < K)
+    times, values = data.t[inside], data.y[inside]
     if np.unique(times).size < 2:
         raise InputError(
             f"The linearized method needs readings between 0 and K = {K:g} at two or more times."
@@ -29,7 +29,7 @@ def linearize(t: Any, y: Any, K: float | None = None) -> Fit:
         raise FitError("The series does not grow: its readings between 0 and K are all equal.")
     logs, centred = np.log(K / values - 1), times - times.mean()
     r = -(centred @ logs) / (centred @ centred)
-    middle = series.clock.time(times.mean() + logs.mean() / r)
-    return solved(
-        pose(t, y, "logistic", FitOptions(fixed={"K": K, "r": r, "t_inflection": middle}))
+    middle = data.clock.time(times.mean() + logs.mean() / r)
+    return fit_problem(
+        make_problem(t, y, "logistic", FitOptions(fixed={"K": K, "r": r, "t_inflection": middle}))
     )

@@ -5,8 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from verhulst.common.errors import InputError, unknown
-
-ERRORS = ("normal", "lognormal", "poisson", "negbin")  # in the order of the engine's codes
+from verhulst.fitting.likelihoods import LIKELIHOODS, Likelihood
 
 
 @dataclass(frozen=True)
@@ -24,8 +23,8 @@ class FitOptions:
     bounds: Mapping[str, tuple[Any, Any]] | None = None
 
     def __post_init__(self) -> None:
-        if self.errors not in ERRORS:
-            raise unknown("error model", self.errors, ERRORS)
+        if self.errors not in tuple(LIKELIHOODS):
+            raise unknown("error model", self.errors, LIKELIHOODS)
         if self.baseline and self.increments:
             raise InputError("A baseline cancels out of increments. Ask for only one of the two.")
         for name, example in (("fixed", "100"), ("bounds", "(50, 200)")):
@@ -45,8 +44,8 @@ class FitOptions:
         return cls(**keywords)
 
     @property
-    def counts(self) -> bool:
-        return self.errors in ("poisson", "negbin")
+    def likelihood(self) -> Likelihood:
+        return LIKELIHOODS[self.errors]
 
     def refuse(self, model: str, *names: str) -> None:
         """Raise if any of these options was given, since `model` has no use for it."""

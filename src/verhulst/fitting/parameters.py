@@ -1,48 +1,85 @@
-"""`fixed`, `start` and `bounds` as the table of rules that the solvers read."""
+"""What is known of each parameter before a fit: from the model, `fixed`, `start` and `bounds`."""
 
 import functools
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, as_number
+from verhulst.common.arrays import Floats, Mask, as_number
 from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError, unknown
-from verhulst.engine import layout as at
+from verhulst.common.frozen import frozen
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.curve import BASELINE
 
 
-def parameters_of(model: Model, options: FitOptions) -> tuple[Quantity, ...]:
-    return (*model.parameters, BASELINE) if options.baseline else model.parameters
+@dataclass(frozen=True, eq=False)
+class ParameterSpec:
+    """Each array has an entry for each of `quantities`, with times as numbers."""
+
+    quantities: tuple[Quantity, ...]
+    fixed: Floats  # NaN where the parameter is free
+    start: Floats  # NaN where none was given
+    low: Floats
+    high: Floats
+
+    @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.quantities)
+
+    @functools.cached_property
+    def free(self) -> Mask:
+        return frozen(np.isnan(self.fixed))
+
+    @functools.cached_property
+    def free_count(self) -> int:
+        return int(np.count_nonzero(self.free))
+
+    @functools.cached_property
+    def logged(self) -> Mask:
+        """Which are searched by their logarithm."""
+        return np.array([each.logged for each in self.quantities])
+
+    @functools.cached_property
+    def is_time(self) -> Mask:
+        """Which are points on the clock, and so move with its origin."""
+        return np.array([each.unit is Unit.TIME for each in self.quantities])
+
+    def clipped(self, theta: Floats) -> Floats:
+        return np.clip(theta, self.low, self.high)
 
 
-def make_rules(model: Model, options: FitOptions, clock: Clock) -> Floats:
-    """A row for each of the engine's rules and a column for each parameter."""
-    rules = _defaults(model, options.baseline).copy()
+def make_spec(model: Model, options: FitOptions, clock: Clock) -> ParameterSpec:
+    """The model's parameters under the user's options, which are checked."""
+    usual = _usual_spec(model, bool(options.baseline))
     if not (options.fixed or options.bounds or options.start is not None):
-        return rules
-    parameters = parameters_of(model, options)
+        return usual
+    parameters = usual.quantities
+    fixed, start, low, high = np.array([usual.fixed, usual.start, usual.low, usual.high])
     for name, pair in (options.bounds or {}).items():
-        j = _index(model, parameters, name)
-        rules[at.LOW, j], rules[at.HIGH, j] = _bounds(parameters[j], pair, clock)
-    starts = named_start(options.start, [each.name for each in parameters])
-    for row, word, given in ((at.HELD, "fixed", options.fixed), (at.START, "start", starts)):
+        j = _index(model, usual.names, name)
+        low[j], high[j] = _bounds(parameters[j], pair, clock)
+    starts = named_start(options.start, usual.names)
+    for numbers, word, given in ((fixed, "fixed", options.fixed), (start, "start", starts)):
         for name, value in (given or {}).items():
-            j = _index(model, parameters, name)
-            rules[row, j] = number = _number(parameters[j], value, clock, f"{word} {name}")
-            low, high = rules[at.LOW, j], rules[at.HIGH, j]
-            if not low <= number <= high:
-                raise InputError(f"{word} {name} = {value} is outside {low:g} to {high:g}.")
-            if parameters[j].logged and (number < 0 or (number == 0 and row == at.START)):
+            j = _index(model, usual.names, name)
+            numbers[j] = number = _number(parameters[j], value, clock, f"{word} {name}")
+            if not low[j] <= number <= high[j]:
+                raise InputError(f"{word} {name} = {value} is outside {low[j]:g} to {high[j]:g}.")
+            if parameters[j].logged and (number < 0 or (number == 0 and word == "start")):
                 raise InputError(f"{word} {name} must be positive, not {value}.")
-    return rules
+    return ParameterSpec(parameters, fixed, start, low, high)
 
 
-def named_start(start: Any, names: list[str]) -> Mapping[str, Any]:
+def parameter_names(model: Model, options: FitOptions) -> tuple[str, ...]:
+    return _usual_spec(model, bool(options.baseline)).names
+
+
+def named_start(start: Any, names: tuple[str, ...]) -> Mapping[str, Any]:
     """`start` by name, whether it was given so or in the parameters' order."""
     if start is None or isinstance(start, Mapping):
         return start or {}
@@ -55,18 +92,13 @@ def named_start(start: Any, names: list[str]) -> Mapping[str, Any]:
 
 
 @functools.lru_cache(maxsize=64)
-def _defaults(model: Model, baseline: bool) -> Floats:
-    parameters = parameters_of(model, FitOptions(baseline=baseline))
-    rules = np.full((at.RULES, len(parameters)), np.nan)
-    for j, each in enumerate(parameters):
-        rules[at.LOW, j], rules[at.HIGH, j], rules[at.LOGGED, j] = each.low, each.high, each.logged
-        rules[at.VALUE_POWER, j], rules[at.TIME_POWER, j] = each.unit.value[:2]
-        rules[at.IS_TIME, j] = each.unit is Unit.TIME
-    return rules
+def _usual_spec(model: Model, baseline: bool) -> ParameterSpec:
+    parameters = (*model.parameters, BASELINE) if baseline else model.parameters
+    columns = np.array([(math.nan, math.nan, each.low, each.high) for each in parameters])
+    return ParameterSpec(parameters, *frozen(columns.T))
 
 
-def _index(model: Model, parameters: tuple[Quantity, ...], name: str) -> int:
-    names = [each.name for each in parameters]
+def _index(model: Model, names: tuple[str, ...], name: str) -> int:
     if name in names:
         return names.index(name)
     if name in model.quantities:

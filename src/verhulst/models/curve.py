@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine import layout
 from verhulst.engine.jit.compiler import Kernel
+from verhulst.engine.settings import Anchor
 from verhulst.engine.solver import values
 from verhulst.models.base import Model, Quantity, Unit
 
@@ -42,7 +42,7 @@ class Formula(Model):
     guess: Kernel
     attempts: int = 1  # how many different starts `guess` can give
     derive: Callable[..., dict[str, Floats]] = _nothing  # of parameters, each an array
-    anchor: int = layout.FROM_ZERO  # where x is measured from
+    anchor: Anchor = Anchor.ZERO  # where x is measured from
 
     def derive_all(self, p: Floats, ends: Floats, shift: Floats | float) -> dict[str, Floats]:
         """Every derived quantity, for each row of `p`. `ends` holds the first and last x, and
@@ -57,13 +57,18 @@ class Curve(Formula):
 
     kind: ClassVar[str] = "curve"
 
-    anchor: int = layout.FROM_FIRST
+    anchor: Anchor = Anchor.FIRST
     # The same curve under other parameters, by the derived quantity that it lets a user fix.
     variants: Mapping[str, "Curve"] = field(default_factory=dict)
     # N(s, N0, the parameters but t_inflection), which also holds for a start above K.
     from_start: Callable[..., Floats] | None = None
     # Derived quantities that depend on where the user's clock starts: f(shift, *parameters).
     derive_on_clock: Callable[..., dict[str, Floats]] = _nothing
+
+    @property
+    def has_origin(self) -> bool:
+        """Whether growth begins at a time, which the user may give."""
+        return self.anchor is Anchor.STEP_BEFORE
 
     def derive_all(self, p: Floats, ends: Floats, shift: Floats | float) -> dict[str, Floats]:
         first, last = values(self.kernel, ends, p).T

@@ -59,7 +59,7 @@ class Flow(Model):
     # The parameters with a default that are fitted all the same, given those that are fixed.
     released: Callable[[Mapping[str, Any]], Iterable[str]] = _nothing
 
-    def slopes(self, t: float, x: Floats, p: Floats) -> Floats:
+    def derivatives(self, t: float, x: Floats, p: Floats) -> Floats:
         """The rate of change of each state."""
         raise NotImplementedError
 
@@ -78,7 +78,7 @@ class BuiltInFlow(Flow):
     outcome: Callable[..., tuple[str, str]]  # what will happen, as a word and as a sentence
     guess: Callable[[Clues], dict[str, Floats]] = _nothing  # many candidates for each parameter
 
-    def slopes(self, t: float, x: Floats, p: Floats) -> Floats:
+    def derivatives(self, t: float, x: Floats, p: Floats) -> Floats:
         out = np.empty((1, x.size))
         self.rates(x, p, out)
         return out.ravel()
@@ -92,13 +92,13 @@ class BuiltInFlow(Flow):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class OwnFlow(Flow):
+class UserFlow(Flow):
     """A flow made from a user's function."""
 
     function: Callable[..., Any]
     places: tuple[int, ...]  # of the function's arguments, in (t, *states, *parameters)
 
-    def slopes(self, t: float, x: Floats, p: Floats) -> Floats:
+    def derivatives(self, t: float, x: Floats, p: Floats) -> Floats:
         known = (t, *x, *p)
         try:
             found = self.function(*[known[place] for place in self.places])
@@ -153,7 +153,7 @@ def define_flow(
     ]
     firsts = [starting(each, logged=False, low=-np.inf if each in negative else 0) for each in own]
     order = ["t", *own, *(each.name for each in constants)]
-    return OwnFlow(
+    return UserFlow(
         name=name,
         summary=(inspect.getdoc(function) or "a flow of the user's").splitlines()[0],
         parameters=(*constants, *firsts),

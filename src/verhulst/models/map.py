@@ -50,7 +50,7 @@ class Map(Formula):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class OwnMap(Map):
+class UserMap(Map):
     """A user's function. It is iterated and never fitted, and its values may be of either sign."""
 
     population: ClassVar[bool] = False

@@ -132,12 +132,12 @@ def _contrasts(
     for key, own in values.items():
         other = values.get(controls[key], np.empty(0)) if controls[key] != key else np.empty(0)
         difference = own.mean() - other.mean() if own.size and other.size else math.nan
-        error = freedom = math.nan
+        error = df = math.nan
         if min(own.size, other.size) > 1 and (np.ptp(own) or np.ptp(other)):
             a, b = own.var(ddof=1) / own.size, other.var(ddof=1) / other.size
             error = math.sqrt(a + b)
-            freedom = (a + b) ** 2 / (a**2 / (own.size - 1) + b**2 / (other.size - 1))
-        rows.append((difference, error, freedom))
+            df = (a + b) ** 2 / (a**2 / (own.size - 1) + b**2 / (other.size - 1))
+        rows.append((difference, error, df))
     differences, errors, freedoms = np.array(rows).T
     p = 2 * stdtr(freedoms, -np.abs(differences / errors))
     count = int(np.count_nonzero(~np.isnan(p))) or 1

@@ -14,6 +14,7 @@ from verhulst.diagnostics.findings import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
 from verhulst.fitting.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.result import estimate_of
 from verhulst.plates import wells as measuring
 from verhulst.plates.blanks import blanking, wells_by_plate
 from verhulst.plates.conditions import condition_columns, replicate_groups, summarise
@@ -154,8 +155,10 @@ def run_plate(
             grows = grows and outcome._grows
             extra = (_BLANK_GREW,) if alive[name] and name in blanks else ()
             if extra or grows != outcome._grows:
-                outcomes[name] = replace(outcome, _told=outcome._told + extra)._judged(grows)
-            floor = outcome.fit._baseline if grows else 0.0
+                outcomes[name] = replace(
+                    outcome, _prior_findings=outcome._prior_findings + extra
+                )._judged(grows)
+            floor = estimate_of(outcome.fit).baseline if grows else 0.0
         measures[name] = measuring.measure(wells[name][0], net[name] - floor, grows)
     parts = found._labels, found._readings, request, found._about
     return Plate(outcomes, *parts, tuple(notes), measures, frozenset(blanks), blank)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from verhulst.common.arrays import Floats
+from verhulst.engine.spikes import running_median
 
 _LEAST_WINDOW = 5
 _NEARLY_STEEPEST = 0.95
@@ -31,10 +32,8 @@ def noise_of(y: Floats) -> float:
 
 def smoothed(y: Floats) -> Floats:
     """A running median of five, or of three for a short series, which removes bubbles."""
-    half = 2 if y.size >= 15 else 1
-    return np.asarray(
-        np.median(sliding_window_view(np.pad(y, half, mode="reflect"), 2 * half + 1), axis=1)
-    )
+    five = y.size >= 15
+    return running_median(np.pad(y, 1 + five, mode="reflect"), five)
 
 
 def rise_of(y: Floats) -> float:

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from verhulst.analysis.analysis import Analysis
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import Series, means_by_time
-from verhulst.fitting.result import Fit
+from verhulst.fitting.dataset import Dataset, means_by_time
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.style import (
     BLUE,
     GREY,
@@ -40,15 +40,16 @@ def draw_readings(ax: Axes, x: Any, y: Floats, label: str | None = "readings") -
     ax.plot(x, y, label=label, rasterized=y.size > 5000, **look)
 
 
-def label_axes(ax: Axes, series: Series) -> None:
+def label_axes(ax: Axes, series: Dataset) -> None:
     time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel(axis_label(series.value_name or "value"))
 
 
 def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
     """Readings and curve. Past the data the curve is dashed."""
-    fit, series = analysis.fit, analysis.fit._problem.series
-    times, theta = series.clock.times, fit._solution.theta
+    estimate = estimate_of(analysis.fit)
+    fit, series = analysis.fit, estimate.data
+    times, theta = series.clock.times, estimate.theta
     draw_readings(ax, times(series.t), series.y)
     label_axes(ax, series)
     if fit.status == "no_growth":
@@ -56,10 +57,15 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
     t = np.union1d(
         np.linspace(series.t[0], series.t[-1], 300), series.t[:: 1 + series.t.size // 300]
     )
-    ax.plot(times(t), fit._problem.predict(theta, t), color=BLUE, label=plain(f"{fit.model} fit"))
+    ax.plot(
+        times(t),
+        estimate.problem.predict(theta, t),
+        color=BLUE,
+        label=plain(f"{fit.model} fit"),
+    )
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
-        ax.plot(times(later), fit._problem.predict(theta, later), color=BLUE, linestyle="--")
+        ax.plot(times(later), estimate.problem.predict(theta, later), color=BLUE, linestyle="--")
     if (apart := analysis._outliers.which).any():
         ax.plot(
             times(series.t[apart]),
@@ -70,12 +76,12 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
             color=VERMILION,
             label="outlier",
         )
-    if not fit._problem.options.increments:
+    if not estimate.options.increments:
         _mark_limit(ax, analysis)
         if _has_inflection(fit, series.t[-1] if until is None else until):
-            level = fit._numbers["N_inflection"] + fit._baseline
+            level = estimate.values["N_inflection"] + estimate.baseline
             ax.plot(
-                times(np.array([fit._numbers["t_inflection"]])),
+                times(np.array([estimate.values["t_inflection"]])),
                 [level],
                 label="inflection",
                 **_INFLECTION,
@@ -84,13 +90,14 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
 
 
 def _mark_limit(ax: Axes, analysis: Analysis) -> None:
-    fit, name = analysis.fit, analysis.fit._problem.model.limit
+    estimate = estimate_of(analysis.fit)
+    fit, name = analysis.fit, estimate.model.limit
     if name is None or not shows_limit(fit):
         return
     # A firm line is kept for a limit that the data reach.
-    level, limit = fit.params[name] + fit._baseline, analysis.limit
+    level, limit = fit.params[name] + estimate.baseline, analysis.limit
     firm = limit is not None and limit.verdict == "determined" and limit.low <= level <= limit.high
-    label = f"{name}{' + baseline' * fit._problem.options.baseline} = {numbers.number(level, 3)}"
+    label = f"{name}{' + baseline' * estimate.options.baseline} = {numbers.number(level, 3)}"
     look: dict[str, Any] = GUIDE | {"linestyle": "-" if firm else (0, (2, 3)), "linewidth": 1.0}
     ax.axhline(
         level, label=label + ", if the model holds" * (not firm and fit.stderr[name] > 0), **look
@@ -99,10 +106,10 @@ def _mark_limit(ax: Axes, analysis: Analysis) -> None:
 
 def shows_limit(fit: Fit) -> bool:
     """Whether the fitted limit is known well enough, and near enough, to be drawn."""
-    problem, name = fit._problem, fit._problem.model.limit
+    problem, name = estimate_of(fit).problem, estimate_of(fit).model.limit
     if name is None or not fit.stderr[name] < 0.5 * abs(fit.params[name]):
         return False
-    seen = problem.series.y.sum() if problem.options.increments else np.abs(problem.series.y).max()
+    seen = problem.data.y.sum() if problem.options.increments else np.abs(problem.data.y).max()
     return bool(abs(fit.params[name]) < _TALLEST * seen)
 
 
@@ -110,15 +117,15 @@ def _has_inflection(fit: Fit, end: float) -> bool:
     known = all(
         fit.stderr.get(name, math.inf) < math.inf for name in ("t_inflection", "N_inflection")
     )
-    return known and fit._problem.series.t[0] <= fit._numbers["t_inflection"] <= end
+    return known and estimate_of(fit).data.t[0] <= estimate_of(fit).values["t_inflection"] <= end
 
 
 def _course(fit: Fit, t: Floats) -> tuple[Floats, Floats]:
     """The fitted level and its rate of change."""
-    problem, thetas = fit._problem, fit._solution.theta[None]
-    step = 1e-5 * problem.series.span
-    now = problem.level(thetas, t)[0]
-    return now, (problem.level(thetas, t + step)[0] - now) / step
+    problem, thetas = estimate_of(fit).problem, estimate_of(fit).theta[None]
+    step = 1e-5 * problem.data.span
+    now = problem.curve(thetas, t)[0]
+    return now, (problem.curve(thetas, t + step)[0] - now) / step
 
 
 def _changes(analysis: Analysis) -> tuple[Floats, Floats, Floats]:
@@ -133,12 +140,13 @@ def _changes(analysis: Analysis) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _rate_label(series: Series) -> str:
+def _rate_label(series: Dataset) -> str:
     return f"change per {series.time_unit or 'unit of time'}"
 
 
 def draw_growth_rate(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
-    fit, series = analysis.fit, analysis.fit._problem.series
+    estimate = estimate_of(analysis.fit)
+    fit, series = analysis.fit, estimate.data
     times, (when, _, changes) = series.clock.times, _changes(analysis)
     draw_readings(ax, times(when), changes, "between readings")
     t = np.linspace(series.t[0], series.t[-1], 300)
@@ -147,8 +155,8 @@ def draw_growth_rate(ax: Axes, analysis: Analysis, until: float | None = None) -
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), _course(fit, later)[1], color=BLUE, linestyle="--")
     if _has_inflection(fit, series.t[-1] if until is None else until):
-        peak = np.array([fit._numbers["t_inflection"]])
-        ax.plot(times(peak), [fit._numbers["max_rate"]], label="inflection", **_INFLECTION)
+        peak = np.array([estimate.values["t_inflection"]])
+        ax.plot(times(peak), [estimate.values["max_rate"]], label="inflection", **_INFLECTION)
     ax.axhline(0, **GUIDE)
     time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel(_rate_label(series))
@@ -157,12 +165,13 @@ def draw_growth_rate(ax: Axes, analysis: Analysis, until: float | None = None) -
 
 def draw_phase_plane(ax: Axes, analysis: Analysis) -> None:
     """The rate of change against the level. The curve is dashed where there are no data."""
-    fit, series = analysis.fit, analysis.fit._problem.series
+    estimate = estimate_of(analysis.fit)
+    fit, series = analysis.fit, estimate.data
     _, levels, changes = _changes(analysis)
     draw_readings(ax, levels, changes, "between readings")
     ax.plot(*_course(fit, np.linspace(series.t[0], series.t[-1], 400)), color=BLUE)
     ax.axhline(0, **GUIDE)
-    floor, falling = fit._baseline, fit._falls
+    floor, falling = estimate.baseline, estimate.falls
     rests = [] if fit.model == "bass" else [(floor, falling)]
     if shows_limit(fit):
         rests.append((floor + fit.params["K"], not falling))
@@ -186,7 +195,7 @@ def draw_phase_plane(ax: Axes, analysis: Analysis) -> None:
             (middle - step, 0),
             arrowprops={"arrowstyle": "-|>", "color": GREY},
         )
-    total = "running total of " * fit._problem.options.increments
+    total = "running total of " * estimate.options.increments
     ax.set_xlabel(axis_label(total + (series.value_name or "value")))
     ax.set_ylabel(_rate_label(series))
     ax.locator_params(axis="x", nbins=6)

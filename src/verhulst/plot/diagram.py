@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError
-from verhulst.dynamics.bifurcation.density import Window, level_range, visits
+from verhulst.dynamics.bifurcation.density import Window, state_range, visits
 from verhulst.dynamics.bifurcation.diagram import Bifurcation
 from verhulst.dynamics.sweep import LYAPUNOV_STEPS, exponents
 from verhulst.plot.style import BLUE, GUIDE, VERMILION, panels, plain, styled
@@ -36,7 +36,7 @@ def bifurcation(result: Bifurcation, ax: Any = None) -> Any:
         raise InputError(f"A diagram needs at least two different values of {result.parameter}.")
     drawn = panels(ax, 2, 1, SIZE, sharex=True, height_ratios=(3, 1))
     top, others = drawn[0], ", ".join(f"{n} = {float(v):g}" for n, v in result._given.items())
-    top.set(xlim=(result.values.min(), result.values.max()), ylim=level_range(result), ylabel="N")
+    top.set(xlim=(result.values.min(), result.values.max()), ylim=state_range(result), ylabel="N")
     top.add_image(_Density(top, result))
     top.set_title(plain(", ".join(filter(None, [result.model, others])), 80))
     drawn[-1].set_xlabel(plain(result.parameter))
@@ -59,7 +59,7 @@ class _Density(AxesImage):
         self._fill(Window(_shown(ax, result), self._whole, 320, 200), 1e6, 1)
 
     def get_extent(self) -> tuple[float, float, float, float]:
-        return (*self._window.values, *self._window.levels)
+        return (*self._window.values, *self._window.states)
 
     def draw(self, renderer: Any) -> None:
         ax, (left, right) = self._ax, _shown(self._ax, self._result)

@@ -10,7 +10,7 @@ from verhulst.common.arrays import as_number
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot import style
 from verhulst.plot.phase import phase_view
 from verhulst.plot.style import COLOURS, GUIDE, READINGS, axes, key_above, plain, styled, time_axis
@@ -75,9 +75,9 @@ def _paths(ax: Axes, table: pd.DataFrame) -> None:
 def flow_fit(fit: Fit, ax: Axes | None = None) -> Axes:
     """Draw the readings of each observed state, and its fitted course."""
     problem = _problem(fit)
-    ax, series, several = axes(ax), problem.series, len(problem.parts) > 1
-    t = np.linspace(series.every_t[0], series.t.max(), max(600, series.t.size))
-    course = problem.readings(fit._solution.theta, t)
+    ax, series, several = axes(ax), problem.data, len(problem.parts) > 1
+    t = np.linspace(series.all_t[0], series.t.max(), max(600, series.t.size))
+    course = problem.readings(estimate_of(fit).theta, t)
     for i, (state, part) in enumerate(problem.parts.items()):
         colour = COLOURS[i % len(COLOURS)]
         look = dict(READINGS)
@@ -100,12 +100,12 @@ def flow_phase(fit: Fit, ax: Axes | None = None) -> Axes:
     parts = problem.parts if levels else {}
     readings = {state: pd.Series(part.y).groupby(part.t).mean() for state, part in parts.items()}
     names = {state: _named(problem, state) for state in parts}
-    span = (problem.began, float(problem.series.t.max()))
+    span = (problem.began, float(problem.data.t.max()))
     return phase_view(problem.model, fit.params, ax, pd.DataFrame(readings), names, span)
 
 
 def _problem(fit: Fit) -> FlowProblem:
-    problem = getattr(fit, "_problem", None)
+    problem = estimate_of(fit).problem if isinstance(fit, Fit) else None
     if not isinstance(problem, FlowProblem):
         raise InputError("This figure is for the fit of a flow, such as predator-prey or sir.")
     return problem

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from verhulst.analysis.analysis import Analysis
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.curves import draw_readings
 from verhulst.plot.map_fits import map_straight_line
 from verhulst.plot.results import as_analysis
@@ -26,8 +26,8 @@ _SCALES: dict[str, tuple[str, Callable[..., Any]]] = {
 
 
 def has_straight_line(fit: Fit) -> bool:
-    return fit._problem.model.kind == "map" or (
-        isinstance(fit._problem, CurveProblem) and fit.model in _SCALES
+    return estimate_of(fit).model.kind == "map" or (
+        isinstance(estimate_of(fit).problem, CurveProblem) and fit.model in _SCALES
     )
 
 
@@ -35,19 +35,20 @@ def has_straight_line(fit: Fit) -> bool:
 def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The readings on the axes that straighten the model. Any not between 0 and K are left out."""
     analysis = as_analysis(result)
-    fit, problem = analysis.fit, analysis.fit._problem
+    estimate = estimate_of(analysis.fit)
+    fit, problem = analysis.fit, estimate.problem
     if not has_straight_line(fit):
         raise InputError(
             f"{fit.model} has no straight-line check. {', '.join(_SCALES)} and the maps do."
         )
     if not isinstance(problem, CurveProblem):
         return map_straight_line(fit, ax)
-    ax, series, (label, scale) = axes(ax), problem.series, _SCALES[fit.model]
+    ax, series, (label, scale) = axes(ax), problem.data, _SCALES[fit.model]
     t, y = analysis._readings if problem.options.increments else (series.t, series.y)
-    floor = fit._baseline
+    floor = estimate.baseline
     with np.errstate(all="ignore"):
         points = scale(y - floor, fit.params)
-        line = scale(problem.level(fit._solution.theta[None], t)[0] - floor, fit.params)
+        line = scale(problem.curve(estimate.theta[None], t)[0] - floor, fit.params)
         x = np.log(t - problem.shift) if fit.model == "frechet" else series.clock.times(t)
     kept = np.isfinite(points)
     left_out = f", {np.count_nonzero(~kept)} off the scale" * (not kept.all())

@@ -14,6 +14,7 @@ from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
+from verhulst.fitting.result import estimate_of
 from verhulst.plot.style import BLUE, GREY, INK, VERMILION, new_figure, plain, styled
 
 SERIES_A_PAGE = 48
@@ -50,12 +51,12 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
         readings.append(_placed(t, y, box, ranges))
         outcome = result._outcomes[name]
         if isinstance(outcome, Analysis) and outcome.fit.status != "no_growth":
-            problem = outcome.fit._problem
+            problem = estimate_of(outcome.fit).problem
             times = t if problem.model.kind == "map" else np.linspace(t.min(), t.max(), 80)
             curves.append(
                 _placed(
                     times,
-                    problem.predict_many(outcome.fit._solution.theta[None], times)[0],
+                    problem.predict_many(estimate_of(outcome.fit).theta[None], times)[0],
                     box,
                     ranges,
                 )

@@ -9,7 +9,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.problems.map import MapProblem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.maps import draw_web
 from verhulst.plot.style import BLUE, GREY, GUIDE, READINGS, axes, plain, styled, time_axis
 
@@ -25,17 +25,17 @@ def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> A
     problems = [_problem(fit) for fit in many]
     if not problems:
         raise InputError("There is no fit to draw. Give one, or a list of them.")
-    ax, top = axes(ax), max(each.series.t[-1] for each in problems)
+    ax, top = axes(ax), max(each.data.t[-1] for each in problems)
     zeros = [_zero(fit, top) for fit in many]
     reach = max([_REACH * top, *(1.15 * zero for zero in zeros if zero)])
-    current, highest = np.linspace(0, reach, 600), max(each.series.y.max() for each in problems)
+    current, highest = np.linspace(0, reach, 600), max(each.data.y.max() for each in problems)
     for fit, problem, zero in zip(many, problems, zeros, strict=True):
-        following = problem.level(fit._solution.theta[None], current)[0]
+        following = problem.curve(estimate_of(fit).theta[None], current)[0]
         ax.plot(
             current, following, label=fit.model + (f", negative past {zero:.4g}" if zero else "")
         )
-        highest = max(highest, min(np.nanmax(following), 1.5 * problem.series.y.max()))
-    for series in {each.series.y.tobytes(): each.series for each in problems}.values():
+        highest = max(highest, min(np.nanmax(following), 1.5 * problem.data.y.max()))
+    for series in {each.data.y.tobytes(): each.data for each in problems}.values():
         ax.plot(series.t, series.y, **READINGS)
     ax.axhline(0, **GUIDE)
     ax.plot([0, reach], [0, reach], linestyle="--", **GUIDE)
@@ -48,14 +48,14 @@ def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> A
 @styled
 def map_fit(fit: Fit, ax: Axes | None = None) -> Axes:
     """The readings in time with the map iterated from the first; for pairs, recruits on stock."""
-    problem, theta = _problem(fit), fit._solution.theta
+    problem, theta = _problem(fit), estimate_of(fit).theta
     history, steps = problem.history, problem.steps
     if history is None or steps is None:
         return next_against_current(fit, ax)
     ax, times = axes(ax), history.clock.times
     every = steps.first + steps.length * np.arange(round(history.span / steps.length) + 1)
     ax.plot(times(every), problem.predict(theta, every), color=BLUE, label=f"{fit.model}, iterated")
-    later = history.t[np.searchsorted(np.sort(history.rows), problem.series.rows)]
+    later = history.t[np.searchsorted(np.sort(history.rows), problem.data.rows)]
     ahead = "each from the reading before"
     ax.plot(times(later), problem.mean(theta), "_", color=BLUE, markersize=8, label=ahead)
     ax.plot(times(history.t), history.y, label="readings", **READINGS)
@@ -69,9 +69,9 @@ def map_fit(fit: Fit, ax: Axes | None = None) -> Axes:
 def map_cobweb(fit: Fit, ax: Axes | None = None) -> Axes:
     """The cobweb of the fitted map from the first reading, over the pairs it was fitted to."""
     problem = _problem(fit)
-    ax, series = axes(ax), problem.series
+    ax, series = axes(ax), problem.data
     first = series.t[series.t > 0][:1] if problem.history is None else problem.history.y[:1]
-    sweep = Sweep(problem.model, fit._solution.theta[:, None], first)
+    sweep = Sweep(problem.model, estimate_of(fit).theta[:, None], first)
     draw_web(ax, sweep, min(max(series.y.size, 30), 300), max(series.t[-1], series.y.max()))
     ax.plot(series.t, series.y, label="readings", **READINGS)
     _name_axes(ax, problem)
@@ -82,8 +82,8 @@ def map_cobweb(fit: Fit, ax: Axes | None = None) -> Axes:
 @styled
 def map_straight_line(fit: Fit, ax: Axes | None = None) -> Axes:
     """Growth per head against the current value, on the scale that makes the map straight."""
-    problem, theta = _problem(fit), fit._solution.theta
-    ax, series, power = axes(ax), problem.series, problem.model.straightening(*theta)
+    problem, theta = _problem(fit), estimate_of(fit).theta
+    ax, series, power = axes(ax), problem.data, problem.model.straightening(*theta)
 
     def straightened(current: Floats, following: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -91,7 +91,7 @@ def map_straight_line(fit: Fit, ax: Axes | None = None) -> Axes:
         return np.where(np.isfinite(found), found, np.nan)
 
     current = np.linspace(1e-9 * series.t[-1], series.t[-1], 50)
-    line = straightened(current, problem.level(theta[None], current)[0])
+    line = straightened(current, problem.curve(theta[None], current)[0])
     points = straightened(series.t, series.y)
     ax.plot(current, line, color=BLUE, label=fit.model)
     ax.plot(series.t, points, label="readings", **READINGS)
@@ -106,7 +106,7 @@ def map_straight_line(fit: Fit, ax: Axes | None = None) -> Axes:
 
 
 def _problem(fit: object) -> MapProblem:
-    problem = getattr(fit, "_problem", None)
+    problem = estimate_of(fit).problem if isinstance(fit, Fit) else None
     if not isinstance(problem, MapProblem):
         raise InputError('This figure is for a fitted map, such as vh.fit(t, y, model="ricker").')
     return problem
@@ -115,13 +115,13 @@ def _problem(fit: object) -> MapProblem:
 def _zero(fit: Fit, top: float) -> float | None:
     """Where the map goes negative, if that is within sight of the data."""
     current = np.linspace(0, _FARTHEST * top, 2000)
-    following = _problem(fit).level(fit._solution.theta[None], current)[0]
+    following = _problem(fit).curve(estimate_of(fit).theta[None], current)[0]
     i = int(np.argmax(following < 0))
     return float(np.interp(0, following[[i, i - 1]], current[[i, i - 1]])) if i else None
 
 
 def _name_axes(ax: Axes, problem: MapProblem) -> None:
-    series = problem.series
+    series = problem.data
     if problem.history is None:
         x, y = series.time_name or "stock", series.value_name or "recruits"
     else:

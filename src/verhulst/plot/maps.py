@@ -58,24 +58,24 @@ def cobweb(model: Any, steps: int = 50, ax: Axes | None = None, **parameters: An
     sweep, _ = make_sweep(found, parameters)
     ax = axes(ax)
     draw_web(ax, sweep, steps)
-    told = [f"{name} = {float(value):g}" for name, value in parameters.items()]
-    ax.set_title(plain(", ".join([found.name, *told]), 70))
+    fates = [f"{name} = {float(value):g}" for name, value in parameters.items()]
+    ax.set_title(plain(", ".join([found.name, *fates]), 70))
     ax.set(xlabel="current N", ylabel="next N")
     return ax
 
 
 def draw_web(ax: Axes, sweep: Sweep, steps: int, reach: float = 0.0) -> None:
     """The graph, the diagonal, the orbit and the equilibria, out to at least `reach`."""
-    model, levels = sweep.model, _until_lost(sweep, steps)
+    model, states = sweep.model, _until_escape(sweep, steps)
     given = dict(zip(model.names, sweep.p[:, 0].tolist(), strict=True))
     equilibria = map_equilibria(model, given)
     known = [each.state["N"] for each in equilibria] if model.population else []
-    low, high = min(0.0, 1.15 * levels.min()), 1.15 * max(levels.max(), reach, 0.0, *known)
-    high = max(model.ceiling, levels.max()) if np.isfinite(model.ceiling) else high or 1.0
+    low, high = min(0.0, 1.15 * states.min()), 1.15 * max(states.max(), reach, 0.0, *known)
+    high = max(model.ceiling, states.max()) if np.isfinite(model.ceiling) else high or 1.0
     current = np.linspace(0 if model.population else low, high, 600)
     ax.plot([low, high], [low, high], **GUIDE)
     ax.plot(current, starting(sweep, current).after(1).start, color=BLUE, label=plain(model.name))
-    corners = np.repeat(levels, 2)
+    corners = np.repeat(states, 2)
     ax.plot(corners[:-1], np.r_[0, corners[2:]], color=VERMILION, linewidth=0.7, label="orbit")
     for each in equilibria:
         N, fill = each.state["N"], INK if each.stable else "white"
@@ -86,11 +86,11 @@ def draw_web(ax: Axes, sweep: Sweep, steps: int, reach: float = 0.0) -> None:
     ax.set(xlim=(low, high), ylim=(low, high))
 
 
-def _until_lost(sweep: Sweep, steps: int) -> Floats:
+def _until_escape(sweep: Sweep, steps: int) -> Floats:
     """The orbit up to its first negative value, or while it is small enough to draw."""
-    levels = sweep.levels(steps + 1)[:, 0]
-    ended = sweep.lost(levels[:-1]) | ~(np.abs(levels[1:]) < 1e150)
-    return levels[: int(ended.argmax()) + 1] if ended.any() else levels
+    states = sweep.states(steps + 1)[:, 0]
+    ended = sweep.escaped(states[:-1]) | ~(np.abs(states[1:]) < 1e150)
+    return states[: int(ended.argmax()) + 1] if ended.any() else states
 
 
 def _short(value: object) -> str:

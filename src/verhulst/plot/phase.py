@@ -114,7 +114,7 @@ def _rate(model: Flow | Curve, parameters: Mapping[str, Any]) -> Callable[[Float
     if isinstance(model, Flow):
         p = flow_parameters(model, parameters, need_start=False)
         return np.errstate(all="ignore")(
-            lambda x: np.array([model.slopes(0.0, each, p)[0] for each in x[:, None]])
+            lambda x: np.array([model.derivatives(0.0, each, p)[0] for each in x[:, None]])
         )
     values, solution = rate_parameters(model, parameters), model.from_start
     assert solution

@@ -80,7 +80,7 @@ class Plane:
     def _rates(self, point: Any, others: float = 0.0) -> Floats:
         x = np.nan_to_num(self.first) + others
         x[self.columns] = point
-        return self.model.slopes(0.0, x, self.p)[self.columns]
+        return self.model.derivatives(0.0, x, self.p)[self.columns]
 
     def _is_closed(self, point: Floats) -> bool:
         with np.errstate(all="ignore"):
@@ -96,10 +96,12 @@ class Plane:
             return float(20 / self.p[0] + 20 * self.p[2])
         steps = 1e-6 * (np.abs(self.first) + (self.first == 0))
         with np.errstate(all="ignore"):
-            here = self.model.slopes(0.0, self.first, self.p)
-            beside = [self.model.slopes(0.0, self.first + each, self.p) for each in np.diag(steps)]
-            slopes = np.nan_to_num((np.array(beside) - here).T / steps)
-        return 60 / (float(np.abs(np.linalg.eigvals(slopes)).max()) or 1.0)
+            here = self.model.derivatives(0.0, self.first, self.p)
+            beside = [
+                self.model.derivatives(0.0, self.first + each, self.p) for each in np.diag(steps)
+            ]
+            jacobian = np.nan_to_num((np.array(beside) - here).T / steps)
+        return 60 / (float(np.abs(np.linalg.eigvals(jacobian)).max()) or 1.0)
 
 
 def _nullcline(ax: Axes, x: Floats, y: Floats, rate: Floats, look: Mapping[str, Any]) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from verhulst.analysis.analysis import Analysis, around
+from verhulst.analysis.analysis import Analysis, analysis_of
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot import curves, flows, map_fits
 from verhulst.plot.style import (
     COLOURS,
@@ -30,14 +30,14 @@ _HEADROOM = 2.0  # times the range of the readings and the forecast
 def as_analysis(result: Fit | Analysis) -> Analysis:
     if not isinstance(result, Fit | Analysis):
         raise InputError(f"This figure is of a Fit or an Analysis, not of {type(result).__name__}.")
-    return around(result) if isinstance(result, Fit) else result
+    return analysis_of(result) if isinstance(result, Fit) else result
 
 
 @styled
 def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The readings and the fitted model. For a curve, K and the inflection are marked."""
     analysis = as_analysis(result)
-    kind = analysis.fit._problem.model.kind
+    kind = estimate_of(analysis.fit).model.kind
     if kind in ("flow", "map"):
         return (flows.flow_fit if kind == "flow" else map_fits.map_fit)(analysis.fit, ax)
     ax = axes(ax)
@@ -49,29 +49,29 @@ def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """Reading minus fit, in time; for a map, against the current value."""
     found = as_analysis(result).fit
-    problem, series, ax = found._problem, found._problem.series, axes(ax)
-    misses = np.empty(series.y.size)
-    misses[series.input_order] = found.residuals
+    problem, series, ax = estimate_of(found).problem, estimate_of(found).data, axes(ax)
+    residuals = np.empty(series.y.size)
+    residuals[series.input_order] = found.residuals
     ax.axhline(0, **GUIDE)
     if problem.model.kind == "map":
-        curves.draw_readings(ax, series.t, misses)
+        curves.draw_readings(ax, series.t, residuals)
         ax.set_xlabel(plain(series.time_name or f"current {series.value_name or 'value'}"))
     elif isinstance(problem, FlowProblem) and len(problem.observed) > 1:
         for state, colour in zip(problem.observed, COLOURS, strict=False):
             own = problem.column == problem.model.states.index(state)
             look: dict[str, Any] = READINGS | {"color": colour}
-            ax.plot(series.clock.times(series.t[own]), misses[own], label=plain(state), **look)
+            ax.plot(series.clock.times(series.t[own]), residuals[own], label=plain(state), **look)
         key_above(ax)
     else:
-        curves.draw_readings(ax, series.clock.times(series.t), misses)
+        curves.draw_readings(ax, series.clock.times(series.t), residuals)
     if problem.model.kind != "map":
         time_axis(ax, series.clock, series.time_name)
-    ax.set_ylabel("residual of the log" if problem.options.errors == "lognormal" else "residual")
+    ax.set_ylabel("residual of the log" if problem.options.likelihood.logarithmic else "residual")
     return ax
 
 
 def has_phase_plane(found: Fit) -> bool:
-    kind = found._problem.model.kind
+    kind = estimate_of(found).model.kind
     if found.status == "no_growth":
         return False
     return (
@@ -84,7 +84,7 @@ def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The rate of change against the level, with the equilibria; a flow's phase portrait; or a
     map's cobweb."""
     analysis = as_analysis(result)
-    kind = analysis.fit._problem.model.kind
+    kind = estimate_of(analysis.fit).model.kind
     if kind in ("flow", "map"):
         return (flows.flow_phase if kind == "flow" else map_fits.map_cobweb)(analysis.fit, ax)
     if not has_phase_plane(analysis.fit):
@@ -100,7 +100,7 @@ def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """A curve's rate of change in time, with the changes between readings."""
     analysis = as_analysis(result)
-    if analysis.fit._problem.model.kind in ("flow", "map"):
+    if estimate_of(analysis.fit).model.kind in ("flow", "map"):
         raise InputError("growth_rate is for a curve. For a flow or a map, draw phase_plane.")
     ax = axes(ax)
     curves.draw_growth_rate(ax, analysis, analysis._until)
@@ -111,7 +111,7 @@ def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> Axes:
     """The readings, and the forecast as a fan. A fan that would dwarf them runs off the top."""
     analysis = as_analysis(result)
-    problem, ax = analysis.fit._problem, axes(ax)
+    problem, ax = estimate_of(analysis.fit).problem, axes(ax)
     inner = replace(analysis._request, level=min(_INNER_LEVEL, analysis.level * 2 / 3))
     outer = analysis.forecast(t)
     fans = {analysis.level: outer, inner.level: replace(analysis, _request=inner).forecast(t)}
@@ -158,14 +158,14 @@ def overview(result: Fit | Analysis, ax: Any = None) -> Any:
     """Up to four panels: the fit, residuals, the phase plane, and the growth rate in time (for a
     flow or a map, the forecast). `ax` may be four axes."""
     analysis = as_analysis(result)
-    found, dynamic = analysis.fit, analysis.fit._problem.model.kind in ("flow", "map")
+    found, dynamic = analysis.fit, estimate_of(analysis.fit).model.kind in ("flow", "map")
     chosen: list[tuple[str, Any]] = [("Fit", fit)]
     if found.status != "no_growth":
         chosen.append(("Residuals", residuals))
         chosen += [("Phase plane", phase_plane)] * has_phase_plane(found)
         if not dynamic:
             chosen.append(("Growth rate", growth_rate))
-        elif not found._problem.options.pairs:
+        elif not estimate_of(found).options.pairs:
             chosen.append(("Forecast", forecast))
     rows, columns = (2, 2) if len(chosen) == 4 else (1, len(chosen))
     drawn = panels(ax, rows, columns, (5.0 * columns, 3.7 * rows))

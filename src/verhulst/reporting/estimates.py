@@ -10,23 +10,21 @@ import pandas as pd
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
-from verhulst.engine.layout import FROM_STEP_BEFORE
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Symbol, Table
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
-from verhulst.uncertainty.intervals import intervals
-from verhulst.uncertainty.sampling import on_engine
+from verhulst.uncertainty.intervals import Method, intervals
 
 _HEADLINE = ("N0", "t_inflection", "doubling_time", "Q")  # of a curve's derived quantities
 
 
 def title(fit: Fit, kind: str = "fit") -> str:
-    timeline = fit._problem.timeline
+    timeline = estimate_of(fit).problem.timeline
     first, last = (timeline.name_time(each) for each in (timeline.t.min(), timeline.t.max()))
-    what = counted(timeline.y.size, "pair" if fit._problem.options.pairs else "reading")
+    what = counted(timeline.y.size, "pair" if estimate_of(fit).options.pairs else "reading")
     named = f"{timeline.value_name}: " if timeline.value_name else ""
     return f"{named}{fit.model} {kind} to {what}, {first} to {last}"
 
@@ -37,14 +35,15 @@ def if_right(fit: Fit, word: str = "If") -> str:
 
 def equation_blocks(fit: Fit) -> list[Block]:
     """The model's equations, and then the same with the fitted numbers, if all are determined."""
-    problem = fit._problem
+    estimate = estimate_of(fit)
+    problem = estimate.problem
     general = list(problem.model.equations)
     if problem.options.baseline:
         general[-1] += " + baseline"
     blocks: list[Block] = [Equation(each) for each in general]
-    if fit.status == "ok" and all(math.isfinite(fit._numbers[name]) for name in fit.params):
+    if fit.status == "ok" and all(math.isfinite(estimate.values[name]) for name in fit.params):
         values = {
-            n: numbers.rounded_to(fit._numbers[n], fit.stderr[n], 1).replace(",", "")
+            n: numbers.rounded_to(estimate.values[n], fit.stderr[n], 1).replace(",", "")
             for n in fit.params
         }
         solved = general if problem.model.kind == "flow" else general[-1:]
@@ -54,11 +53,11 @@ def equation_blocks(fit: Fit) -> list[Block]:
 
 
 def _clock_sentence(fit: Fit) -> str:
-    problem, told = fit._problem, []
+    problem, told = estimate_of(fit).problem, []
     series, written = problem.timeline, " ".join(problem.model.equations)
     if series.clock.epoch is not None and problem.model.kind != "map":
         told.append(f"Time is in {series.clock.unit}s since {time_text(series.clock.epoch)}.")
-    if isinstance(problem, CurveProblem) and problem.model.anchor == FROM_STEP_BEFORE:
+    if isinstance(problem, CurveProblem) and problem.model.has_origin:
         told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
     elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
         told.append(f"s is the time since the first reading, {series.name_time(problem.shift)}.")
@@ -67,16 +66,17 @@ def _clock_sentence(fit: Fit) -> str:
     return " ".join(told)
 
 
-def interval_method(fit: Fit) -> str:
+def interval_method(fit: Fit) -> Method:
     """Off the compiled engine, the profile of a poorly determined fit can take minutes."""
-    sizes = fit._problem.typical(fit._solution.theta)
-    quick = on_engine(fit._problem) or (fit._solution.stderr < 0.3 * sizes).all()
+    estimate = estimate_of(fit)
+    sizes = estimate.problem.scales(estimate.theta)
+    quick = estimate.problem.compiled or (estimate.solution.stderr < 0.3 * sizes).all()
     return "profile" if quick else "wald"
 
 
 def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
     """Value ± standard error, and the profile interval."""
-    kind = fit._problem.model.kind
+    kind = estimate_of(fit).model.kind
     extra = [
         name
         for name in fit.derived
@@ -85,7 +85,11 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
     # A Q on a calendar's clock can pass the largest float.
     names: Sequence[str] = [
         *fit.params,
-        *(name for name in extra if fit._numbers.get(name, 0) != math.inf or name != "Q"),
+        *(
+            name
+            for name in extra
+            if estimate_of(fit).values.get(name, 0) != math.inf or name != "Q"
+        ),
     ]
     method = interval_method(fit)
     ends = intervals(fit, method, level, names=[name for name in names if name in fit.stderr])
@@ -110,14 +114,14 @@ def _row(fit: Fit, name: str, ends: tuple[Any, Any] | None, voice: Voice) -> lis
     if ends is None:
         size = numbers.number(fit.derived[name], 3)
         return [Symbol(name), Numeric(size), "", "", "of the negative binomial: smaller is noisier"]
-    quantity = fit._problem.quantities[name]
+    quantity = estimate_of(fit).problem.quantities[name]
     value = (fit.params | fit.derived)[name]
     error = fit.stderr[name]
     unit = voice.of(quantity.unit)
     interval = " to ".join(value_text(fit, name, end) for end in ends)
     if error == math.inf:
         estimate = "undetermined"
-    elif name in (fit._problem.options.fixed or ()):
+    elif name in (estimate_of(fit).options.fixed or ()):
         estimate, interval = value_text(fit, name), "fixed"
     elif isinstance(value, pd.Timestamp):
         estimate = f"{value_text(fit, name)} ± {numbers.number(error, 2)}"
@@ -130,7 +134,7 @@ def _row(fit: Fit, name: str, ends: tuple[Any, Any] | None, voice: Voice) -> lis
 def goodness(fit: Fit) -> str:
     """R², with as many digits as tell it from 1."""
     digits = min(max(3, 1 - math.floor(math.log10(max(1 - fit.r2, 1e-9)))), 7) if fit.r2 < 1 else 0
-    scale = " on logs" if fit._problem.options.errors == "lognormal" else ""
+    scale = " on logs" if estimate_of(fit).options.likelihood.logarithmic else ""
     aicc = f", AICc = {fit.aicc:.1f}" if math.isfinite(fit.aicc) and fit.model != "grey" else ""
     r2 = f"R² = {fit.r2:.{digits}f} and " if math.isfinite(fit.r2) else ""
     return f"{r2}RSS = {numbers.number(fit.rss)}{scale}{aicc}."
@@ -138,12 +142,16 @@ def goodness(fit: Fit) -> str:
 
 def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
     """When, at what level and how fast, for a curve that has an inflection."""
-    wanted, timeline = ("t_inflection", "N_inflection", "max_rate"), fit._problem.timeline
-    if any(name not in fit.stderr or math.isnan(fit._numbers[name]) for name in wanted):
+    estimate = estimate_of(fit)
+    wanted, timeline = (
+        ("t_inflection", "N_inflection", "max_rate"),
+        estimate.problem.timeline,
+    )
+    if any(name not in fit.stderr or math.isnan(estimate.values[name]) for name in wanted):
         return None
     if fit.stderr["t_inflection"] == math.inf or fit.stderr["N_inflection"] == math.inf:
         return "The data do not determine the inflection."
-    falling, when = fit._falls, value_text(fit, "t_inflection")
+    falling, when = estimate.falls, value_text(fit, "t_inflection")
     when = f"on {when}" if timeline.clock.epoch is not None else f"at t = {when}"
     when = (
         when.replace("at t =", "in")
@@ -153,7 +161,7 @@ def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
     rate = f", changing by {voice.amount(value_text(fit, 'max_rate'), Unit.VALUE_RATE)}"
     level = (
         voice.amount(value_text(fit, "N_inflection"))
-        + " above the baseline" * fit._problem.options.baseline
+        + " above the baseline" * estimate.options.baseline
     )
     told = (
         f"The inflection is {when}, at a level of "
@@ -162,7 +170,7 @@ def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
     if explained:
         meaning = "the fall is steepest" if falling else MEANINGS[voice.context][2]
         told += f" There {meaning}, and the acceleration is zero."
-    if not timeline.t.min() <= fit._numbers["t_inflection"] <= timeline.t.max():
+    if not timeline.t.min() <= estimate.values["t_inflection"] <= timeline.t.max():
         told += " That is outside the data: the model infers it."
     return told
 

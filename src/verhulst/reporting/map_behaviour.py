@@ -17,11 +17,11 @@ def sentences(model: Map, parameters: Mapping[str, Any]) -> list[str]:
     """One for each equilibrium, and then what the orbit does. N0 is optional."""
     behaviour = map_behaviour(model, parameters)
     sweep, _ = make_sweep(model, parameters)
-    told = [
-        _equilibrium(each, starting(sweep, each.state["N"]).slopes(1)[0].item())
+    fates = [
+        _equilibrium(each, starting(sweep, each.state["N"]).derivatives(1)[0].item())
         for each in map_equilibria(model, parameters)
     ]
-    return [*(told or ["No equilibrium was found."]), _long_run(behaviour)]
+    return [*(fates or ["No equilibrium was found."]), _long_run(behaviour)]
 
 
 def _equilibrium(equilibrium: Equilibrium, slope: float) -> str:

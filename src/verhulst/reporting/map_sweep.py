@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.errors import InputError
-from verhulst.dynamics.bifurcation.cycles import LOST
+from verhulst.dynamics.bifurcation.cycles import ESCAPED
 from verhulst.dynamics.bifurcation.diagram import Bifurcation
 from verhulst.dynamics.bifurcation.doubling import period_doublings
 
-_CHAOS, _LOST = "chaos, with narrow windows of cycles", "goes negative or diverges"
+_CHAOS, _ESCAPED = "chaos, with narrow windows of cycles", "goes negative or diverges"
 _NARROW = 0.005  # of the values swept
 _DOUBLINGS = 8
 _ROWS_AT_ONCE = 200_000
@@ -45,8 +45,8 @@ def sweep_lines(result: Bifurcation) -> list[str]:
 
 
 def _regime(period: int, exponent: float) -> str:
-    if period == LOST:
-        return _LOST
+    if period == ESCAPED:
+        return _ESCAPED
     if period:
         return "equilibrium" if period == 1 else f"period {period}"
     return _CHAOS if exponent > 0 else "a long cycle"
@@ -58,7 +58,7 @@ def _ranges(regimes: list[str]) -> list[tuple[str, int, int]]:
     first = 0
     for regime, run in groupby(regimes):
         last = first + len(list(run)) - 1
-        narrow = last - first < _NARROW * len(regimes) and regime != _LOST
+        narrow = last - first < _NARROW * len(regimes) and regime != _ESCAPED
         if found and found[-1][0] == _CHAOS and (narrow or regime == _CHAOS):
             found[-1] = (_CHAOS, found[-1][1], last)
         else:

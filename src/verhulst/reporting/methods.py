@@ -8,6 +8,7 @@ from verhulst.analysis.analysis import Analysis, Request, has_limit
 from verhulst.analysis.many import Analyses
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 from verhulst.models.catalogue import all_models
 from verhulst.plates.plate import Plate
@@ -47,12 +48,6 @@ _REFERENCES = {
         "Journal of Statistics 6, 65–70."
     ),
 }
-_CRITERIA = {
-    "normal": "least squares",
-    "lognormal": "least squares on logarithms",
-    "poisson": "maximum likelihood with Poisson errors",
-    "negbin": "maximum likelihood with negative binomial errors",
-}
 
 
 @dataclass(frozen=True)
@@ -64,7 +59,7 @@ class Origin:
 
 
 def method_blocks(result: Analysis | Analyses, origin: Origin) -> Iterator[Block]:
-    model = result.fit._problem.model if isinstance(result, Analysis) else result._model
+    model = estimate_of(result.fit).model if isinstance(result, Analysis) else result._model
     text = " ".join(_sentences(result, model))
     cited = [model.source, *(full for short, full in _REFERENCES.items() if short in text)]
     yield from (Heading("Methods"), Paragraph(text))
@@ -99,7 +94,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     )
     yield (
         f"The {model.name} model{', with a constant baseline,' * options.baseline} was fitted to "
-        f"{target} by {_CRITERIA[options.errors]}, using {solver} from {starts}, in Verhulst "
+        f"{target} by {options.likelihood.criterion}, using {solver} from {starts}, in Verhulst "
         f"{__version__}."
     )
     if _weighted(result):
@@ -117,7 +112,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     if options.robust:
         yield "Readings were given bisquare weights (Huber 1981)."
     analyses = [result] if isinstance(result, Analysis) else result.values()
-    if any(each.code == "outlier" for analysis in analyses for each in analysis._told):
+    if any(each.code == "outlier" for analysis in analyses for each in analysis._prior_findings):
         yield "Readings that failed a deletion test were dropped as outliers."
     else:
         yield "No reading was dropped as an outlier."
@@ -192,12 +187,15 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
 
 
 def _weighted(result: Analysis | Analyses) -> bool:
-    return isinstance(result, Analysis) and result.fit._problem.timeline.as_given()[2] is not None
+    return (
+        isinstance(result, Analysis)
+        and estimate_of(result.fit).problem.timeline.as_given()[2] is not None
+    )
 
 
 def _checksum(result: Analysis | Analyses) -> str:
     digest = hashlib.sha256()
     for analysis in [result] if isinstance(result, Analysis) else result.values():
-        timeline = analysis.fit._problem.timeline
+        timeline = estimate_of(analysis.fit).problem.timeline
         digest.update(timeline.t.astype("<f8").tobytes() + timeline.y.astype("<f8").tobytes())
     return digest.hexdigest()

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from verhulst import plot
-from verhulst.analysis.analysis import Analysis, around
+from verhulst.analysis.analysis import Analysis, analysis_of
 from verhulst.analysis.many import Analyses
 from verhulst.analysis.outlook import DETERMINED
 from verhulst.common.errors import InputError
@@ -65,7 +65,7 @@ def write_report(result: Any, path: PathLike, voice: Voice, origin: Origin) -> N
 
 
 def _document(result: Any, voice: Voice, origin: Origin) -> Document:
-    result = around(result) if isinstance(result, Fit) else result
+    result = analysis_of(result) if isinstance(result, Fit) else result
     if isinstance(result, Analysis):
         blocks = single_blocks(result, voice.suited(result.fit))
         return Document(estimates.title(result.fit), [*blocks, *method_blocks(result, origin)])

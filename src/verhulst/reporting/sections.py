@@ -8,6 +8,7 @@ from verhulst import plot
 from verhulst.analysis.analysis import Analysis
 from verhulst.common import numbers
 from verhulst.diagnostics.trend import persistence
+from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
 from verhulst.plot.lines import has_straight_line
 from verhulst.plot.results import has_phase_plane
@@ -42,7 +43,7 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     yield Picture("fit", partial(plot.fit, analysis), f"The readings and the {fit.model} fit.")
     if equations := estimates.equation_blocks(fit):
         yield Heading("Model")
-        yield Paragraph(f"The {fit.model} model: {fit._problem.model.summary}.")
+        yield Paragraph(f"The {fit.model} model: {estimate_of(fit).model.summary}.")
         yield from equations
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
@@ -58,8 +59,9 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
             " R² measures how closely the curve follows the readings so far. However high, it "
             "does not show where the series will level off."
         )
+    estimate = estimate_of(fit)
     if fit.r2 < 1 - 1e-12:
-        watson = 2 * (1 - persistence(fit._standardised[fit._problem.order_in_time]))
+        watson = 2 * (1 - persistence(estimate.pearson_residuals()[estimate.problem.order_in_time]))
         if watson < 1.3:
             told += (
                 f" The residuals come in runs (Durbin–Watson {watson:.1f}), which makes the "
@@ -76,7 +78,7 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     if has_straight_line(fit) and fit.status == "ok":
         caption = "The straight-line check: on these axes the model is a line."
         caption += " It uses the fitted K, so it tests the shape and does not confirm K." * (
-            fit._problem.model.kind == "curve"
+            estimate.model.kind == "curve"
         )
         yield Picture("straight-line", partial(plot.straight_line, fit), caption)
 
@@ -94,7 +96,8 @@ def _inflection(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 
 
 def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
-    fit, kind = analysis.fit, analysis.fit._problem.model.kind
+    estimate = estimate_of(analysis.fit)
+    fit, kind = analysis.fit, estimate.model.kind
     if not has_phase_plane(fit):
         return
     yield Heading("Phase plane and equilibria")
@@ -102,7 +105,7 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     if kind == "curve":
         zero = "unstable: any small amount grows away from it"
         top = "stable: the curve returns to it from either side"
-        if fit._falls:
+        if estimate.falls:
             zero, top = "stable: the curve falls towards it", "unstable: the curve leaves it"
         at_zero = (
             "Growth does not need a start: innovators leave 0 at once"
@@ -114,7 +117,7 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
             if fit.stderr["K"] < math.inf
             else ", which the data do not locate,"
         )
-        measured = "Levels here are above the baseline. " * fit._problem.options.baseline
+        measured = "Levels here are above the baseline. " * estimate.options.baseline
         yield Paragraph(
             f"{measured}{at_zero}. The equilibrium at K{known} is {top}. This is a property of "
             "the model, "
@@ -135,9 +138,9 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 
 def _meaning(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     fit, (capacity, rate, _) = analysis.fit, MEANINGS[voice.context]
-    if fit._problem.model.kind != "curve" or analysis.limit is None:
+    if estimate_of(fit).model.kind != "curve" or analysis.limit is None:
         return
-    items, falling = [], fit._falls
+    items, falling = [], estimate_of(fit).falls
     if "K" in fit.params:
         capacity = "the level from which the curve falls" if falling else capacity
         items.append(("K", f"This is {capacity}. {_trust_in_k(analysis, voice, falling)}"))
@@ -171,16 +174,17 @@ def _trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     if fit.stderr["K"] == math.inf or limit is None:
         return "The data do not determine it."
     value = voice.amount(value_text(fit, "K"))
-    value += " above the baseline" * fit._problem.options.baseline
+    estimate = estimate_of(fit)
+    value += " above the baseline" * estimate.options.baseline
     if not fit.stderr["K"] or falling:
-        fixed = "K" in (fit._problem.options.fixed or ())
+        fixed = "K" in (estimate.options.fixed or ())
         return f"{'It was fixed' if fixed else 'The model puts it'} at {value}."
     if limit.verdict != "determined":
         return (
             f"The model puts it at {value}, but the data do not settle the limit: quote the range "
             "in the verdict, not this figure alone."
         )
-    agrees = limit.low <= fit.params["K"] + fit._baseline <= limit.high
+    agrees = limit.low <= fit.params["K"] + estimate.baseline <= limit.high
     return f"The model puts it at {value}, " + (
         "and the data reach that plateau."
         if agrees
@@ -192,7 +196,7 @@ def _trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
 
 
 def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
-    problem = analysis.fit._problem
+    problem = estimate_of(analysis.fit).problem
     if problem.options.pairs and analysis._until is None:
         return
     yield from forecast_opening(analysis)
@@ -214,9 +218,9 @@ def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield Paragraph("No other built-in model explains the same readings, so none is compared.")
     else:
         yield from tables.comparison_blocks(analysis.comparison)
-    until = analysis._until and fit._problem.timeline.clock.time(
-        fit._problem.times_ahead(0, analysis._until)[-1]
+    until = analysis._until and estimate_of(fit).problem.timeline.clock.time(
+        estimate_of(fit).problem.times_ahead(0, analysis._until)[-1]
     )
-    lost = {name for name, error in fit.stderr.items() if error == math.inf}
+    unidentifiable = {name for name, error in fit.stderr.items() if error == math.inf}
     yield Heading("Sensitivity")
-    yield tables.sensitivity_table(sensitivity(fit, until), lost, _INFLUENTIAL)
+    yield tables.sensitivity_table(sensitivity(fit, until), unidentifiable, _INFLUENTIAL)

@@ -5,7 +5,7 @@ from verhulst.analysis.forecast import follows_curve
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.findings import NO_GROWTH
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.reporting import estimates
 from verhulst.reporting.document import Block, Document, Heading, Numeric, Paragraph, Points, Table
 from verhulst.reporting.tables import cell
@@ -27,7 +27,7 @@ def summarise_analysis(analysis: Analysis, voice: Voice) -> Document:
     if fit.status != "no_growth":
         blocks += _model_blocks(fit, voice, analysis.level)
     if analysis._until is not None:
-        name = fit._problem.timeline.time_name
+        name = estimate_of(fit).problem.timeline.time_name
         table = estimates.forecast_table(analysis.forecast(), name, analysis.level, _FORECAST_ROWS)
         blocks += [*forecast_opening(analysis), table]
     return Document(estimates.title(fit), blocks)
@@ -36,7 +36,7 @@ def summarise_analysis(analysis: Analysis, voice: Voice) -> Document:
 def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
     """The linearized logistic. Its K is assumed, so it has no errors and no intervals."""
     fit, voice = analysis.fit, voice.suited(analysis.fit)
-    values, quantities = fit.params | {"N0": fit.derived["N0"]}, fit._problem.quantities
+    values, quantities = fit.params | {"N0": fit.derived["N0"]}, estimate_of(fit).problem.quantities
     rows = [
         [name, cell(value, 7), voice.of(quantities[name].unit)] for name, value in values.items()
     ]
@@ -47,7 +47,7 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
         Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice)}"),
     ]
     if analysis._until is not None:
-        name = fit._problem.timeline.time_name or "t"
+        name = estimate_of(fit).problem.timeline.time_name or "t"
         later = [[Numeric(time_text(t)), cell(fit.predict(t))] for t in analysis.forecast()["t"]]
         blocks += [Heading("Forecast, if K is as assumed"), Table([name, "forecast"], later)]
     return Document(estimates.title(fit, "linearized fit"), blocks)
@@ -58,14 +58,14 @@ def forecast_opening(analysis: Analysis) -> list[Block]:
     if outlook is None:
         return [Heading(f"Forecast, {estimates.if_right(fit, 'if')}")]
     heading = Heading("Forecast, allowing for other shapes")
-    if not outlook.grows or fit._problem.options.increments or follows_curve(fit, outlook):
+    if not outlook.grows or estimate_of(fit).options.increments or follows_curve(fit, outlook):
         return [heading]
     return [heading, Paragraph("The fit misses the last readings, so this continues from them.")]
 
 
 def behaviour_blocks(fit: Fit) -> list[Block]:
     """The equilibria of a fitted flow or map, and what it does in the long run."""
-    if fit._problem.model.kind not in ("flow", "map"):
+    if estimate_of(fit).model.kind not in ("flow", "map"):
         return []
     from verhulst.reporting.behaviour import sentences
 
@@ -73,7 +73,9 @@ def behaviour_blocks(fit: Fit) -> list[Block]:
         return [Paragraph("With parameters undetermined, the long-run behaviour is not given.")]
     try:
         return [
-            Points([("", each) for each in sentences(fit._problem.model, fit.params, brief=True)])
+            Points(
+                [("", each) for each in sentences(estimate_of(fit).model, fit.params, brief=True)]
+            )
         ]
     except InputError as error:  # estimates may lie where the model is not defined
         return [Paragraph(f"The long-run behaviour is not given. {error}")]

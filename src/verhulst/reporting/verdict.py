@@ -5,6 +5,7 @@ import math
 from verhulst.analysis.analysis import Analysis
 from verhulst.analysis.outlook import Limit, Outlook
 from verhulst.common import numbers
+from verhulst.fitting.result import estimate_of
 from verhulst.reporting.document import Block, Paragraph, Points
 from verhulst.reporting.voice import Voice
 
@@ -36,7 +37,7 @@ def verdict_sentence(analysis: Analysis, limit: Limit, voice: Voice) -> str:
     if outlook.known is not None:
         return _fixed(analysis, outlook, voice)
     course, sure = outlook.course, f"({percent(analysis.level)}, allowing for other shapes)"
-    thing = "limit of the total" if analysis.fit._problem.options.increments else "limit"
+    thing = "limit of the total" if estimate_of(analysis.fit).options.increments else "limit"
     thing = "floor" if course.falling else thing
     between = f"between {low} and {voice.amount(high)} {sure}"
     if course.turned:
@@ -52,7 +53,7 @@ def verdict_sentence(analysis: Analysis, limit: Limit, voice: Voice) -> str:
             if limit.low == -math.inf
             else f"at least {voice.amount(low)}"
         )
-        name = analysis.fit._problem.model.limit
+        name = estimate_of(analysis.fit).model.limit
         remedy = f", or fix {name} if you know it" if name else ""
         return (
             f"The {thing} is not determined: there is no sign of slowing yet. It is {bound} "
@@ -63,9 +64,9 @@ def verdict_sentence(analysis: Analysis, limit: Limit, voice: Voice) -> str:
 
 def _fixed(analysis: Analysis, outlook: Outlook, voice: Voice) -> str:
     fit = analysis.fit
-    value = voice.amount(numbers.number(outlook.limit.low - fit._baseline, 7))
-    above = " above the fitted baseline" * fit._problem.options.baseline
-    passed = outlook.trend.level[-1] - outlook.margin > outlook.limit.high
+    value = voice.amount(numbers.number(outlook.limit.low - estimate_of(fit).baseline, 7))
+    above = " above the fitted baseline" * estimate_of(fit).options.baseline
+    passed = outlook.trend.smooth[-1] - outlook.margin > outlook.limit.high
     told = "The readings have already passed it." if passed else "The data did not set it."
     return f"The limit is fixed at {value}{above}, as given. {told}"
 

@@ -6,7 +6,7 @@ from typing import Any
 from verhulst.common import numbers
 from verhulst.common.errors import unknown
 from verhulst.fitting.dataset import TIME_WORD
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 
 # What K and r are, and what happens at the inflection.
@@ -52,7 +52,7 @@ class Voice:
 
     def suited(self, fit: Fit) -> "Voice":
         """With the time unit that the data state, if they do. Dates leave the user no choice."""
-        timeline = fit._problem.timeline
+        timeline = estimate_of(fit).problem.timeline
         unit = timeline.clock.unit or self.time_unit or timeline.time_unit
         return replace(self, time_unit=unit)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.dataset import Series, require_even_steps
+from verhulst.fitting.dataset import Dataset, require_even_steps
 
 Order = tuple[int, int, int]
 # All are differenced once, with drift, so that their likelihoods can be compared.
@@ -23,18 +23,16 @@ def require() -> None:
         )
 
 
-def choose(series: Series) -> tuple[Order, float]:
+def choose(data: Dataset) -> tuple[Order, float]:
     """The order of least AICc, and the RSS of its forecasts one step ahead."""
-    if series.y.size < 6:
-        raise InputError(
-            f"Too few points: arima needs at least 6 readings, but has {series.y.size}."
-        )
-    require_even_steps(series, "arima")
-    fits = {order: found for order in _ORDERS if (found := _fit(series.y, order))}
+    if data.y.size < 6:
+        raise InputError(f"Too few points: arima needs at least 6 readings, but has {data.y.size}.")
+    require_even_steps(data, "arima")
+    fits = {order: found for order in _ORDERS if (found := _fit(data.y, order))}
     if not fits:
         raise FitError("arima has no usable fit to these data.")
     order = min(fits, key=lambda each: np.nan_to_num(fits[each].aicc, nan=math.inf))
-    return order, float(np.sum((fits[order].resid[1:] * _scale(series.y)) ** 2))
+    return order, float(np.sum((fits[order].resid[1:] * _scale(data.y)) ** 2))
 
 
 def continued(y: Floats, known: Mask, order: Order) -> Floats:

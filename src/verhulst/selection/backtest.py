@@ -24,6 +24,6 @@ def splits(when: Floats) -> list[tuple[Mask, Mask]]:
 
 def backtest_error(when: Floats, y: Floats, predict: Callable[[Mask], Floats]) -> float:
     """The root mean square error. `predict` gives a value for every reading from the known ones."""
-    misses = [(y - predict(known))[wanted] for known, wanted in splits(when)]
+    residuals = [(y - predict(known))[wanted] for known, wanted in splits(when)]
     with np.errstate(over="ignore"):
-        return math.sqrt(np.mean(np.concatenate(misses) ** 2)) if misses else math.nan
+        return math.sqrt(np.mean(np.concatenate(residuals) ** 2)) if residuals else math.nan

@@ -11,10 +11,11 @@ import pandas as pd
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.dataset import make_series
-from verhulst.fitting.fit import pose, resolve, solved
+from verhulst.fitting.dataset import make_dataset
+from verhulst.fitting.fit import fit_problem, make_problem, resolve
+from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import Fit
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
 from verhulst.selection import arima
 from verhulst.selection.backtest import backtest_error, splits
@@ -29,7 +30,7 @@ def compare(
     y: Any,
     models: Iterable[Any] | None = None,
     *,
-    errors: str = "normal",
+    errors: ErrorModel = "normal",
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -82,7 +83,7 @@ def rank(
 
 def compare_with(fit: Fit) -> pd.DataFrame:
     """A fit beside its usual rivals. ARIMA is left out, so that no extra changes the result."""
-    problem = fit._problem
+    problem = estimate_of(fit).problem
     rivals = {"map": MAPS, "flow": CURVES[:2]}.get(problem.model.kind, (*CURVES, "grey"))
     if problem.model.kind == "flow" and problem.explains != "the series":
         rivals = ()
@@ -104,10 +105,10 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -
             refusals.append(error)
             rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
             continue
-        if not np.ptp(fit._problem.series.y) and not options.increments:
+        if not np.ptp(estimate_of(fit).data.y) and not options.increments:
             raise FitError("The series does not grow: it is flat, so there is nothing to compare.")
-        if fit._problem.model.kind != "grey":
-            leading = leading or fit._problem.explains
+        if estimate_of(fit).model.kind != "grey":
+            leading = leading or estimate_of(fit).problem.explains
         rows.append(_row(fit, leading))
     if len(refusals) == len(rows):
         raise refusals[0]
@@ -127,11 +128,11 @@ def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
         or name in getattr(found, "variants", ())
         or (name == "baseline" and options.baseline)
     }
-    return solved(pose(t, y, found, replace(options, fixed=fixed or None), sigma))
+    return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), sigma))
 
 
 def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
-    problem, notes = fit._problem, []
+    problem, notes = estimate_of(fit).problem, []
     comparable = problem.explains == leading and problem.model.kind != "grey"
     if problem.model.kind == "grey":
         notes.append("A baseline with no likelihood.")
@@ -143,7 +144,7 @@ def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
         notes.append(
             "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
         )
-    error = backtest_error(problem.sequence, problem.series.y, lambda known: _refitted(fit, known))
+    error = backtest_error(problem.sequence, problem.data.y, lambda known: _refitted(fit, known))
     if math.isnan(error):
         notes.append(
             "No backtest: too few points."
@@ -159,18 +160,16 @@ def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
 
 
 def _refitted(fit: Fit, known: Mask) -> Floats:
-    problem = fit._problem
-    readings = np.where(known, problem.series.y, np.nan)
-    theta = problem.solve_many(readings[None], fit._solution.theta, search=True)[0]
+    problem = estimate_of(fit).problem
+    readings = np.where(known, problem.data.y, np.nan)
+    theta = problem.solve_many(readings[None], estimate_of(fit).theta, search=True)[0]
     return readings if np.isnan(theta).any() else problem.fitted(theta)
 
 
 def _arima_row(t: Any, y: Any) -> dict[str, Any]:
-    series = make_series(t, y)
-    order, rss = arima.choose(series)
-    error = backtest_error(
-        series.t, series.y, lambda known: arima.continued(series.y, known, order)
-    )
+    data = make_dataset(t, y)
+    order, rss = arima.choose(data)
+    error = backtest_error(data.t, data.y, lambda known: arima.continued(data.y, known, order))
     note = (
         f"A baseline, ARIMA{order}. Its likelihood is of differences, and its RSS one step ahead."
     )

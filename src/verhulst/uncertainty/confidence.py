@@ -21,14 +21,14 @@ def normal_quantile(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-def student_quantile(level: float, freedom: float) -> float:
+def student_quantile(level: float, df: float) -> float:
     from scipy.special import stdtrit
 
-    return float(stdtrit(freedom, (1 + level) / 2))
+    return float(stdtrit(df, (1 + level) / 2))
 
 
 def quantile_for(problem: Problem, level: float) -> float:
-    """Student's quantile where the noise's size was estimated, and the normal one where not."""
-    if problem.options.errors == "poisson":
+    """Student's quantile where the noise was estimated, and the normal one where not."""
+    if not problem.likelihood.noise_parameters:
         return normal_quantile(level)
-    return student_quantile(level, problem.freedom)
+    return student_quantile(level, problem.df_resid)

@@ -4,18 +4,19 @@ import logging
 import math
 from collections.abc import Iterable
 from statistics import NormalDist
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from verhulst.common.arrays import as_count
 from verhulst.common.errors import FitError, unknown
-from verhulst.fitting.result import Fit, require_fit
+from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import SEED, checked_level, quantile_for
 from verhulst.uncertainty.profile import Profiler
-from verhulst.uncertainty.sampling import bootstrap, on_engine
+from verhulst.uncertainty.sampling import bootstrap
 
-METHODS = ("profile", "wald", "bootstrap")
+Method = Literal["profile", "wald", "bootstrap"]
 Ends = tuple[float, float]
 
 
@@ -28,7 +29,7 @@ class Intervals(dict[str, tuple[Any, Any]]):
 
 def intervals(
     fit: Fit,
-    method: str = "profile",
+    method: Method = "profile",
     level: float = 0.95,
     seed: int = SEED,
     *,
@@ -44,40 +45,40 @@ def intervals(
         names: Only these quantities.
         replicates: For the bootstrap: 2,000 on the compiled engine, and otherwise 200.
     """
-    require_fit(fit, "intervals")
-    if method not in METHODS:
-        raise unknown("method", method, METHODS)
+    estimate = estimate_of(fit, "intervals")
+    if method not in get_args(Method):
+        raise unknown("method", method, get_args(Method))
     level = checked_level(level)
     wanted = list(fit.stderr if names is None else [names] if isinstance(names, str) else names)
     for name in wanted:
         if name not in fit.stderr:
             raise unknown("quantity", name, fit.stderr)
-    problem, found = fit._problem, Intervals()
+    problem, found = estimate.problem, Intervals()
     quantile = quantile_for(problem, level)
     if method == "bootstrap":
-        default = 2000 if on_engine(problem) else 200
+        default = 2000 if problem.compiled else 200
         found.replicates = as_count(default if replicates is None else replicates, "replicates", 20)
-        ends, found.failed = _bootstrap(fit, wanted, level, found.replicates, seed)
-    elif method == "profile" and fit.status != "no_growth":
-        profiler = Profiler(fit, quantile)
+        ends, found.failed = _bootstrap(estimate, wanted, level, found.replicates, seed)
+    elif method == "profile" and estimate.status != "no_growth":
+        profiler = Profiler(estimate, quantile)
         ends = {name: profiler.interval(name) for name in wanted}
     else:
-        ends = {name: _wald(fit, name, quantile) for name in wanted}
+        ends = {name: _wald(estimate, name, quantile) for name in wanted}
     for name, (low, high) in ends.items():
         found[name] = problem.for_user(name, float(low)), problem.for_user(name, float(high))
     return found
 
 
-def _wald(fit: Fit, name: str, quantile: float) -> Ends:
-    value, half = fit._numbers[name], quantile * fit.stderr[name]
+def _wald(estimate: Estimate, name: str, quantile: float) -> Ends:
+    value, half = estimate.values[name], quantile * estimate.stderr[name]
     return (value - half, value + half) if half < math.inf else (-math.inf, math.inf)
 
 
 def _bootstrap(
-    fit: Fit, names: list[str], level: float, replicates: int, seed: int
+    estimate: Estimate, names: list[str], level: float, replicates: int, seed: int
 ) -> tuple[dict[str, Ends], int]:
-    problem = fit._problem
-    thetas = bootstrap(fit, replicates, np.random.default_rng(as_count(seed, "seed", 0)))
+    problem = estimate.problem
+    thetas = bootstrap(estimate, replicates, np.random.default_rng(as_count(seed, "seed", 0)))
     thetas = thetas[~np.isnan(thetas).any(axis=1)]
     failed = replicates - len(thetas)
     if failed > replicates / 2:
@@ -87,12 +88,12 @@ def _bootstrap(
             "%d of %d bootstrap replicates had no fit, and were left out.", failed, replicates
         )
     # Counts are drawn at the estimated size, so its own uncertainty is added here.
-    widened = quantile_for(problem, level) * math.sqrt(fit._solution.dispersion)
-    tail = NormalDist().cdf(-widened) if problem.options.counts else (1 - level) / 2
+    widened = quantile_for(problem, level) * math.sqrt(estimate.solution.dispersion)
+    tail = NormalDist().cdf(-widened) if problem.likelihood.counts else (1 - level) / 2
     values, ends = problem.values(thetas), {}
     for name in names:
         drawn = np.sort(values[name][~np.isnan(values[name])])
-        if drawn.size and fit.stderr[name] < math.inf:
+        if drawn.size and estimate.stderr[name] < math.inf:
             skip = max(round(tail * (drawn.size + 1)) - 1, 0)
             ends[name] = drawn[skip], drawn[-1 - skip]
         else:

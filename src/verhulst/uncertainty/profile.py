@@ -6,31 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
+from verhulst.common.arrays import Floats, Mask
 from verhulst.fitting.backends.trust_region import Search, Target, minimise
-from verhulst.fitting.result import Fit
-from verhulst.uncertainty.sampling import on_engine
+from verhulst.fitting.estimate import Estimate
 
-_FARTHEST_LOG, _FARTHEST = 16.0, 1e4  # the latter in typical sizes; beyond them an end is open
+_FARTHEST_LOG, _FARTHEST = (
+    16.0,
+    1e4,
+)  # the latter in the quantity's scales; beyond them an end is open
 _CLOSE = 1e-5  # of the quantile
 
 
 class _Point(NamedTuple):
     x: float  # the quantity asked for, or its log
     theta: Floats
-    distance: float  # the root of the rise in cost, in standard errors
+    distance: float  # the root of the rise in deviance, in standard errors
 
 
 class Profiler:
-    def __init__(self, fit: Fit, quantile: float) -> None:
-        self.fit, self.problem, self.best = fit, fit._problem, fit._solution
+    def __init__(self, estimate: Estimate, quantile: float) -> None:
+        self.estimate, self.problem, self.best = estimate, estimate.problem, estimate.solution
         self.quantile = quantile
-        self.own = [each.name for each in self.problem.parameters]
-        self.target = Target(self.problem.series.y, self.best.weights, self.best.size)
+        self.own = self.problem.parameters.names
+        self.target = Target(self.problem.data.y, self.best.weights, self.best.likelihood)
 
     def interval(self, name: str) -> tuple[float, float]:
-        value, error = self.fit._numbers[name], self.fit.stderr[name]
+        value, error = self.estimate.values[name], self.estimate.stderr[name]
         if error <= 1e-11 * abs(value) or not math.isfinite(value):
             half = self.quantile * error  # fixed, or exact data
             return (value - half, value + half) if math.isfinite(value) else (-math.inf, math.inf)
@@ -41,7 +42,7 @@ class Profiler:
 
     def _end(self, name: str, side: int) -> float:
         with np.errstate(all="ignore"):
-            direct = self._solve_for_end(name, side) if self.fit.status == "ok" else None
+            direct = self._solve_for_end(name, side) if self.estimate.status == "ok" else None
             return self._walk_to_end(name, side) if direct is None else direct
 
     def _solve_for_end(self, name: str, side: int) -> float | None:
@@ -49,30 +50,30 @@ class Profiler:
         few evaluations where the likelihood is near quadratic, and gives None where not."""
         problem, best = self.problem, self.best
         search = Search(problem, self.target, best.theta, problem.free)
-        goal = best.cost + self.quantile**2 * best.dispersion
-        row = list(self.fit._numbers).index(name)
+        goal = best.deviance + self.quantile**2 * best.dispersion
+        row = list(self.estimate.values).index(name)
         point, before = search.point(best.theta), math.inf
         for turn in range(25):
             theta, residuals = search.theta(point), search.residuals(point)
-            if np.any(theta < problem.rules[at.LOW]) or np.any(theta > problem.rules[at.HIGH]):
+            if np.any(theta < problem.parameters.low) or np.any(theta > problem.parameters.high):
                 return None
-            slopes = search.jacobian(point)
+            jacobian = search.jacobian(point)
             if name in self.own:
                 value, toward = theta[row], np.eye(theta.size)[row]
             else:
                 values, gradients = problem.gradients(theta)
                 value, toward = values[name], gradients[row]
             toward = (toward * np.where(search.logged_all, theta, 1))[problem.free]
-            downhill = -slopes.T @ residuals
+            downhill = -jacobian.T @ residuals
             try:
                 descent, climb = np.linalg.solve(
-                    slopes.T @ slopes, np.column_stack([downhill, toward])
+                    jacobian.T @ jacobian, np.column_stack([downhill, toward])
                 ).T
             except np.linalg.LinAlgError:
                 return None
             spare = goal - residuals @ residuals + descent @ downhill
             step = descent + side * np.sqrt(max(spare, 0) / (climb @ toward)) * climb
-            length = np.linalg.norm(slopes @ step) / math.sqrt(best.dispersion)
+            length = np.linalg.norm(jacobian @ step) / math.sqrt(best.dispersion)
             if length < 1e-3 and spare > 0:
                 return float(value + toward @ step)
             if not length < (before if turn > 2 else 10 * self.quantile):
@@ -81,31 +82,31 @@ class Profiler:
         return None
 
     def _walk_to_end(self, name: str, side: int) -> float:
-        """Step outwards, refitting each time, until the cost has risen enough or never does."""
-        quantity, value = self.problem.quantities[name], self.fit._numbers[name]
-        logged = quantity.logged and value > 0
+        """Step outwards, refitting each time, until the deviance has risen enough or never does."""
+        quantity, value = self.problem.quantities[name], self.estimate.values[name]
+        spec, logged = self.problem.parameters, quantity.logged and value > 0
         undo: Callable[[float], float] = np.exp if logged else float
         start = math.log(value) if logged else value
-        size = 1.0 if logged else self._size(name)
-        step = min(self.fit.stderr[name] / (value if logged else 1), 0.1 * size)
+        scale = 1.0 if logged else self._scale(name)
+        step = min(self.estimate.stderr[name] / (value if logged else 1), 0.1 * scale)
         bound = quantity.high if side > 0 else quantity.low
         if name in self.own:
-            bound = self.problem.rules[at.HIGH if side > 0 else at.LOW, self.own.index(name)]
+            bound = (spec.high if side > 0 else spec.low)[self.own.index(name)]
         bound = max(bound, 0.0) if logged else bound
         reach = min(
-            _FARTHEST_LOG if logged else _FARTHEST * size,
+            _FARTHEST_LOG if logged else _FARTHEST * scale,
             abs((np.log(bound) if logged else bound) - start),
         )
-        held = self._holder(name, logged, step)
+        fit_at = self._fitter(name, logged, step)
         inner = earlier = _Point(start, self.best.theta, 0.0)
         # A refit by SciPy, as under a spring, is a hundred times slower than the engine's.
-        quick = name in self.own and on_engine(self.problem)
+        quick = name in self.own and self.problem.compiled
         growth, tries, slips = (2, 40, 8) if quick else (3, 9, 1)
         for _ in range(60):
             x = start + side * min(abs(inner.x - start) + step, reach)
-            outer = held(x, _onward(earlier, inner, x, self.problem.rules[at.LOGGED] > 0))
+            outer = fit_at(x, _onward(earlier, inner, x, self.problem.parameters.logged))
             if not outer.distance < self.quantile:
-                outer = self._crossing(held, inner, outer, tries)
+                outer = self._crossing(fit_at, inner, outer, tries)
                 slips -= 1
                 if slips < 0 or not outer.distance < self.quantile * (1 - 10 * _CLOSE):
                     return float(self._reached(name, outer.theta))
@@ -118,56 +119,62 @@ class Profiler:
         return float(bound)
 
     def _crossing(
-        self, held: Callable[[float, Floats], _Point], inner: _Point, outer: _Point, tries: int
+        self, fit_at: Callable[[float, Floats], _Point], inner: _Point, outer: _Point, tries: int
     ) -> _Point:
         """Where the distance meets the quantile, by false position with bisection between."""
         for turn in range(tries):
             share = (self.quantile - inner.distance) / (outer.distance - inner.distance)
             share = share if turn % 3 < 2 and 0 < share < 1 else 0.5
-            point = held(inner.x + share * (outer.x - inner.x), inner.theta)
+            point = fit_at(inner.x + share * (outer.x - inner.x), inner.theta)
             if abs(point.distance / self.quantile - 1) < _CLOSE:
                 return point
             inner, outer = (point, outer) if point.distance < self.quantile else (inner, point)
-        again = held(outer.x, inner.theta)
+        again = fit_at(outer.x, inner.theta)
         return again if again.distance < self.quantile else inner._replace(distance=math.inf)
 
-    def _holder(self, name: str, logged: bool, step: float) -> Callable[[float, Floats], _Point]:
-        """A function that gives the best fit with the quantity held at x."""
+    def _fitter(self, name: str, logged: bool, step: float) -> Callable[[float, Floats], _Point]:
+        """A function that gives the best fit with the quantity fixed at x."""
         problem, best = self.problem, self.best
 
-        def held(x: float, start: Floats) -> _Point:
+        def fit_at(x: float, start: Floats) -> _Point:
             if name in self.own:
                 j = self.own.index(name)
-                value = np.clip(np.exp(x) if logged else x, *problem.rules[[at.LOW, at.HIGH], j])
-                theta, cost = problem.refit(best, start, {j: float(value)})
+                value = np.clip(
+                    np.exp(x) if logged else x,
+                    problem.parameters.low[j],
+                    problem.parameters.high[j],
+                )
+                theta, deviance = problem.refit(best, start, {j: float(value)})
             else:
                 # A stiff spring holds a derived quantity. Wherever it rests is on the profile.
-                def pull(theta: Floats) -> float:
+                def penalty(theta: Floats) -> float:
                     now = self._reached(name, theta)
                     stretch = (np.log(now) if logged else now) - x
                     return float(stretch * math.sqrt(best.dispersion) / (0.03 * step))
 
-                target = self.target._replace(pull=pull)
-                theta, cost = minimise(problem, target, start, problem.free, 1e-7, 15)
+                target = self.target._replace(penalty=penalty)
+                theta, deviance = minimise(problem, target, start, problem.free, 1e-7, 15)
             return _Point(
-                x, theta, float(np.sqrt(np.float64(max(cost - best.cost, 0)) / best.dispersion))
+                x,
+                theta,
+                float(np.sqrt(np.float64(max(deviance - best.deviance, 0)) / best.dispersion)),
             )
 
-        return held
+        return fit_at
 
     def _reached(self, name: str, theta: Floats) -> float:
         if name in self.own:
             return float(theta[self.own.index(name)])
         return float(self.problem.derive(theta[None])[name][0])
 
-    def _size(self, name: str) -> float:
+    def _scale(self, name: str) -> float:
         if name in self.own:
-            return float(self.problem.typical(self.best.theta)[self.own.index(name)])
+            return float(self.problem.scales(self.best.theta)[self.own.index(name)])
         timed = self.problem.quantities[name].unit.value[:2] == (0, 1)
-        return self.problem.series.span if timed else abs(self.fit._numbers[name]) or 1.0
+        return self.problem.data.span if timed else abs(self.estimate.values[name]) or 1.0
 
 
-def _onward(earlier: _Point, inner: _Point, x: float, logged: Floats) -> Floats:
+def _onward(earlier: _Point, inner: _Point, x: float, logged: Mask) -> Floats:
     """A start for the fit at x, along the line through the last two points."""
     if inner is earlier or inner.x == earlier.x:
         return inner.theta

@@ -7,16 +7,13 @@ import numpy as np
 from verhulst.common.arrays import Floats, as_count
 from verhulst.common.errors import FitError
 from verhulst.common.memory import require_memory
-from verhulst.engine import layout as at
 from verhulst.engine.threads import in_threads
-from verhulst.fitting import likelihoods as noise
-from verhulst.fitting.backends.compiled import CompiledProblem
-from verhulst.fitting.problems.base import Problem
-from verhulst.fitting.result import Fit, require_fit
+from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.likelihoods import Counts
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import SEED
 
 _READINGS_AT_ONCE = 50_000
-_LARGEST_LOG = 100.0  # of a drawn error; with few readings the tails would overflow
 
 
 def sample(fit: Fit, t: Any, draws: int = 1000, seed: int = SEED) -> Floats:
@@ -24,22 +21,18 @@ def sample(fit: Fit, t: Any, draws: int = 1000, seed: int = SEED) -> Floats:
 
     They hold no observation noise, and suppose that the model is right. A flow that was fitted
     to several states adds a last axis, for the state."""
-    require_fit(fit, "sample")
-    times, draws = fit._problem.series.clock.numbers(t), as_count(draws, "draws")
+    estimate = estimate_of(fit, "sample")
+    times, draws = estimate.data.clock.numbers(t), as_count(draws, "draws")
     require_memory(4.0 * draws * times.size, f"{draws:,} draws", "Ask for fewer draws or times.")
     random = np.random.default_rng(as_count(seed, "seed", 0))
-    return fit._problem.predict_many(draw_parameters(fit, draws, random), times)
+    return estimate.problem.predict_many(draw_parameters(estimate, draws, random), times)
 
 
-def on_engine(problem: Problem) -> bool:
-    return isinstance(problem, CompiledProblem)
-
-
-def draw_parameters(fit: Fit, draws: int, random: np.random.Generator) -> Floats:
+def draw_parameters(estimate: Estimate, draws: int, random: np.random.Generator) -> Floats:
     """By the bootstrap where that is cheap, since it follows a lopsided likelihood."""
-    if not on_engine(fit._problem):
-        return _from_covariance(fit, draws, random)
-    thetas = bootstrap(fit, draws, random)
+    if not estimate.problem.compiled:
+        return _from_covariance(estimate, draws, random)
+    thetas = bootstrap(estimate, draws, random)
     failed = np.isnan(thetas).any(axis=1)
     if failed.all():
         raise FitError("No simulated series could be fitted, so there is nothing to draw from.")
@@ -47,67 +40,58 @@ def draw_parameters(fit: Fit, draws: int, random: np.random.Generator) -> Floats
     return thetas
 
 
-def bootstrap(fit: Fit, replicates: int, random: np.random.Generator) -> Floats:
+def bootstrap(estimate: Estimate, replicates: int, random: np.random.Generator) -> Floats:
     """Parameters fitted to simulated readings, a row for each replicate; NaN where one failed."""
-    problem, theta = fit._problem, fit._solution.theta
+    problem, theta = estimate.problem, estimate.theta
     require_memory(20.0 * replicates, f"{replicates:,} replicates", "Ask for fewer.")
-    mean, most = problem.mean(theta), max(_READINGS_AT_ONCE // problem.series.y.size, 1)
+    mean, most = problem.mean(theta), max(_READINGS_AT_ONCE // problem.data.y.size, 1)
     counts = [min(most, replicates - done) for done in range(0, replicates, most)]
 
     def solve(piece: tuple[int, np.random.Generator]) -> Floats:
-        return problem.solve_many(_resampled(fit, mean, *piece), theta)
+        return problem.solve_many(_resampled(estimate, mean, *piece), theta)
 
     # Each piece has its own stream, so the result does not depend on the number of threads.
     pieces = list(zip(counts, random.spawn(len(counts)), strict=True))
-    return np.concatenate(list(in_threads(solve, pieces, None if on_engine(problem) else 1)))
+    return np.concatenate(list(in_threads(solve, pieces, None if problem.compiled else 1)))
 
 
-def with_noise(fit: Fit, means: Floats, random: np.random.Generator) -> Floats:
+def with_noise(estimate: Estimate, means: Floats, random: np.random.Generator) -> Floats:
     """A new reading about each of `means`, which has a row for each draw."""
-    problem, solution = fit._problem, fit._solution
-    if problem.options.counts:
-        return noise.draw_counts(means, solution.size, random)
-    spread = np.sqrt(solution.dispersion / np.median(problem.series.weights) ** 2)
-    misses = spread * random.standard_t(problem.freedom, means.shape)
-    return np.asarray(
-        means * np.exp(np.minimum(misses, _LARGEST_LOG))
-        if problem.options.errors == "lognormal"
-        else means + misses
-    )
+    likelihood, weights = estimate.likelihood, estimate.data.weights
+    if isinstance(likelihood, Counts):
+        return likelihood.draw(means, random)
+    scale = np.sqrt(estimate.solution.dispersion / np.median(weights) ** 2)
+    errors = scale * random.standard_t(estimate.problem.df_resid, means.shape)
+    return likelihood.displaced(means, errors)
 
 
-def _resampled(fit: Fit, mean: Floats, count: int, random: np.random.Generator) -> Floats:
-    problem = fit._problem
-    errors, weights = problem.options.errors, problem.series.weights
-    if problem.options.counts:
-        return noise.draw_counts(np.tile(mean, (count, 1)), fit._solution.size, random)
-    used = weights > 0
-    misses = (noise.misses(errors, problem.series.y, mean) * weights)[used]
-    # Residuals understate the noise, and their size is itself uncertain: hence the chi-squared.
-    scale = np.sqrt(misses.size / random.chisquare(problem.freedom, (count, 1)))
-    centre = np.median(misses) if problem.options.robust else misses.mean()
-    drawn: Floats = (misses - centre).take(random.integers(misses.size, size=(count, mean.size)))
-    drawn *= scale
-    if problem.series.weight.size:
-        drawn /= np.where(used, weights, np.inf)
-    return (
-        mean * np.exp(np.minimum(drawn, _LARGEST_LOG))
-        if errors == "lognormal"
-        else np.add(drawn, mean, out=drawn)
-    )
+def _resampled(estimate: Estimate, mean: Floats, count: int, random: np.random.Generator) -> Floats:
+    likelihood, data = estimate.likelihood, estimate.data
+    if isinstance(likelihood, Counts):
+        return likelihood.draw(np.tile(mean, (count, 1)), random)
+    used = data.weights > 0
+    residuals = estimate.pearson_residuals(mean)[used]
+    # Residuals understate the noise, and their spread is itself uncertain: hence the chi-squared.
+    scale = np.sqrt(residuals.size / random.chisquare(estimate.problem.df_resid, (count, 1)))
+    residuals -= np.median(residuals) if estimate.options.robust else residuals.mean()
+    errors: Floats = residuals.take(random.integers(residuals.size, size=(count, mean.size)))
+    errors *= scale
+    if data.inverse_sigma.size:
+        errors /= np.where(used, data.weights, np.inf)
+    return likelihood.displaced(mean, errors)
 
 
-def _from_covariance(fit: Fit, draws: int, random: np.random.Generator) -> Floats:
-    problem, solution = fit._problem, fit._solution
-    theta, sizes = solution.theta, problem.typical(solution.theta)
-    variances, axes = np.linalg.eigh(solution.covariance / np.outer(sizes, sizes))
+def _from_covariance(estimate: Estimate, draws: int, random: np.random.Generator) -> Floats:
+    problem, solution = estimate.problem, estimate.solution
+    theta, scales = solution.theta, problem.scales(solution.theta)
+    variances, axes = np.linalg.eigh(solution.covariance / np.outer(scales, scales))
     if np.isinf(solution.stderr).any():
         # Along a direction that the data do not fix, predictions do not change.
         variances[variances > 1] = 0
     moves = random.standard_normal((draws, theta.size)) * np.sqrt(np.maximum(variances, 0)) @ axes.T
-    if problem.options.errors != "poisson":
-        moves *= np.sqrt(problem.freedom / random.chisquare(problem.freedom, (draws, 1)))
+    if problem.likelihood.noise_parameters:
+        moves *= np.sqrt(problem.df_resid / random.chisquare(problem.df_resid, (draws, 1)))
     moves *= problem.free
-    logged = (problem.rules[at.LOGGED] > 0) & (theta > 0)
-    thetas = np.where(logged, theta * np.exp(np.clip(moves, -30, 30)), theta + moves * sizes)
-    return np.asarray(np.clip(thetas, problem.rules[at.LOW], problem.rules[at.HIGH]))
+    logged = problem.parameters.logged & (theta > 0)
+    thetas = np.where(logged, theta * np.exp(np.clip(moves, -30, 30)), theta + moves * scales)
+    return np.asarray(problem.parameters.clipped(thetas))

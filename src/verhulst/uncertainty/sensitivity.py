@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
-from verhulst.fitting.result import Fit, require_fit
+from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.result import Fit, estimate_of
 
 _HORIZON = 0.25  # of the record: as far ahead as a forecast runs by default
 # Past these, readings are left out in runs of neighbours: refits, and refits times readings.
@@ -22,9 +22,9 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     the model refitted. A `_change` column is the difference from the first row. `t` is by default
     a quarter of the record past its end.
     """
-    require_fit(fit, "sensitivity")
-    problem, theta = fit._problem, fit._solution.theta
-    rows = [("fit", "none", theta), *_moved(fit), *_left_out(fit)]
+    estimate = estimate_of(fit, "sensitivity")
+    problem, theta = estimate.problem, estimate.theta
+    rows = [("fit", "none", theta), *_moved(estimate), *_left_out(estimate)]
     kinds, changes, thetas = zip(*rows, strict=True)
     stacked = np.array(thetas)
     failed = np.isnan(stacked).any(axis=1)
@@ -42,33 +42,33 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     table = pd.DataFrame({"kind": kinds, "change": changes})
     for name, found in answers.items():
         found = np.where(failed, np.nan, found)
-        table[name] = problem.series.clock.times(found) if name == "t_inflection" else found
+        table[name] = problem.data.clock.times(found) if name == "t_inflection" else found
         table[f"{name}_change"] = found - found[0]
     table.attrs["t"] = problem.timeline.clock.time(when)
     return table
 
 
-def _moved(fit: Fit) -> list[tuple[str, str, Floats]]:
-    problem, theta, rows = fit._problem, fit._solution.theta, []
+def _moved(estimate: Estimate) -> list[tuple[str, str, Floats]]:
+    problem, theta, rows = estimate.problem, estimate.theta, []
     for j in np.flatnonzero(problem.free):
-        each = problem.parameters[j]
-        size = problem.series.span if problem.rules[at.IS_TIME, j] else theta[j]
+        each = problem.parameters.quantities[j]
+        scale = problem.data.span if problem.parameters.is_time[j] else theta[j]
         for share in (-0.1, 0.1):
             moved = theta.copy()
-            moved[j] = np.clip(theta[j] + share * size, each.low, each.high)
+            moved[j] = np.clip(theta[j] + share * scale, each.low, each.high)
             rows.append(("parameter", f"{each.name} {share:+.0%}", moved))
     return rows
 
 
-def _left_out(fit: Fit) -> list[tuple[str, str, Floats]]:
-    problem, series, rows = fit._problem, fit._problem.series, []
+def _left_out(estimate: Estimate) -> list[tuple[str, str, Floats]]:
+    problem, data, rows = estimate.problem, estimate.data, []
     order = np.argsort(problem.sequence, kind="stable")
     for group in np.array_split(
         order, min(order.size, _MOST_GROUPS, max(_MOST_WORK // order.size, 10))
     ):
-        readings = series.y.copy()
+        readings = data.y.copy()
         readings[group] = np.nan
         names = dict.fromkeys(problem.name_reading(i) for i in group[[0, -1]])
-        theta = problem.solve_many(readings[None], fit._solution.theta)[0]
+        theta = problem.solve_many(readings[None], estimate.theta)[0]
         rows.append(("reading", f"without {' to '.join(names)}", theta))
     return rows

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import verhulst as vh
+from verhulst.fitting.result import estimate_of
 
 CYCLE = {"alpha": 0.6, "beta": 0.03, "gamma": 0.9, "delta": 0.02, "prey0": 30, "predator0": 4}
 RIVALS = {"r1": 1, "r2": 0.7, "K1": 100, "K2": 80, "a12": 0.6, "a21": 0.5, "x0": 2, "y0": 5}
@@ -155,11 +156,11 @@ def test_a_flat_series_has_no_fit():
 def test_what_intervals_and_comparisons_ask_of_a_problem():
     frame = course("sir", 60, **TOWN)
     fit = vh.fit(frame.t, frame[["infected", "susceptible"]], model="sir")
-    problem, theta = fit._problem, fit._solution.theta
+    problem, theta = estimate_of(fit).problem, estimate_of(fit).theta
     many = problem.predict_many(np.array([theta, theta * np.nan]), frame.t.to_numpy())
     assert_allclose(many[0], frame.drop(columns="t"), rtol=1e-6)
     assert np.isnan(many[1]).all()
     assert np.isnan(problem.mean(theta * [1e200, 1, 1, 1, 1])).any()
-    early = np.where(problem.series.t < 30, 2 * problem.series.y, np.nan)
+    early = np.where(problem.data.t < 30, 2 * problem.data.y, np.nan)
     assert_allclose(problem.solve_many(early[None], theta)[0], theta * [1, 1, 2, 2, 1], rtol=1e-5)
-    assert problem.refit(fit._solution, theta, {1: 0.3})[1] > 1e4
+    assert problem.refit(estimate_of(fit).solution, theta, {1: 0.3})[1] > 1e4

@@ -8,7 +8,7 @@ from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.dynamics.sweep import Sweep
 
 LONGEST_PERIOD = 256
-LOST = -1
+ESCAPED = -1
 _SETTLING = 20_000
 _NEAR = 0.02  # of an orbit's size: a return this close may be a cycle not yet settled on
 _SOLVED = 1e-11
@@ -20,15 +20,15 @@ def solve_cycle(sweep: Sweep, period: int, size: Floats) -> tuple[Sweep, Floats]
     cycle, which is NaN where none was found."""
     with np.errstate(all="ignore"):
         for _ in range(_NEWTON_STEPS):
-            slopes, following = sweep.slopes(period)
-            multiplier, miss = slopes.prod(axis=0), following.start - sweep.start
+            derivatives, following = sweep.derivatives(period)
+            multiplier, miss = derivatives.prod(axis=0), following.start - sweep.start
             move = np.where(miss == 0, 0.0, miss / (1 - multiplier))
             sweep = replace(sweep, start=sweep.start + move)
             # Where the multiplier is 1 the root is double, and rounding blurs it.
             solved = (np.abs(move) <= _SOLVED * size) | (np.abs(miss) <= 1e-15 * size)
             if np.all(solved | ~(np.abs(move) < size)):
                 break
-        return sweep, np.where(solved, sweep.slopes(period)[0].prod(axis=0), np.nan)
+        return sweep, np.where(solved, sweep.derivatives(period)[0].prod(axis=0), np.nan)
 
 
 def attractors(sweep: Sweep) -> tuple[Integers, Sweep]:
@@ -40,20 +40,22 @@ def attractors(sweep: Sweep) -> tuple[Integers, Sweep]:
 
 def _attractors(sweep: Sweep) -> Floats:
     settled = sweep.after(_SETTLING)
-    levels = settled.levels(LONGEST_PERIOD + 1)
-    periods, points = np.zeros(sweep.size), settled.start.copy()
+    states = settled.states(LONGEST_PERIOD + 1)
+    periods, points = np.zeros(sweep.count), settled.start.copy()
     with np.errstate(all="ignore"):
-        size = np.maximum(np.abs(levels).max(axis=0), 0.01 * np.abs(sweep.start))
-        distance = np.abs(levels - levels[0])
-        lost = sweep.lost(levels).any(axis=0)
-        pending: Mask = ~lost & ~_stretches(settled, distance)
-        periods[lost | _runs_away(sweep, levels)] = LOST  # unless it is creeping up to a cycle
+        size = np.maximum(np.abs(states).max(axis=0), 0.01 * np.abs(sweep.start))
+        distance = np.abs(states - states[0])
+        escaped = sweep.escaped(states).any(axis=0)
+        pending: Mask = ~escaped & ~_stretches(settled, distance)
+        periods[escaped | _runs_away(sweep, states)] = (
+            ESCAPED  # unless it is creeping up to a cycle
+        )
     for period in range(1, LONGEST_PERIOD + 1):
         trying = np.flatnonzero(pending & (distance[period] <= _NEAR * size))
         if not trying.size:
             continue
         cycle, multiplier = solve_cycle(settled.part(trying), period, size[trying])
-        near = np.abs(cycle.start - levels[0, trying]) <= 5 * _NEAR * size[trying]
+        near = np.abs(cycle.start - states[0, trying]) <= 5 * _NEAR * size[trying]
         exact = distance[period, trying] == 0
         holds = near & (np.abs(multiplier) <= 1 + 1e-9)
         periods[trying[holds | exact]], pending[trying[holds | exact]] = period, False
@@ -61,9 +63,9 @@ def _attractors(sweep: Sweep) -> Floats:
     return np.array([periods, points])
 
 
-def _runs_away(sweep: Sweep, levels: Floats) -> Mask:
+def _runs_away(sweep: Sweep, states: Floats) -> Mask:
     """Which orbits grow at every step, though too slowly to have overflowed."""
-    sizes = np.abs(levels)
+    sizes = np.abs(states)
     # Some maps of a user's own creep through a narrow gap between bursts of chaos.
     far = sizes[0] > (1 if sweep.model.population else 1e3) * np.abs(sweep.start)
     return np.asarray(far & np.all(np.diff(sizes, axis=0) > 0, axis=0))
@@ -71,5 +73,5 @@ def _runs_away(sweep: Sweep, levels: Floats) -> Mask:
 
 def _stretches(settled: Sweep, distance: Floats) -> Mask:
     """Which orbits are plainly chaotic, so that no cycle need be sought."""
-    slopes, _ = settled.slopes(4 * LONGEST_PERIOD)
-    return np.asarray((np.log(np.abs(slopes)).mean(axis=0) > 0.02) & distance[1:].all(axis=0))
+    derivatives, _ = settled.derivatives(4 * LONGEST_PERIOD)
+    return np.asarray((np.log(np.abs(derivatives)).mean(axis=0) > 0.02) & distance[1:].all(axis=0))

@@ -21,7 +21,7 @@ class Window:
     """A range of the parameter and one of the state, each divided into pixels."""
 
     values: tuple[float, float]
-    levels: tuple[float, float]
+    states: tuple[float, float]
     columns: int
     rows: int
 
@@ -36,23 +36,23 @@ def visits(result: Bifurcation, window: Window, points: float) -> NDArray[np.flo
     def count(first: int) -> None:
         part = sweep.part(slice(first, first + BLOCK)).after(_PATIENCE * result._discard)
         own = counts[first // _ORBITS_A_COLUMN : (first + BLOCK) // _ORBITS_A_COLUMN]
-        levels = np.empty((_STEPS_AT_ONCE, part.size))
+        states = np.empty((_STEPS_AT_ONCE, part.count))
         for _ in range(int(np.ceil(points / orbits / _STEPS_AT_ONCE))):
-            part = replace(part, start=iterate(part.model.step, part.p, part.start, 0, levels))
-            tally(levels, *window.levels, own)
+            part = replace(part, start=iterate(part.model.step, part.p, part.start, 0, states))
+            tally(states, *window.states, own)
 
     for _ in in_threads(count, range(0, orbits, BLOCK)):
         pass
     return counts
 
 
-def level_range(result: Bifurcation) -> tuple[float, float]:
+def state_range(result: Bifurcation) -> tuple[float, float]:
     """A range that holds the orbits, with a margin."""
     sweep = result._over(np.linspace(result.values.min(), result.values.max(), 4 * BLOCK))
-    levels: Floats = sweep.levels(_STEPS_AT_ONCE, _PATIENCE * result._discard)
-    levels = levels[:, ~sweep.lost(levels[-1])]
+    states: Floats = sweep.states(_STEPS_AT_ONCE, _PATIENCE * result._discard)
+    states = states[:, ~sweep.escaped(states[-1])]
     # An orbit on its way to infinity must not squeeze the others flat.
-    levels = levels[np.abs(levels) < 1e12 * np.abs(sweep.start).max() + 1]
-    low, high = (float(levels.min()), float(levels.max())) if levels.size else (0.0, 1.0)
+    states = states[np.abs(states) < 1e12 * np.abs(sweep.start).max() + 1]
+    low, high = (float(states.min()), float(states.max())) if states.size else (0.0, 1.0)
     margin = 0.02 * (high - low if high - low > 1e-9 * abs(high) else abs(high)) or 0.02
     return low - margin, high + margin

@@ -52,10 +52,12 @@ class Bifurcation:
         keep, discard = self._keep, self._discard
 
         def record(part: Sweep) -> Floats:
-            levels = part.levels(keep, discard)
-            lost = np.flatnonzero(part.lost(levels[-1]))
-            levels[:, lost] = np.where(part.lost(levels[:, lost]), np.nan, levels[:, lost])
-            return levels
+            states = part.states(keep, discard)
+            escaped = np.flatnonzero(part.escaped(states[-1]))
+            states[:, escaped] = np.where(
+                part.escaped(states[:, escaped]), np.nan, states[:, escaped]
+            )
+            return states
 
         orbit = self._sweep.in_pieces(record, discard + keep, keep).T
         orbit.flags.writeable = False
@@ -114,7 +116,7 @@ def bifurcation(
         last = result.orbit[:, -1]
     else:
         last = sweep.in_pieces(lambda part: part.after(discard).start, discard + 1)
-    _warn_of_lost(result, sweep.lost(last))
+    _warn_of_escapes(result, sweep.escaped(last))
     return result
 
 
@@ -134,12 +136,14 @@ def lyapunov(
     """
     discard, keep = as_count(discard, "discard", 0), as_count(keep, "keep")
     sweep, shape = make_sweep(find_map(model, parameters), parameters)
-    require_time(sweep.size, discard + keep, "Use fewer values, or lower keep and discard.")
+    require_time(sweep.count, discard + keep, "Use fewer values, or lower keep and discard.")
     found = exponents(sweep, discard, keep)
-    lost = np.isnan(found)
-    if lost.any():
-        where = f"In {lost.sum():,} of {lost.size:,} cases" if shape else "With these parameters"
-        fate = _fate(sweep.part([lost.argmax()]), discard + keep)
+    escaped = np.isnan(found)
+    if escaped.any():
+        where = (
+            f"In {escaped.sum():,} of {escaped.size:,} cases" if shape else "With these parameters"
+        )
+        fate = _fate(sweep.part([escaped.argmax()]), discard + keep)
         warnings.warn(
             f"{where} the orbit is lost and has no exponent (NaN): "
             f"{'the first' if shape else 'it'} {fate}. {NEVER_NEGATIVE}",
@@ -160,21 +164,22 @@ def _swept(parameters: dict[str, Any], names: tuple[str, ...]) -> str:
     return arrays[0]
 
 
-def _warn_of_lost(result: Bifurcation, lost: Mask) -> None:
-    if not lost.any():
+def _warn_of_escapes(result: Bifurcation, escaped: Mask) -> None:
+    if not escaped.any():
         return
-    first = int(lost.argmax())
+    first = int(escaped.argmax())
     fate = _fate(result._sweep.part([first]), result._discard + result._keep)
     warnings.warn(
-        f"The orbit is lost (NaN) at {lost.sum():,} of {lost.size:,} values. With "
+        f"The orbit is lost (NaN) at {escaped.sum():,} of {escaped.size:,} values. With "
         f"{result.parameter} = {result.values[first]:.6g} it {fate}. {NEVER_NEGATIVE}",
         stacklevel=3,
     )
 
 
 def _fate(one: Sweep, steps: int) -> str:
-    levels = one.levels(min(steps + 1, _STEPS_SEARCHED))[:, 0]
-    lost = np.flatnonzero(one.lost(levels))
-    if not lost.size:
-        return f"goes negative or diverges after step {levels.size - 1:,}"
-    return f"{'goes negative' if np.isfinite(levels[lost[0]]) else 'diverges'} at step {lost[0]:,}"
+    states = one.states(min(steps + 1, _STEPS_SEARCHED))[:, 0]
+    escaped = np.flatnonzero(one.escaped(states))
+    if not escaped.size:
+        return f"goes negative or diverges after step {states.size - 1:,}"
+    step = escaped[0]
+    return f"{'goes negative' if np.isfinite(states[step]) else 'diverges'} at step {step:,}"

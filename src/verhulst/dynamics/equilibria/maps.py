@@ -38,7 +38,7 @@ def starting(sweep: Sweep, states: Any) -> Sweep:
 
 
 def _kind(sweep: Sweep, state: float) -> str:
-    slope = abs(starting(sweep, state).slopes(1)[0].item())
+    slope = abs(starting(sweep, state).derivatives(1)[0].item())
     if not abs(slope - 1) < _BORDERLINE:
         return "stable" if slope < 1 else "unstable"
     # The slope cannot tell, so see where two steps take a small disturbance.

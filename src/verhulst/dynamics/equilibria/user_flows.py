@@ -46,19 +46,21 @@ def _starts(sizes: Floats, signed: Floats) -> Floats:
 def _root(model: Flow, p: Floats, start: Floats, least: float) -> Floats | None:
     from scipy.optimize import root
 
-    x = root(lambda x: model.slopes(0.0, x, p), start, tol=1e-13).x
+    x = root(lambda x: model.derivatives(0.0, x, p), start, tol=1e-13).x
     x = np.where(np.abs(x) < least, 0.0, x)
     # A rate that merely fades away is as small nearby; at a true root it is far smaller.
-    nearby = [model.slopes(0.0, x + step, p) for step in np.diag(1e-3 * np.abs(x) + 1e3 * least)]
+    nearby = [
+        model.derivatives(0.0, x + step, p) for step in np.diag(1e-3 * np.abs(x) + 1e3 * least)
+    ]
     around = np.abs(nearby).max(axis=0)
-    at_rest = around.any() and (np.abs(model.slopes(0.0, x, p)) <= 1e-6 * around).all()
+    at_rest = around.any() and (np.abs(model.derivatives(0.0, x, p)) <= 1e-6 * around).all()
     return x if at_rest else None
 
 
 def _kind(model: Flow, p: Floats, x: Floats, size: float) -> str:
     steps = 1e-4 * np.where(x != 0, np.abs(x), 1e-2 * size)
-    above = np.array([model.slopes(0.0, x + step, p) for step in np.diag(steps)])
-    below = np.array([model.slopes(0.0, x - step, p) for step in np.diag(steps)])
+    above = np.array([model.derivatives(0.0, x + step, p) for step in np.diag(steps)])
+    below = np.array([model.derivatives(0.0, x - step, p) for step in np.diag(steps)])
     # A population cannot be approached from below zero.
     walled = (x == 0) & np.array([model.quantities[name].low == 0 for name in model.starts])
     below = np.where(np.isfinite(below), below, -above)

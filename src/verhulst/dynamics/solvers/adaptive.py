@@ -31,12 +31,12 @@ class _System:
             pace, self.looked = abs(s - self.looked) / _WINDOW, s
             if pace * self.left <= abs(self.end - s):
                 raise StoppedError(s, pace < 1e-15 * abs(s))
-        t, slopes = self.shift + s, self.model.slopes
+        t, derivatives = self.shift + s, self.model.derivatives
         if len(self.thetas) == 1:
-            found = slopes(t, x, self.thetas[0])
+            found = derivatives(t, x, self.thetas[0])
         else:
             pairs = zip(x.reshape(len(self.thetas), -1), self.thetas, strict=True)
-            found = np.concatenate([slopes(t, own, p) for own, p in pairs])
+            found = np.concatenate([derivatives(t, own, p) for own, p in pairs])
         if not math.isfinite(found.sum()):
             raise StoppedError(s, True)
         return found

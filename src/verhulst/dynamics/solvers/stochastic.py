@@ -57,17 +57,17 @@ def simulate_paths(model: Flow, t: Floats, clock: Clock, given: Mapping[str, Any
     size = float(request.paths) * t.size
     require_memory(4 * size, f"{request.paths:,} paths", "Ask for fewer paths or fewer times.")
     s, places = np.unique(t - t.min(), return_inverse=True)
-    levels, fallen = _run(p, s, request)
+    states, fallen = _run(p, s, request)
     if request.bands:
         tail = (1 - request.bands) / 2
-        low, median, high = np.quantile(levels, [tail, 0.5, 1 - tail], axis=0)
-        columns = {"N": median, "mean": levels.mean(axis=0), "low": low, "high": high}
+        low, median, high = np.quantile(states, [tail, 0.5, 1 - tail], axis=0)
+        columns = {"N": median, "mean": states.mean(axis=0), "low": low, "high": high}
         columns |= {"chance_below": fallen} if request.threshold else {}
         return pd.DataFrame({"t": clock.times(t)} | {n: c[places] for n, c in columns.items()})
     if not np.array_equal(places, np.arange(t.size)):
-        levels = levels[:, places]
+        states = states[:, places]
     times, path = clock.times(np.tile(t, request.paths)), np.arange(request.paths, dtype=np.int32)
-    return pd.DataFrame({"t": times, "path": path.repeat(t.size), "N": levels.ravel()}, copy=False)
+    return pd.DataFrame({"t": times, "path": path.repeat(t.size), "N": states.ravel()}, copy=False)
 
 
 def _run(p: Floats, s: Floats, request: _Request) -> tuple[Floats, Floats]:
@@ -76,16 +76,16 @@ def _run(p: Floats, s: Floats, request: _Request) -> tuple[Floats, Floats]:
     if N0 == 0:
         return np.zeros((request.paths, s.size)), np.ones(s.size)
     plan = _plan(r, sigma, np.diff(s), request.paths)
-    levels = np.empty((request.paths, s.size))
+    states = np.empty((request.paths, s.size))
 
     def block(first: int) -> Floats:
         random = np.random.Generator(np.random.SFC64([request.seed, first]))
         fallen = np.zeros(s.size)
-        _walk(random, plan, K, N0, request.threshold, levels[first : first + _BLOCK], fallen)
+        _walk(random, plan, K, N0, request.threshold, states[first : first + _BLOCK], fallen)
         return fallen
 
     fallen = sum(in_threads(block, range(0, request.paths, _BLOCK)), np.zeros(s.size))
-    return levels, fallen / request.paths
+    return states, fallen / request.paths
 
 
 def _plan(r: float, sigma: float, gaps: Floats, paths: int) -> Floats:
@@ -120,19 +120,19 @@ def _walk(
     K: float,
     N0: float,
     threshold: float,
-    levels: Floats,
+    states: Floats,
     fallen: Floats,
 ) -> None:
     decay, deviation, ends = plan[0], plan[1], plan[2]
     shocks = np.empty(decay.size)
-    for path in range(levels.shape[0]):
+    for path in range(states.shape[0]):
         for i in range(shocks.size):
             shocks[i] = random.standard_normal()
         for i in range(shocks.size):
             shocks[i] = decay[i] * exp(deviation[i] * (deviation[i] / 2 - shocks[i]))
         # In K/N the logistic is linear.
         inverse, safe, j = K / N0, 1.0 if threshold <= N0 else 0.0, 1
-        levels[path, 0] = N0
+        states[path, 0] = N0
         fallen[0] += 1 - safe
         for i in range(shocks.size):
             before, rest = inverse, 1 - decay[i]
@@ -140,6 +140,6 @@ def _walk(
             if threshold and safe:
                 safe *= _escape(before, inverse, K / threshold, deviation[i])
             if ends[i]:
-                levels[path, j] = K / inverse
+                states[path, j] = K / inverse
                 fallen[j] += 1 - safe
                 j += 1

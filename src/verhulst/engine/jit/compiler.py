@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from verhulst.engine.jit import cache
 from verhulst.engine.layout import BLANK_JOB
@@ -42,6 +42,11 @@ _HELPER = {
 def inlined(function: Function) -> Function:
     """A scalar function that is merged into the loops that call it, so that they vectorise."""
     return cast(Function, numba.njit(forceinline=True, **_EXACT)(function))
+
+
+def shared(function: Function) -> Function:
+    """A formula written once for two callers: Python, with arrays, and compiled loops."""
+    return cast(Function, register_jitable(forceinline=True, **_EXACT)(function))
 
 
 def helper(function: Function) -> Function:

@@ -20,7 +20,7 @@ _SIGNATURE = types.void(types.float64[::1], types.float64[::1], types.float64[:,
 _LOCK = threading.Lock()
 
 
-class OwnStep:
+class UserStep:
     """f(N, *parameters), compiled once there is enough work, and run by Python if Numba cannot
     compile it. Its slope is a central difference."""
 
@@ -40,18 +40,20 @@ class OwnStep:
     def address(self) -> int:
         return int(self._compiled.address)
 
-    def iterate(self, p: Floats, N: Floats, discard: int, levels: Floats, slopes: Floats) -> Floats:
+    def iterate(
+        self, p: Floats, N: Floats, discard: int, states: Floats, derivatives: Floats
+    ) -> Floats:
         """What `orbits.iterate` does, in Python."""
         with np.errstate(all="ignore"):
-            for k in range(-discard, max(len(levels), len(slopes))):
+            for k in range(-discard, max(len(states), len(derivatives))):
                 following = self._next(N, p)
-                if 0 <= k < len(levels):
-                    levels[k] = N
-                if 0 <= k < len(slopes):
+                if 0 <= k < len(states):
+                    states[k] = N
+                if 0 <= k < len(derivatives):
                     nudge = _NUDGE * np.maximum(np.abs(N), np.abs(following)) + _LEAST_NUDGE
                     above = self._next(N + nudge, p)
                     slope = (above - self._next(N - nudge, p)) / (2 * nudge)
-                    slopes[k] = np.where(np.isnan(slope), (above - following) / nudge, slope)
+                    derivatives[k] = np.where(np.isnan(slope), (above - following) / nudge, slope)
                 N = following
         return N
 

@@ -7,7 +7,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.engine import spread
 from verhulst.engine.covariance import is_lost
-from verhulst.fitting import likelihoods as noise
+from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.problems.base import Problem, Solution
 
 # Derivatives by differences are good to about nine digits, which limits what can be resolved.
@@ -16,29 +16,29 @@ _MOST_INFLATION = 1e13
 
 
 def describe(
-    problem: Problem, theta: Floats, cost: float, weights: Floats, size: float
+    problem: Problem, theta: Floats, cost: float, weights: Floats, likelihood: Likelihood
 ) -> Solution:
     """The solution at theta."""
-    errors, y, prior = problem.options.errors, problem.series.y, problem.series.weights
-    mean = noise.floored(errors, y, problem.mean(theta))
-    dispersion = _dispersion(problem, mean, cost, weights, size)
+    y, prior = problem.data.y, problem.data.weights
+    mean = likelihood.floored(y, problem.mean(theta))
+    dispersion = _dispersion(problem, mean, cost, weights, likelihood)
     covariance, stderr, free = np.zeros((theta.size,) * 2), np.zeros(theta.size), problem.free
     if free.any():
-        root = np.sqrt(weights / noise.variance(errors, mean, size))
+        root = np.sqrt(weights) / likelihood.deviation(y, mean)
         with np.errstate(all="ignore"):
             inverse, collinear = _invert(problem.jacobian(theta, free) * root[:, None])
-        norm, sizes = float(np.sum((root * mean) ** 2)), problem.typical(theta)[free]
+        norm, sizes = float(np.sum((root * mean) ** 2)), problem.scales(theta)[free]
         lost = collinear | [
             is_lost(variance, dispersion, norm, typical)
             for variance, typical in zip(inverse.diagonal().tolist(), sizes.tolist(), strict=True)
         ]
         covariance[np.ix_(free, free)] = inverse * dispersion
         stderr[free] = np.where(lost, np.inf, np.sqrt(inverse.diagonal() * dispersion))
-    rss = float(np.sum((prior * noise.misses(errors, y, problem.fitted(theta))) ** 2))
-    scored = np.log(y) if errors == "lognormal" else y
+    rss = float(np.sum((prior * likelihood.residuals(y, problem.fitted(theta))) ** 2))
+    scored = np.log(y) if likelihood.logarithmic else y
     tss = float(np.sum((prior * (scored - np.average(scored, weights=prior**2))) ** 2))
     r2 = 1 - rss / tss if tss else math.nan
-    return Solution(theta, stderr, covariance, cost, rss, r2, dispersion, size, weights)
+    return Solution(theta, stderr, covariance, cost, rss, r2, dispersion, likelihood, weights)
 
 
 def _invert(slopes: Floats) -> tuple[Floats, Floats]:
@@ -51,11 +51,13 @@ def _invert(slopes: Floats) -> tuple[Floats, Floats]:
     return scaled / np.outer(lengths, lengths), scaled.diagonal() > _MOST_INFLATION
 
 
-def _dispersion(problem: Problem, mean: Floats, cost: float, weights: Floats, size: float) -> float:
-    errors, y, prior = problem.options.errors, problem.series.y, problem.series.weights
-    if problem.options.counts:
-        return 1.0 if errors == "poisson" else y.size / problem.freedom
+def _dispersion(
+    problem: Problem, mean: Floats, cost: float, weights: Floats, likelihood: Likelihood
+) -> float:
+    y, prior = problem.data.y, problem.data.weights
+    if likelihood.counts:
+        return y.size / problem.df_resid if likelihood.estimates_size else 1.0
     if not problem.options.robust:
-        return cost / problem.freedom
-    misses = noise.standardised(errors, y, mean, size) * prior
-    return spread.robust_dispersion(misses, weights / prior**2, y.size - problem.freedom)
+        return cost / problem.df_resid
+    misses = likelihood.pearson_residuals(y, mean) * prior
+    return spread.robust_dispersion(misses, weights / prior**2, y.size - problem.df_resid)

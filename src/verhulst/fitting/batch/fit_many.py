@@ -11,7 +11,7 @@ from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame
 from verhulst.fitting.fit import resolve
-from verhulst.fitting.likelihoods import refuse_sigma
+from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
 
 
@@ -20,7 +20,7 @@ def fit_many(
     Y: Any = None,
     model: Any = "logistic",
     *,
-    errors: str = "normal",
+    errors: ErrorModel = "normal",
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -61,7 +61,7 @@ def fit_all(
     progress: Callable[[int], None] = lambda _: None,
 ) -> pd.DataFrame:
     found = resolve(model, options)
-    refuse_sigma(options, sigma is not None)
+    options.likelihood.refuse_sigma(sigma is not None)
     if remote.is_dask(t) or remote.is_dask(Y):
         return remote.fit_collection(t, Y, sigma, found, options, executor)
     source = make_source(t, Y, sigma)

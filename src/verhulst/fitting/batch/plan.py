@@ -11,11 +11,12 @@ from verhulst.common.clock import NUMBERS, Clock
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.engine import layout as at
 from verhulst.engine import solver
-from verhulst.fitting.backends.compiled import derive_rows, make_job
-from verhulst.fitting.fit import pose, solved
+from verhulst.fitting.backends.compiled import derive_rows, make_job, rules_of
+from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import make_rules, parameters_of
+from verhulst.fitting.parameters import make_spec, parameter_names
 from verhulst.fitting.problems.curve import form_to_fit, origin_of
+from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 from verhulst.models.curve import Curve
 
@@ -49,13 +50,13 @@ class Plan:
     clock: Clock = NUMBERS
 
     @cached_property
-    def reported(self) -> list[str]:
-        return [each.name for each in parameters_of(self.model, self.options)]
+    def reported(self) -> tuple[str, ...]:
+        return parameter_names(self.model, self.options)
 
     @cached_property
     def columns(self) -> list[str]:
         estimates = [name + ending for name in self.reported for ending in ("", "_se")]
-        size = ["size"] * (self.options.errors == "negbin")
+        size = ["size"] * self.options.likelihood.estimates_size
         return [*estimates, *(q.name for q in self.model.derived), *size, "rss", "r2", "status"]
 
     def check(self) -> None:
@@ -68,7 +69,7 @@ class Plan:
             self.solve(Piece(np.empty(0), np.empty(0), np.empty(0), np.zeros(1, dtype=np.int64)))
         else:
             steps = np.arange(1.0, 9.0)
-            pose(
+            make_problem(
                 steps if self.options.pairs else self.clock.times(steps),
                 steps,
                 self.model,
@@ -81,15 +82,15 @@ class Plan:
             ranges = zip(piece.edges[:-1], piece.edges[1:], strict=True)
             return np.array([self._alone(piece, slice(*ends)) for ends in ranges]).T
         form, options = form_to_fit(self.model, self.options), self.options
-        rules = make_rules(form, options, self.clock)
+        rules = rules_of(make_spec(form, options, self.clock))
         job = make_job(form, options, origin_of(self.model, options, self.clock))
         out = np.ascontiguousarray(solver.solve_many(job, rules, *piece, form is not self.model).T)
         q, shift = job.parameters, out[at.SHIFT]
         own, errors = out[at.ESTIMATES : at.ESTIMATES + q], out[at.ESTIMATES + q :][:q]
         found = derive_rows(form, own.T, out[[at.FIRST, at.LAST]].T, shift)
-        for j, each in enumerate(parameters_of(form, options)):
-            found[each.name] = own[j] + shift if rules[at.IS_TIME, j] else own[j]
-            found[f"{each.name}_se"] = errors[j]
+        for j, name in enumerate(parameter_names(form, options)):
+            found[name] = own[j] + shift if rules[at.IS_TIME, j] else own[j]
+            found[f"{name}_se"] = errors[j]
         status = np.where(out[at.GROWS] == 0, _NO_GROWTH, out[at.CODE])
         status[out[at.LAST] <= (-np.inf if options.origin is None else 0)] = at.BAD_VALUES
         usable = status == at.SOLVED
@@ -113,11 +114,17 @@ class Plan:
         row: dict[str, Any]
         try:
             times = t if self.options.pairs else self.clock.times(t)
-            fit = solved(pose(times, y, self.model, self.options, sigma))
-            row = {f"{name}_se": error for name, error in fit.stderr.items()} | fit._numbers
+            fit = fit_problem(make_problem(times, y, self.model, self.options, sigma))
+            row = {f"{name}_se": error for name, error in fit.stderr.items()} | estimate_of(
+                fit
+            ).values
             row = {} if fit.status == "no_growth" else row
             row |= {"rss": fit.rss, "r2": fit.r2}
-            row |= {"size": fit._solution.size} if self.options.errors == "negbin" else {}
+            row |= (
+                {"size": estimate_of(fit).likelihood.size}
+                if self.options.likelihood.estimates_size
+                else {}
+            )
             row["status"] = STATUSES.index(fit.status)
         except (InputError, FitError) as error:
             row = {"status": STATUSES.index(status_for(error))}

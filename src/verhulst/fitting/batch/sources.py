@@ -31,7 +31,7 @@ class Source(ABC):
     def parts(self, plan: Plan, workers: int) -> list[slice]:
         """Runs of series, several for each worker and none slow enough to delay an interrupt."""
         total, count = int(self.edges[-1]), len(self.labels)
-        slow = plan.options.robust or plan.options.counts
+        slow = plan.options.robust or plan.options.likelihood.counts
         size = min(POINTS_A_PIECE // (10 if slow else 1), max(total // (4 * workers), 10_000))
         cuts = np.searchsorted(self.edges, np.arange(0, total, size))
         cuts = cuts if plan.model.kind == "curve" else np.arange(count)

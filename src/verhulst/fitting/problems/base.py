@@ -1,4 +1,4 @@
-"""A model posed against data. Fits, intervals and comparisons see every kind of model as this."""
+"""A model set against a dataset. Fits, intervals and comparisons see every model as this."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
-from verhulst.engine import layout as at
-from verhulst.fitting import likelihoods as noise
-from verhulst.fitting.dataset import Series, require_points
+from verhulst.fitting.dataset import Dataset, require_points
+from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import make_rules, parameters_of
+from verhulst.fitting.parameters import make_spec
 from verhulst.models.base import Model, Quantity, Unit
 
 
@@ -23,11 +22,11 @@ class Solution(NamedTuple):
     theta: Floats
     stderr: Floats  # zero if fixed, infinite if the data do not determine it
     covariance: Floats  # finite, and meaningless where `stderr` is infinite
-    cost: float  # the deviance
+    deviance: float
     rss: float
     r2: float
-    dispersion: float  # a rise in cost, divided by this, is on the chi-squared scale
-    size: float  # of the negative binomial; infinite otherwise
+    dispersion: float  # a rise in deviance, divided by this, is on the chi-squared scale
+    likelihood: Likelihood  # with its size as fitted
     weights: Floats  # on each squared residual: 1/sigma², times any robust weight
     grows: bool = True
 
@@ -37,19 +36,20 @@ class Problem(ABC):
 
     # Models can be ranked by likelihood only if they explain the same thing.
     explains = "the series"
+    compiled = False  # whether the engine solves it, which makes a refit cheap
 
-    def __init__(self, model: Model, series: Series, options: FitOptions) -> None:
+    def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
         self.model = model
-        self.series = series
+        self.data = data
         self.options = options
-        self.parameters = parameters_of(model, options)
-        self.rules = make_rules(model, options, series.clock)
-        self.free: Mask = np.isnan(self.rules[at.HELD])
+        self.parameters = make_spec(model, options, data.clock)
+        self.likelihood = options.likelihood
+        self.free = self.parameters.free
 
     def check(self) -> None:
         """Raise if the data cannot be fitted at all."""
-        require_points(self.series, self.model.name, int(np.count_nonzero(self.free)))
-        noise.require_possible(self.series, self.options)
+        require_points(self.data, self.model.name, self.parameters.free_count)
+        self.likelihood.check(self.data)
 
     @abstractmethod
     def mean(self, theta: Floats) -> Floats:
@@ -65,9 +65,9 @@ class Problem(ABC):
 
     @abstractmethod
     def refit(
-        self, like: Solution, start: Floats, held: Mapping[int, float]
+        self, like: Solution, start: Floats, fixed: Mapping[int, float]
     ) -> tuple[Floats, float]:
-        """Parameters and cost with more of them held, under the weights and size of `like`."""
+        """Parameters and deviance with more fixed, under the weights and likelihood of `like`."""
 
     @abstractmethod
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
@@ -82,7 +82,7 @@ class Problem(ABC):
         """`predict` for each row of parameters."""
         return np.array([np.asarray(self.predict(theta, t), dtype=float) for theta in thetas])
 
-    def level(self, thetas: Floats, t: Floats) -> Floats:
+    def curve(self, thetas: Floats, t: Floats) -> Floats:
         """The model's own values, before any are turned into increments, where it can tell them
         apart from its predictions."""
         return self.predict_many(thetas, t)
@@ -95,47 +95,41 @@ class Problem(ABC):
         """The derivatives of `mean`, a column for each wanted parameter."""
         centre = self.mean(theta)
         return np.column_stack(
-            [self._slope(theta, j, centre) for j in np.flatnonzero(wanted).tolist()]
+            [self._derivative(theta, j, centre) for j in np.flatnonzero(wanted).tolist()]
         )
 
-    def typical(self, theta: Floats) -> Floats:
-        """The size of a large change in each parameter."""
-        peak, span = self._scales
-        sizes = []
-        for each, value in zip(self.parameters, theta.tolist(), strict=True):
+    def scales(self, theta: Floats) -> Floats:
+        """What counts as a large change in each parameter."""
+        peak, span = self._extent
+        scales = []
+        for each, value in zip(self.parameters.quantities, theta.tolist(), strict=True):
             value_power, time_power = each.unit.value[:2]
             own = 0.0 if each.unit is Unit.TIME else abs(value)
             natural = 0.0 if each.logged and own else peak**value_power * span**time_power
-            sizes.append(max(own, natural))
-        return np.array(sizes)
+            scales.append(max(own, natural))
+        return np.array(scales)
 
     @cached_property
-    def _scales(self) -> tuple[float, float]:
-        return float(np.abs(self.series.y).max()) or 1.0, self.series.span
+    def _extent(self) -> tuple[float, float]:
+        return float(np.abs(self.data.y).max()) or 1.0, self.data.span
 
     @property
-    def timeline(self) -> Series:
-        """The readings in time, where `series` is something else."""
-        return self.series
+    def timeline(self) -> Dataset:
+        """The readings in time, where `data` is something else."""
+        return self.data
 
     @property
     def sequence(self) -> Floats:
         """For each reading, a number that is larger the later it came."""
-        return self.series.t
+        return self.data.t
 
     @property
     def order_in_time(self) -> Integers:
         """The readings in order of time, one state after another."""
-        return np.arange(self.series.y.size)
-
-    def standardised(self, mean: Floats, size: float) -> Floats:
-        """The residuals about `mean`, scaled to equal variance."""
-        return (
-            noise.standardised(self.options.errors, self.series.y, mean, size) * self.series.weights
-        )
+        return np.arange(self.data.y.size)
 
     def name_reading(self, index: int) -> str:
-        return f"t = {self.series.name_time(self.series.t[index])}"
+        return f"t = {self.data.name_time(self.data.t[index])}"
 
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         """Times after the data at their own spacing, for this share of their span or to `until`."""
@@ -144,28 +138,30 @@ class Problem(ABC):
     @property
     def reported(self) -> tuple[str, ...]:
         """The names under which the user knows the parameters."""
-        return tuple(each.name for each in self.parameters)
+        return self.parameters.names
 
     @cached_property
     def quantities(self) -> Mapping[str, Quantity]:
-        return {**self.model.quantities, **{each.name: each for each in self.parameters}}
+        return {**self.model.quantities, **{each.name: each for each in self.parameters.quantities}}
 
     @cached_property
-    def freedom(self) -> int:
+    def df_resid(self) -> int:
         """The residual degrees of freedom."""
-        return int(np.count_nonzero(self.series.weights) - np.count_nonzero(self.free))
+        return int(np.count_nonzero(self.data.weights)) - self.parameters.free_count
 
     def values(self, thetas: Floats) -> dict[str, Floats]:
         """Parameters and derived quantities by name, for each row of parameters."""
-        own = {each.name: thetas[:, j] for j, each in enumerate(self.parameters)}
+        own = dict(zip(self.parameters.names, thetas.T, strict=True))
         return {**own, **self.derive(thetas)}
 
     def gradients(self, theta: Floats) -> tuple[dict[str, float], Floats]:
         """`values` at theta, and a row of derivatives by the parameters for each of them."""
         q, centre, widths = theta.size, theta.tolist(), []
         points = [centre.copy() for _ in range(1 + 2 * q)]
-        steps = (1e-5 * self.typical(theta)).tolist()
-        for j, (each, step, free) in enumerate(zip(self.parameters, steps, self.free, strict=True)):
+        steps = (1e-5 * self.scales(theta)).tolist()
+        for j, (each, step, free) in enumerate(
+            zip(self.parameters.quantities, steps, self.free, strict=True)
+        ):
             if free:
                 points[1 + j][j] = min(centre[j] + step, each.high)
                 points[1 + q + j][j] = max(centre[j] - step, each.low)
@@ -173,30 +169,32 @@ class Problem(ABC):
         found = self.values(np.array(points))
         table = np.array(list(found.values()))
         with np.errstate(all="ignore"):
-            slopes = (table[:, 1 : q + 1] - table[:, q + 1 :]) / widths
-        return dict(zip(found, table[:, 0].tolist(), strict=True)), slopes
+            jacobian = (table[:, 1 : q + 1] - table[:, q + 1 :]) / widths
+        return dict(zip(found, table[:, 0].tolist(), strict=True)), jacobian
 
     def for_user(self, name: str, value: float) -> Any:
         """A quantity as the user wants it, which for a time may be a date."""
-        if self.series.clock.epoch is not None and self.quantities[name].unit is Unit.TIME:
-            return self.series.clock.time(value)
+        if self.data.clock.epoch is not None and self.quantities[name].unit is Unit.TIME:
+            return self.data.clock.time(value)
         return value
 
-    def _slope(self, theta: Floats, j: int, centre: Floats) -> Floats:
-        size = self.typical(theta)[j]
-        step, norm = 6e-6 * (abs(theta[j]) or size), np.linalg.norm(centre)
+    def _derivative(self, theta: Floats, j: int, centre: Floats) -> Floats:
+        scale = self.scales(theta)[j]
+        step, norm = 6e-6 * (abs(theta[j]) or scale), np.linalg.norm(centre)
         for _ in range(4):
             above, below = theta.copy(), theta.copy()
-            above[j] = min(theta[j] + step, self.rules[at.HIGH, j])
-            below[j] = max(theta[j] - step, self.rules[at.LOW, j])
+            above[j] = min(theta[j] + step, self.parameters.high[j])
+            below[j] = max(theta[j] - step, self.parameters.low[j])
             change = self.mean(above) - self.mean(below)
             # The parameter's own size can mislead: it may be a calendar year, or nearly zero.
             share = np.linalg.norm(change) / norm if norm else 1e-5
-            if share < 1e-8 and step < 1e-4 * size:
-                step = min(max(1e3 * step, 1e-9 * size), 1e-4 * size)
+            if share < 1e-8 and step < 1e-4 * scale:
+                step = min(max(1e3 * step, 1e-9 * scale), 1e-4 * scale)
             elif not share < 3e-4:
                 step *= max(1e-5 / share, 1e-4) if math.isfinite(share) else 1e-2
             else:
                 break
-        slope: Floats = np.nan_to_num(change / (above[j] - below[j]), nan=0, posinf=0, neginf=0)
-        return slope
+        derivative: Floats = np.nan_to_num(
+            change / (above[j] - below[j]), nan=0, posinf=0, neginf=0
+        )
+        return derivative

@@ -1,4 +1,4 @@
-"""Posing a flow against readings of one or more of its states."""
+"""Setting a flow against readings of one or more of its states."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -12,10 +12,8 @@ from verhulst.common.errors import InputError
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
-from verhulst.engine import layout as at
-from verhulst.fitting import likelihoods as noise
-from verhulst.fitting.backends.trust_region import GeneralProblem
-from verhulst.fitting.dataset import Series
+from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import named_start
 from verhulst.fitting.problems.base import Solution
@@ -24,7 +22,7 @@ from verhulst.fitting.problems.flow_states import by_state, is_table, joined, na
 from verhulst.models.flow import BuiltInFlow, Flow
 
 
-def pose(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowProblem":
+def make_problem(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowProblem":
     options.refuse(model.name, "pairs", "origin", "baseline")
     if model.method == "stochastic":
         raise InputError(
@@ -36,17 +34,17 @@ def pose(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowP
 
 
 def _with_defaults(model: Flow, options: FitOptions, observed: Iterable[str]) -> FitOptions:
-    """A parameter that has a default is held at it, unless something asks for it to be fitted."""
+    """A parameter that has a default is fixed at it, unless something asks for it to be fitted."""
     fixed = dict(options.fixed or {})
-    asked = {*named_start(options.start, list(model.names)), *(options.bounds or {})}
+    asked = {*named_start(options.start, model.names), *(options.bounds or {})}
     asked |= {*model.released(fixed), *(f"{each}0" for each in observed if not options.increments)}
     defaults = [each for each in model.parameters if each.default is not None]
-    held = {each.name: each.default for each in defaults if each.name not in asked}
-    return replace(options, fixed=held | fixed or None)
+    usual = {each.name: each.default for each in defaults if each.name not in asked}
+    return replace(options, fixed=usual | fixed or None)
 
 
-class FlowProblem(GeneralProblem):
-    """`series` holds the readings of the observed states, one state after another."""
+class FlowProblem(SciPyProblem):
+    """`data` holds the readings of the observed states, one state after another."""
 
     model: Flow
     tolerance = 1e-11
@@ -54,7 +52,7 @@ class FlowProblem(GeneralProblem):
     steps = 10_000  # after which a solution counts as failed
 
     def __init__(
-        self, model: Flow, parts: Mapping[str, Series], options: FitOptions, as_table: bool
+        self, model: Flow, parts: Mapping[str, Dataset], options: FitOptions, as_table: bool
     ) -> None:
         super().__init__(model, joined(list(parts.values())), options)
         self.parts, self.observed, self.as_table = parts, tuple(parts), as_table
@@ -63,25 +61,27 @@ class FlowProblem(GeneralProblem):
         if len(parts) > 1:
             self.explains = f"the states {', '.join(sorted(parts))}"
         # An increment needs the level at the start of its period too.
-        spanned = options.increments and np.unique(self.series.every_t).size > 1
-        begins = self.series.period_starts if spanned else np.asarray
-        self.began = float(begins(self.series.every_t[:1])[0])
-        self._times = np.unique(np.append(self.series.t, begins(self.series.t)) - self.began)
-        self._ends = np.searchsorted(self._times, self.series.t - self.began)
-        self._begins = np.searchsorted(self._times, begins(self.series.t) - self.began)
+        spanned = options.increments and np.unique(self.data.all_t).size > 1
+        begins = self.data.period_starts if spanned else np.asarray
+        self.began = float(begins(self.data.all_t[:1])[0])
+        self._times = np.unique(np.append(self.data.t, begins(self.data.t)) - self.began)
+        self._ends = np.searchsorted(self._times, self.data.t - self.began)
+        self._begins = np.searchsorted(self._times, begins(self.data.t) - self.began)
         groups = [model.entered.get(state, (state,)) for state in model.states]
         self._entered = np.array([[each in group for group in groups] for each in model.states])
 
     def check(self) -> None:
         for state, part in self.parts.items():
             with naming(state if self.as_table else None):
-                noise.require_possible(part, self.options)
-        held = self.options.fixed or {}
-        checked(self.model.name, [each for each in self.parameters if each.name in held], held)
+                self.likelihood.check(part)
+        fixed = self.options.fixed or {}
+        checked(
+            self.model.name, [each for each in self.model.parameters if each.name in fixed], fixed
+        )
         super().check()
 
     def solve(self) -> Solution:
-        flat = self.free.any() and np.ptp(self.series.y) == 0 and not self.options.increments
+        flat = self.free.any() and np.ptp(self.data.y) == 0 and not self.options.increments
         return super().solve()._replace(grows=not flat)
 
     def starts(self) -> Iterable[Floats]:
@@ -91,14 +91,19 @@ class FlowProblem(GeneralProblem):
         return np.asarray(self._means(theta[None])[0])
 
     def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
-        typical = self.typical(theta)
-        sizes = np.where(self.rules[at.LOGGED], typical, np.maximum(np.abs(theta), 0.01 * typical))
-        steps = np.diag(1e-5 * sizes)[wanted]
-        above, below = theta + steps, np.maximum(theta - steps, [q.low for q in self.parameters])
+        typical = self.scales(theta)
+        scales = np.where(
+            self.parameters.logged, typical, np.maximum(np.abs(theta), 0.01 * typical)
+        )
+        steps = np.diag(1e-5 * scales)[wanted]
+        above, below = (
+            theta + steps,
+            np.maximum(theta - steps, [q.low for q in self.model.parameters]),
+        )
         means, q = self._means(np.vstack([theta, above, below])), len(steps)
         with np.errstate(all="ignore"):
-            slopes = (means[1 : q + 1] - means[q + 1 :]).T / (above - below).sum(axis=1)
-        return np.where(np.isfinite(slopes), slopes, 0.0)
+            jacobian = (means[1 : q + 1] - means[q + 1 :]).T / (above - below).sum(axis=1)
+        return np.where(np.isfinite(jacobian), jacobian, 0.0)
 
     def predict(self, theta: Floats, t: Floats) -> Any:
         found = self._readings(theta, t, strict=True)
@@ -113,7 +118,7 @@ class FlowProblem(GeneralProblem):
 
     def states(self, theta: Floats, t: Floats) -> pd.DataFrame:
         """The level of every state, observed or not, a column for each."""
-        return pd.DataFrame(self._levels(theta, t, strict=True), columns=list(self.model.states))
+        return pd.DataFrame(self._path(theta, t, strict=True), columns=list(self.model.states))
 
     def readings(self, theta: Floats, t: Floats) -> pd.DataFrame:
         """What a reading of each state would be: its level, or its increment."""
@@ -131,11 +136,11 @@ class FlowProblem(GeneralProblem):
 
     def _readings(self, theta: Floats, t: Floats, strict: bool) -> Floats:
         if not self.options.increments:
-            return self._levels(theta, t, strict)
-        both = self._levels(theta, np.append(t, self.series.period_starts(t)), strict)
+            return self._path(theta, t, strict)
+        both = self._path(theta, np.append(t, self.data.period_starts(t)), strict)
         return np.asarray((both[: t.size] - both[t.size :]) @ self._entered)
 
-    def _levels(self, theta: Floats, t: Floats, strict: bool) -> Floats:
+    def _path(self, theta: Floats, t: Floats, strict: bool) -> Floats:
         """With `strict`, a solution that fails is an error that says why, and not NaN."""
         found, real = np.full((t.size, len(self.model.states)), np.nan), np.isfinite(t)
         if not real.any() or np.isnan(theta).any():
@@ -146,7 +151,7 @@ class FlowProblem(GeneralProblem):
         if strict and np.isnan(path[s < 0]).any():
             raise InputError(
                 f"The fitted {self.model.name} cannot be followed back to "
-                f"t = {self.series.name_time(t[real].min())}. Ask for later times."
+                f"t = {self.data.name_time(t[real].min())}. Ask for later times."
             )
         if strict and np.isnan(path).any():
             path[s >= 0] = solve_carefully(self.model, theta, s[s >= 0], self.began)

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
-from verhulst.fitting import likelihoods as noise
 from verhulst.fitting.backends.trust_region import Target, minimise
 from verhulst.fitting.dataset import means_by_time
 from verhulst.fitting.problems.user_flow_starts import guess_blindly
@@ -29,29 +27,29 @@ def search(problem: "FlowProblem") -> list[Floats]:
     """The best parameters that a rough search finds, and the user's own start if it is whole."""
     rough = copy.copy(problem)
     rough.accuracy, rough.steps = 1e-6, 1500
-    given = np.where(problem.free, problem.rules[at.START], problem.rules[at.HELD])
+    given = np.where(problem.free, problem.parameters.start, problem.parameters.fixed)
     whole = [] if np.isnan(given).any() else [given]
     if not problem.free.any() or (whole and not isinstance(problem.model, BuiltInFlow)):
         return whole
     with np.errstate(all="ignore"):
         cloud = _cloud(problem, given)
-        misses = np.array([_misses(rough, theta) for theta in cloud])
+        deviances = np.array([_deviances(rough, theta) for theta in cloud])
         horizons = _horizons(problem)
-        found = _descents(rough, cloud, misses, horizons[-1:], _MOST_DESCENTS)
+        found = _descents(rough, cloud, deviances, horizons[-1:], _MOST_DESCENTS)
         for first in range(len(horizons) - 1):
-            found += _descents(rough, cloud, misses, horizons[first:], 2)
+            found += _descents(rough, cloud, deviances, horizons[first:], 2)
     return [theta for theta, _ in sorted(found, key=lambda each: each[1])[:1]] + whole
 
 
 def _clues(problem: "FlowProblem") -> Clues:
     summed = problem.options.increments
-    s = np.unique(np.append(problem.series.t - problem.began, 0.0))
+    s = np.unique(np.append(problem.data.t - problem.began, 0.0))
     levels = {}
     for state, part in problem.parts.items():
         level = np.interp(s, *means_by_time(part.t - problem.began, part.y))
         levels[state] = np.cumsum(level * (s > 0)) if summed else level
-    held = zip(problem.model.names, problem.rules[at.HELD].tolist(), strict=True)
-    return Clues(s, levels, {name: value for name, value in held if not np.isnan(value)}, summed)
+    fixed = zip(problem.model.names, problem.parameters.fixed.tolist(), strict=True)
+    return Clues(s, levels, {name: value for name, value in fixed if not np.isnan(value)}, summed)
 
 
 def _cloud(problem: "FlowProblem", given: Floats) -> Floats:
@@ -63,38 +61,39 @@ def _cloud(problem: "FlowProblem", given: Floats) -> Floats:
         cloud = guess_blindly(model, clues, given, problem.began)
     # Half of the candidates take whatever start the user gave.
     cloud[::2] = np.where(np.isnan(given), cloud[::2], given)
-    cloud = np.clip(cloud, problem.rules[at.LOW], problem.rules[at.HIGH])
+    cloud = problem.parameters.clipped(cloud)
     cloud = np.where(problem.free, cloud, given)
-    usable = np.isfinite(cloud) & ((cloud > 0) | ~problem.free | (problem.rules[at.LOGGED] == 0))
+    usable = np.isfinite(cloud) & ((cloud > 0) | ~problem.free | ~problem.parameters.logged)
     return np.unique(cloud[usable.all(axis=1)], axis=0)
 
 
-def _misses(problem: "FlowProblem", theta: Floats) -> Floats:
-    series, errors = problem.series, problem.options.errors
-    misses = noise.deviance_residuals(errors, series.y, problem.mean(theta), np.inf)
-    return (series.weights * misses) ** 2
+def _deviances(problem: "FlowProblem", theta: Floats) -> Floats:
+    residuals = problem.likelihood.deviance_residuals(problem.data.y, problem.mean(theta))
+    return (problem.data.weights * residuals) ** 2
 
 
 def _horizons(problem: "FlowProblem") -> list[Floats]:
     """Weights that take in twice as many of the readings each time, and at last all of them."""
-    t, weights = problem.series.t, problem.series.weights**2
-    enough = 3 * np.count_nonzero(problem.free)
+    t, weights = problem.data.t, problem.data.weights**2
+    enough = 3 * problem.parameters.free_count
     shares = [each for each in (1 / 8, 1 / 4, 1 / 2) if each * t.size >= enough]
     early = [weights * (t <= np.quantile(t, each)) for each in shares]
     return [*early, weights] if problem.model.oscillates else [weights]
 
 
 def _descents(
-    problem: "FlowProblem", cloud: Floats, misses: Floats, horizons: list[Floats], most: int
+    problem: "FlowProblem", cloud: Floats, deviances: Floats, horizons: list[Floats], most: int
 ) -> list[tuple[Floats, float]]:
     """Optima and their costs, from the candidates that best fit the first horizon."""
     if not cloud.size:
         return []
-    y, found = problem.series.y, []
-    exact = 1e-9 * np.nanmin(misses.sum(axis=1), initial=np.inf)
-    for theta in _unlike(cloud[np.argsort(misses @ (horizons[0] > 0))], most):
+    y, found = problem.data.y, []
+    exact = 1e-9 * np.nanmin(deviances.sum(axis=1), initial=np.inf)
+    for theta in _unlike(cloud[np.argsort(deviances @ (horizons[0] > 0))], most):
         for weights in horizons:
-            theta, cost = minimise(problem, Target(y, weights), theta, problem.free, 1e-4, 40)
+            theta, cost = minimise(
+                problem, Target(y, weights, problem.likelihood), theta, problem.free, 1e-4, 40
+            )
         found.append((theta, cost))
         costs = np.array([each for _, each in found])
         if np.count_nonzero(costs < 1.001 * costs.min() + exact) >= _AGREEING:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import InputError, unknown
-from verhulst.fitting.dataset import Series, make_series
+from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.models.flow import Flow
 
 
@@ -26,7 +26,7 @@ def naming(state: str | None) -> Iterator[None]:
         raise InputError(f"{state}: {error}" if state else str(error)) from None
 
 
-def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Series]:
+def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Dataset]:
     """A series for each state that has readings, in the order given."""
     table = is_table(y)
     names = list(getattr(y, "columns", y)) if table else [model.measured or model.states[0]]
@@ -41,7 +41,7 @@ def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Series]:
         with naming(name if table else None):
             if isinstance(sigma, Mapping) and name not in sigma:
                 raise InputError("sigma has no value for this state. Give one for each, or none.")
-            part = make_series(t, values, sigma[name] if isinstance(sigma, Mapping) else sigma)
+            part = make_dataset(t, values, sigma[name] if isinstance(sigma, Mapping) else sigma)
         if part.y.size:
             parts[name] = part
     if not parts:
@@ -49,16 +49,16 @@ def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Series]:
     return parts
 
 
-def joined(parts: Sequence[Series]) -> Series:
+def joined(parts: Sequence[Dataset]) -> Dataset:
     """The readings of one state after another, with rows that go on counting."""
     if len(parts) == 1:
         return parts[0]
-    length = max(parts[0].every_t.size, *(int(part.rows.max()) + 1 for part in parts))
+    length = max(parts[0].all_t.size, *(int(part.rows.max()) + 1 for part in parts))
     return replace(
         parts[0],
         t=np.concatenate([part.t for part in parts]),
         y=np.concatenate([part.y for part in parts]),
-        weight=np.concatenate([part.weight for part in parts]),
+        inverse_sigma=np.concatenate([part.inverse_sigma for part in parts]),
         rows=np.concatenate([part.rows + k * length for k, part in enumerate(parts)]),
         value_name=" and ".join(filter(None, (part.value_name for part in parts))) or None,
     )

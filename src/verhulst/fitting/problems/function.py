@@ -1,4 +1,4 @@
-"""Posing a user's plain function f(t, a, b, ...) against a series."""
+"""Setting a user's plain function f(t, a, b, ...) against a series."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -9,9 +9,8 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
-from verhulst.engine import layout as at
-from verhulst.fitting.backends.trust_region import GeneralProblem
-from verhulst.fitting.dataset import Series, make_series
+from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model, Quantity
 
@@ -54,19 +53,21 @@ def as_model(function: Callable[..., Any], options: FitOptions) -> Function:
     )
 
 
-def pose(model: Function, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FunctionProblem":
+def make_problem(
+    model: Function, t: Any, y: Any, sigma: Any, options: FitOptions
+) -> "FunctionProblem":
     options.refuse(model.name, "pairs", "origin", "baseline")
-    return FunctionProblem(model, make_series(t, y, sigma), options)
+    return FunctionProblem(model, make_dataset(t, y, sigma), options)
 
 
-class FunctionProblem(GeneralProblem):
+class FunctionProblem(SciPyProblem):
     model: Function
     tolerance = 1e-15
     evaluations = 5000
 
-    def __init__(self, model: Function, series: Series, options: FitOptions) -> None:
-        super().__init__(model, series, options)
-        unset = self.free & np.isnan(self.rules[at.START])
+    def __init__(self, model: Function, data: Dataset, options: FitOptions) -> None:
+        super().__init__(model, data, options)
+        unset = self.free & np.isnan(self.parameters.start)
         if unset.any():
             names = ", ".join(np.array(self.model.names)[unset])
             raise InputError(
@@ -74,18 +75,18 @@ class FunctionProblem(GeneralProblem):
             )
 
     def starts(self) -> Iterable[Floats]:
-        return [self.rules[at.START]]
+        return [self.parameters.start]
 
-    def typical(self, theta: Floats) -> Floats:
+    def scales(self, theta: Floats) -> Floats:
         # Nothing says what units the user's parameters are in.
-        return np.asarray(np.fmax(np.fmax(np.abs(theta), np.abs(self.rules[at.START])), 1.0))
+        return np.asarray(np.fmax(np.fmax(np.abs(theta), np.abs(self.parameters.start)), 1.0))
 
     def mean(self, theta: Floats) -> Floats:
-        return self.predict(theta, self.series.t)
+        return self.predict(theta, self.data.t)
 
     def predict(self, theta: Floats, t: Floats) -> Floats:
         if self.options.increments:
-            return self._call(theta, t) - self._call(theta, self.series.period_starts(t))
+            return self._call(theta, t) - self._call(theta, self.data.period_starts(t))
         return self._call(theta, t)
 
     def _call(self, theta: Floats, t: Floats) -> Floats:

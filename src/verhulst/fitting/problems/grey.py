@@ -1,4 +1,4 @@
-"""Posing GM(1,1), which regresses each value on the running sum halfway through its step."""
+"""Fitting GM(1,1), which regresses each value on the running sum halfway through its step."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,54 +8,55 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError, TooFewPoints
-from verhulst.fitting.backends.trust_region import GeneralProblem
-from verhulst.fitting.dataset import Series, make_series, require_even_steps
+from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.dataset import Dataset, make_dataset, require_even_steps
+from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model
 
 
-def pose(model: Model, t: Any, y: Any, sigma: Any, options: FitOptions) -> "GreyProblem":
+def make_problem(model: Model, t: Any, y: Any, sigma: Any, options: FitOptions) -> "GreyProblem":
     options.refuse(model.name, "pairs", "origin", "baseline", "robust")
-    if options.errors != "normal" or sigma is not None:
+    if type(options.likelihood) is not Normal or sigma is not None:
         raise InputError("grey is defined by plain least squares, with no sigma or error model.")
-    series = make_series(t, y)
+    data = make_dataset(t, y)
     # The first value starts the sum and is not explained.
     return GreyProblem(
-        model, replace(series, weight=np.sign(np.arange(series.y.size, dtype=float))), options
+        model, replace(data, inverse_sigma=np.sign(np.arange(data.y.size, dtype=float))), options
     )
 
 
-class GreyProblem(GeneralProblem):
-    def __init__(self, model: Model, series: Series, options: FitOptions) -> None:
-        super().__init__(model, series, options)
-        self.halfway = np.cumsum(series.y) - series.y / 2
+class GreyProblem(SciPyProblem):
+    def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
+        super().__init__(model, data, options)
+        self.halfway = np.cumsum(data.y) - data.y / 2
 
     def check(self) -> None:
-        if self.series.y.size < 4:
+        if self.data.y.size < 4:
             raise TooFewPoints(
-                f"Too few points: grey needs at least 4 readings, but has {self.series.y.size}."
+                f"Too few points: grey needs at least 4 readings, but has {self.data.y.size}."
             )
         super().check()
-        require_even_steps(self.series, self.model.name)
+        require_even_steps(self.data, self.model.name)
 
     def starts(self) -> Iterable[Floats]:
         scale = np.abs(self.halfway).max() or 1.0
         columns = np.column_stack([-self.halfway / scale, np.ones(self.halfway.size)])
-        return [np.linalg.lstsq(columns[1:], self.series.y[1:])[0] / (scale, 1)]
+        return [np.linalg.lstsq(columns[1:], self.data.y[1:])[0] / (scale, 1)]
 
     def mean(self, theta: Floats) -> Floats:
         return np.asarray(theta[1] - theta[0] * self.halfway)
 
     def fitted(self, theta: Floats) -> Floats:
-        return self.predict(theta, self.series.t)
+        return self.predict(theta, self.data.t)
 
     def predict(self, theta: Floats, t: Floats) -> Floats:
-        (a, b), series = theta, self.series
-        inside = np.clip(t, series.t[0], series.t[-1])
+        (a, b), data = theta, self.data
+        inside = np.clip(t, data.t[0], data.t[-1])
         steps = (
-            np.interp(t, series.t, np.arange(series.t.size))
-            + (t - inside) * (series.t.size - 1) / series.span
+            np.interp(t, data.t, np.arange(data.t.size))
+            + (t - inside) * (data.t.size - 1) / data.span
         )
         with np.errstate(over="ignore"):
-            values = (b - a * series.y[0]) * (np.expm1(a) / a if a else 1.0) * np.exp(-a * steps)
-        return np.asarray(np.where(steps == 0, series.y[0], values))
+            values = (b - a * data.y[0]) * (np.expm1(a) / a if a else 1.0) * np.exp(-a * steps)
+        return np.asarray(np.where(steps == 0, data.y[0], values))

@@ -1,4 +1,4 @@
-"""Posing a map against a series: each value is fitted against the one before."""
+"""Setting a map against a series: each value is fitted against the one before."""
 
 from typing import Any
 
@@ -9,46 +9,45 @@ from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.memory import require_memory
 from verhulst.common.text import counted
 from verhulst.dynamics.sweep import Sweep
-from verhulst.fitting import likelihoods as noise
 from verhulst.fitting.backends.compiled import CompiledProblem
-from verhulst.fitting.dataset import Series, make_series
+from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.map_pairs import Pairs, given_pairs, steps_of, successive_pairs
 from verhulst.models.map import Map
 
 
-def pose(model: Map, t: Any, y: Any, sigma: Any, options: FitOptions) -> "MapProblem":
+def make_problem(model: Map, t: Any, y: Any, sigma: Any, options: FitOptions) -> "MapProblem":
     options.refuse(model.name, "increments", "baseline", "origin")
-    return MapProblem(model, make_series(t, y, sigma), options)
+    return MapProblem(model, make_dataset(t, y, sigma), options)
 
 
 class MapProblem(CompiledProblem):
-    """`series` holds the pairs, and `history` the readings in time, unless pairs were given."""
+    """`data` holds the pairs, and `history` the readings in time, unless pairs were given."""
 
     explains = "each value from the one before"
     model: Map
-    series: Pairs
+    data: Pairs
 
-    def __init__(self, model: Map, given: Series, options: FitOptions) -> None:
+    def __init__(self, model: Map, given: Dataset, options: FitOptions) -> None:
         self.steps = None if options.pairs else steps_of(given, model.name)
         pairs = successive_pairs(given, self.steps) if self.steps else given_pairs(given)
         super().__init__(model, pairs, options)
         self.history = pairs.history
 
     @property
-    def timeline(self) -> Series:
-        return self.history or self.series
+    def timeline(self) -> Dataset:
+        return self.history or self.data
 
     @property
     def sequence(self) -> Floats:
-        return self.series.rows.astype(float)
+        return self.data.rows.astype(float)
 
     @property
     def order_in_time(self) -> Integers:
-        return self.series.input_order
+        return self.data.input_order
 
     def name_reading(self, index: int) -> str:
-        return self.series.name_rows(np.arange(self.series.y.size) == index)
+        return self.data.name_rows(np.arange(self.data.y.size) == index)
 
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         if self.steps is None:
@@ -61,12 +60,12 @@ class MapProblem(CompiledProblem):
     def check(self) -> None:
         self._require_pairs()
         self._require_population()
-        noise.require_possible(self.timeline, self.options)
-        from_nothing = (self.series.t == 0) & (self.series.y > 0)
-        if self.options.errors != "normal" and from_nothing.any():
+        self.likelihood.check(self.timeline)
+        from_nothing = (self.data.t == 0) & (self.data.y > 0)
+        if self.likelihood.lowest >= 0 and from_nothing.any():
             raise InputError(
-                f"The value in {self.series.name_rows(from_nothing)} comes from a generation of "
-                f"zero, which {self.options.errors} errors make impossible. Mark the zero as "
+                f"The value in {self.data.name_rows(from_nothing)} comes from a generation of "
+                f"zero, which {self.likelihood.name} errors make impossible. Mark the zero as "
                 "missing, or use normal errors."
             )
 
@@ -74,7 +73,7 @@ class MapProblem(CompiledProblem):
         """The orbit from the first reading, which is NaN once it has gone negative or diverged.
         For pairs, the recruits from the stock t."""
         if self.history is None or self.steps is None:
-            return self.level(thetas, t)
+            return self.curve(thetas, t)
         counts, uneven = self.steps.count(t - self.steps.first)
         if np.any(uneven | (counts < 0)):
             raise InputError(
@@ -85,22 +84,22 @@ class MapProblem(CompiledProblem):
         length = int(counts.max(initial=0)) + 1
         require_memory(2.0 * length * len(thetas), f"{length:.3g} steps", "Predict less far ahead.")
         sweep = Sweep(self.model, thetas.T, np.full(len(thetas), self.history.y[0]))
-        levels = sweep.levels(length)
-        levels[np.logical_or.accumulate(sweep.lost(levels))] = np.nan
-        return levels[counts.astype(np.int64)].T
+        states = sweep.states(length)
+        states[np.logical_or.accumulate(sweep.escaped(states))] = np.nan
+        return states[counts.astype(np.int64)].T
 
     def _require_pairs(self) -> None:
-        series, free = self.series, int(np.count_nonzero(self.free))
-        if series.y.size <= max(free, 1):
+        data, free = self.data, self.parameters.free_count
+        if data.y.size <= max(free, 1):
             what = "pairs" if self.history is None else "pairs of successive readings"
             raise TooFewPoints(
                 f"Too few points: {self.model.name} has {counted(free, 'free parameter')} and "
-                f"needs at least {max(free, 1) + 1} {what}, but has {series.y.size}. Add data, or "
+                f"needs at least {max(free, 1) + 1} {what}, but has {data.y.size}. Add data, or "
                 "fix a parameter."
             )
-        if series.span == 0:
+        if data.span == 0:
             raise InputError(
-                f"Every pair starts from {series.t[0]:g}, so the data cannot show how the next "
+                f"Every pair starts from {data.t[0]:g}, so the data cannot show how the next "
                 "value depends on the current one. Check that this is the right column."
             )
 
@@ -114,7 +113,7 @@ class MapProblem(CompiledProblem):
         if not wrong.any():
             return
         rows = readings.name_rows(wrong)
-        if min(readings.y.min(), self.series.t[0]) < 0:
+        if min(readings.y.min(), self.data.t[0]) < 0:
             raise InputError(
                 f"A population cannot be negative, but the value is in {rows}. "
                 "Correct it, or mark it as missing."

@@ -7,10 +7,9 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.dataset import Series
+from verhulst.fitting.dataset import MONTH_VARIATION, Dataset
 
 _SLACK = 0.04  # of a step: enough for times that were rounded
-_MONTH_SLACK = 0.12  # of a month, whose length varies
 
 
 @dataclass(frozen=True)
@@ -29,10 +28,10 @@ class Steps:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Pairs(Series):
+class Pairs(Dataset):
     """`t` is the current value, sorted, and `y` the next. `rows` rises with time."""
 
-    history: Series | None  # None if the user gave the pairs
+    history: Dataset | None  # None if the user gave the pairs
 
     def name_rows(self, chosen: Mask) -> str:
         if self.history is None:
@@ -44,28 +43,28 @@ class Pairs(Series):
         return f"{t:.10g}"
 
 
-def given_pairs(series: Series) -> Pairs:
+def given_pairs(data: Dataset) -> Pairs:
     """Stock and recruits, as the user gave them."""
-    if series.clock.unit:
+    if data.clock.unit:
         raise InputError("With pairs, the first column is the stock: numbers, not times.")
-    names = series.time_name, series.value_name
-    arrays = series.t, series.y, series.weight, series.rows
-    return Pairs(*arrays, series.clock, series.t, *names, history=None)
+    names = data.time_name, data.value_name
+    arrays = data.t, data.y, data.inverse_sigma, data.rows
+    return Pairs(*arrays, data.clock, data.t, *names, history=None)
 
 
-def successive_pairs(history: Series, steps: Steps) -> Pairs:
+def successive_pairs(history: Dataset, steps: Steps) -> Pairs:
     """Each reading with the one a step before it. A pair takes the weight of its later reading."""
     later: Integers = np.flatnonzero(steps.count(np.diff(history.t))[0] == 1) + 1
     later = later[np.argsort(history.y[later - 1], kind="stable")]
     current = history.y[later - 1]
-    weight = history.weight[later] if history.weight.size else history.weight
+    weight = history.inverse_sigma[later] if history.inverse_sigma.size else history.inverse_sigma
     arrays = current, history.y[later], weight, np.sort(history.rows)[later]
     return Pairs(*arrays, history.clock, current, None, history.value_name, history=history)
 
 
-def steps_of(history: Series, model: str) -> Steps:
+def steps_of(history: Dataset, model: str) -> Steps:
     """The spacing of the times. A gap of whole steps is allowed, and any other is refused."""
-    times = history.every_t
+    times = history.all_t
     gaps = np.diff(times)
     if not (gaps.size and history.t.size):
         return Steps(0.0, 1.0, _SLACK)  # too few points, which the problem's check reports
@@ -80,7 +79,7 @@ def steps_of(history: Series, model: str) -> Steps:
     choices = [Steps(history.t[0], length, _SLACK)]
     if history.clock.unit == "year":
         months = round(12 * usual)
-        calendar = Steps(history.t[0], months / 12, max(_MONTH_SLACK / months, _SLACK))
+        calendar = Steps(history.t[0], months / 12, max(MONTH_VARIATION / months, _SLACK))
         choices.insert(1 if np.ptp(gaps[gaps < 1.2 * usual]) < 1e-9 else 0, calendar)
     for steps in choices:
         counts, uneven = steps.count(gaps)

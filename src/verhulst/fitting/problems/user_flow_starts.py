@@ -46,16 +46,16 @@ def _matching_slopes(
     scale = np.abs(slopes).max(axis=0) + 1e-300
     moving = np.flatnonzero(free[: -len(model.states)])
 
-    def misses(logs: Floats, theta: Floats) -> Floats:
+    def residuals(logs: Floats, theta: Floats) -> Floats:
         theta = theta.copy()
         theta[moving] *= np.exp(logs)
-        rates = [model.slopes(t, x, theta) for t, x in zip(times, middles, strict=True)]
+        rates = [model.derivatives(t, x, theta) for t, x in zip(times, middles, strict=True)]
         return np.ravel(np.clip(np.nan_to_num((rates - slopes) / scale, nan=1e6), -1e6, 1e6))
 
     still = np.zeros(moving.size)
-    best = cloud[np.argsort([np.sum(misses(still, theta) ** 2) for theta in cloud])[:_REFINED]]
+    best = cloud[np.argsort([np.sum(residuals(still, theta) ** 2) for theta in cloud])[:_REFINED]]
     tuned = best.copy()
     for theta in tuned if moving.size else ():
-        logs = least_squares(misses, still, args=(theta,), ftol=1e-3, max_nfev=20).x
+        logs = least_squares(residuals, still, args=(theta,), ftol=1e-3, max_nfev=20).x
         theta[moving] *= np.exp(logs)
     return np.vstack([tuned, best, cloud[:_REFINED]])

@@ -4,7 +4,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
-from verhulst.engine.layout import FROM_STEP_BEFORE
+from verhulst.engine.settings import Anchor
 from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit
@@ -66,5 +66,5 @@ MODEL = Curve(
     guess=_guess,
     attempts=S_CURVE_ATTEMPTS,
     derive=_derive,
-    anchor=FROM_STEP_BEFORE,
+    anchor=Anchor.STEP_BEFORE,
 )

@@ -2,7 +2,7 @@
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
-from verhulst.engine.layout import FROM_ZERO
+from verhulst.engine.settings import Anchor
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import Curve
@@ -43,5 +43,5 @@ MODEL = Curve(
     kernel=_evaluate,
     guess=_guess,
     attempts=3,
-    anchor=FROM_ZERO,
+    anchor=Anchor.ZERO,
 )

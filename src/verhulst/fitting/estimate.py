@@ -1,0 +1,99 @@
+"""A solved problem as the package sees it. `Fit` is the user's view of one."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.likelihoods import Likelihood
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.models.base import Model
+
+Status = Literal["ok", "undetermined", "no_growth"]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Times are numbers here, never dates, and readings are in the dataset's order."""
+
+    problem: Problem
+    solution: Solution
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def data(self) -> Dataset:
+        return self.problem.data
+
+    @property
+    def options(self) -> FitOptions:
+        return self.problem.options
+
+    @property
+    def likelihood(self) -> Likelihood:
+        """With its size as fitted."""
+        return self.solution.likelihood
+
+    @property
+    def theta(self) -> Floats:
+        return self.solution.theta
+
+    @property
+    def status(self) -> Status:
+        if not self.solution.grows:
+            return "no_growth"
+        return "undetermined" if np.isinf(self.solution.stderr).any() else "ok"
+
+    @property
+    def baseline(self) -> float:
+        """Zero if none was fitted."""
+        return float(self.theta[-1]) if self.options.baseline else 0.0
+
+    @property
+    def falls(self) -> bool:
+        """Whether a curve moves away from K."""
+        return self.values.get("r", self.values.get("alpha", 1)) < 0
+
+    @cached_property
+    def fitted(self) -> Floats:
+        return self.problem.fitted(self.theta)
+
+    def pearson_residuals(self, mean: Floats | None = None) -> Floats:
+        """The residuals about the fit, or about another mean, scaled to equal variance."""
+        mean = self.fitted if mean is None else mean
+        return self.likelihood.pearson_residuals(self.data.y, mean) * self.data.weights
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The parameters, and then the derived quantities, which are NaN if they do not apply."""
+        return self._linearised[0]
+
+    @property
+    def gradients(self) -> Floats:
+        """A row for each of `values`: its derivatives by the parameters."""
+        return self._linearised[1]
+
+    @cached_property
+    def stderr(self) -> dict[str, float]:
+        """The standard error of each of `values`, by the delta method."""
+        solution, gradients = self.solution, self.gradients
+        unidentifiable = np.isinf(solution.stderr) if solution.grows else self.problem.free
+        with np.errstate(all="ignore"):
+            errors = np.sqrt(((gradients @ solution.covariance) * gradients).sum(axis=1))
+        # Where a parameter has run off, what depends on it may have stopped changing at all.
+        errors[(errors == 0) & unidentifiable.any()] = math.inf
+        errors[: self.theta.size] = solution.stderr
+        # Whatever leans on an undetermined parameter is itself undetermined.
+        errors[gradients[:, unidentifiable].any(axis=1) | np.isnan(errors)] = math.inf
+        return dict(zip(self.values, errors.tolist(), strict=True))
+
+    @cached_property
+    def _linearised(self) -> tuple[dict[str, float], Floats]:
+        return self.problem.gradients(self.theta)
