@@ -97,3 +97,15 @@ def test_every_layout(data, plate, label, well, cell, blanks):
     table = vh.read(path, layout=layout)
     assert set(table.loc[table["series"] == well, label]) == {cell}
     assert len(table.attrs["blanks"]) == blanks
+
+
+def test_every_file_that_was_once_misread(data):
+    for name, facts in json.loads((data / "files/expected.json").read_text()).items():
+        flags = facts["flags"]
+        table = vh.read(data / "files" / name, interval=flags[1] if flags else None)
+        assert table["series"].nunique() == facts["series"], name
+        for series, t, value in facts["spots"]:
+            rows = table if series is None else table[table["series"] == series]
+            due = pd.Timestamp(t) if isinstance(t, str) else pytest.approx(t)
+            found = rows.loc[rows["value"] == value, "t"].tolist()
+            assert any(each == due for each in found), (name, series, t)

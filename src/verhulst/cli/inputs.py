@@ -43,6 +43,9 @@ class InputFlags:
     decimal: Annotated[
         str | None, Option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".')
     ] = None
+    encoding: Annotated[
+        str | None, Option("--encoding", metavar="NAME", help="A text file's encoding: cp1250.")
+    ] = None
     day_first: Annotated[
         bool | None,
         Option("--day-first/--month-first", help="How to read a date such as 03/04/2020."),
@@ -82,6 +85,7 @@ def load(path: str, flags: InputFlags) -> "TidyTable":
         by=tuple(flags.by or ()),
         sheet=flags.sheet,
         decimal=flags.decimal,
+        encoding=flags.encoding,
         day_first=flags.day_first,
         channel=flags.channel,
         interval=flags.interval,

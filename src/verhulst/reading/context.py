@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import counted, listed
@@ -24,6 +25,8 @@ class Context:
     notes: list[str] = field(default_factory=list)
     halved: int = 0
     overflowed: int = 0
+    error_cells: int = 0
+    flagged: int = 0
     content: bytes | None = None  # as given, before any unpacking
     path: Path | None = None  # if the source is a file on disk
 
@@ -49,7 +52,17 @@ class Context:
             notes.append(f'{counted(self.halved, "cell")} such as "<1" counted as half the bound.')
         if self.overflowed:
             notes.append(f"{counted(self.overflowed, 'overflow mark')} counted as missing.")
+        if self.flagged:
+            notes.append(f"Status flags were dropped from {counted(self.flagged, 'reading')}.")
         return tuple(notes)
+
+    def trial(self) -> Self:
+        """A copy for trying one way to read the source, whose notes count only if it is adopted."""
+        return replace(self, notes=list(self.notes))
+
+    def adopt(self, trial: Self) -> None:
+        """Keep what a trial found."""
+        vars(self).update(vars(trial))
 
 
 def quoted(text: object) -> str:

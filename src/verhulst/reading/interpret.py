@@ -1,19 +1,35 @@
-"""From what a file holds to the tidy table, as a plate reader's export or as an ordinary table."""
+"""From what a file holds to the tidy table.
+
+Cells may make a plate's blocks, a list of wells or an ordinary table. The first of these that fits
+does not win by that alone: each is weighed by how many of the file's numbers it explains.
+"""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 
 import pandas as pd
 
 from verhulst.common.errors import InputError
-from verhulst.common.text import listed
-from verhulst.reading.context import TIDY, Context, quoted
+from verhulst.reading.cells.kinds import TEXT
+from verhulst.reading.cells.wells import is_plate, well_name
+from verhulst.reading.context import TIDY, Context
 from verhulst.reading.formats.delimited import refuse_cut_short, split_text
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.formats.load import Content
 from verhulst.reading.locate.from_frame import table_of_frame
 from verhulst.reading.locate.from_grid import table_of_grid
 from verhulst.reading.locate.from_long_text import table_of_long_text
-from verhulst.reading.locate.raw_table import RawTable
-from verhulst.reading.locate.regions import size_of_table
+from verhulst.reading.locate.raw_table import RawTable, with_keys_apart
+from verhulst.reading.locate.regions import largest_region
+from verhulst.reading.locate.sheets import choose_sheet, several_sheets
+from verhulst.reading.plate_readers.block import Block
+from verhulst.reading.plate_readers.distant_times import with_times
 from verhulst.reading.plate_readers.export import find_blocks, read_export
+from verhulst.reading.plate_readers.grid_cycles import blocks_in_bare_grids
+from verhulst.reading.plate_readers.wells_in_list import is_list_of_wells, with_one_read
 from verhulst.reading.roles.times_in_column import roles_by_column
 from verhulst.reading.roles.times_in_header import roles_by_header
 from verhulst.reading.tidy.assemble import assemble
@@ -22,7 +38,8 @@ from verhulst.reading.tidy.selection import select_series
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reading.tidy.wells import as_plate
 
-_SMALLEST_TABLE = 6  # numbers, as in three rows of two: a sheet with fewer only describes another
+_OUTWEIGHS = 2  # a reading that explains so many times the numbers of another is the right one
+_LEAD_TEXTS = 6  # a row's well is among its first cells of text
 
 
 def interpret(content: Content, context: Context) -> TidyTable:
@@ -42,40 +59,91 @@ def _from_grids(grids: list[Grid], context: Context) -> TidyTable:
     options = context.options
     if not grids[0].rows:
         raise InputError(f"{context.source} is empty.")
-    if not (
-        options.by or options.time or options.covariates or tuple(grids[0].rows[0][:3]) == TIDY
+    if options.by or options.time or options.covariates or tuple(grids[0].rows[0][:3]) == TIDY:
+        return _from_sheets(grids, context)
+    trial = context.trial()
+    try:
+        blocks = [block for grid in grids for block in find_blocks(grid, trial)]
+    except InputError:
+        if table := _list_of_wells(grids, 0, context):
+            return _from_table(table)
+        raise
+    if table := _list_of_wells(
+        grids, sum(b.size for b in blocks if b.is_kinetic and b.times), context
     ):
-        found = [find_blocks(grid, context) for grid in grids]
-        blocks = [block for each in found for block in each]
-        if any(block.is_kinetic for block in blocks):
-            table = assemble(read_export(blocks, context), context)
-            return select_series(table, options.value) if options.value else table
-        grids = [grid for grid, each in zip(grids, found, strict=True) if not each]
-        if blocks and not any(map(size_of_table, grids)):
-            raise context.error(
-                "the wells have endpoint reads only, and a growth curve needs readings over time. "
-                "Export the kinetic data."
-            )
-    return _from_table(table_of_grid(_only_table(grids, context), context))
+        return _from_table(table)
+    if not any(block.is_kinetic for block in blocks):
+        blocks += [block for grid in grids for block in blocks_in_bare_grids(grid, trial)]
+    if any(block.is_kinetic for block in blocks):
+        return _from_blocks(blocks, grids, trial, context)
+    return _from_sheets(_without_endpoints(grids, blocks, context), context)
 
 
-def _only_table(grids: list[Grid], context: Context) -> Grid:
-    """The sheet that holds the data, where the others hold notes or descriptions."""
-    if len(grids) == 1:
-        return grids[0]
-    sizes = {grid: size_of_table(grid) for grid in grids}
-    least = min(_SMALLEST_TABLE, max(sizes.values()))
-    tables = [grid for grid in grids if sizes[grid] >= least]
-    tables = [g for g in tables if not str(g.sheet).lower().startswith("metadata")] or tables
-    if len(tables) > 1 and least:
-        names = [grid.sheet for grid in tables]
-        cause = f"the sheets {listed(map(quoted, names))} each hold a table."
-        raise context.error(cause, "Choose one with {sheet}.", sheet=names)
-    return tables[0]
+def _list_of_wells(grids: list[Grid], explained: int, context: Context) -> RawTable | None:
+    """The longest list of wells, if it holds far more readings than blocks have `explained`."""
+    lists = []
+    for grid in grids:
+        if len(grid.rows) > _OUTWEIGHS * explained and _repeats_wells(grid):
+            with suppress(InputError):
+                lists.append(table_of_grid(grid, context.trial(), is_weighed=False))
+    lists = [t for t in lists if len(t.lines) > _OUTWEIGHS * explained and is_list_of_wells(t)]
+    if not lists:
+        return None
+    best = max(lists, key=lambda table: len(table.lines))
+    if len(close := [t.grid for t in lists if _OUTWEIGHS * len(t.lines) > len(best.lines)]) > 1:
+        raise several_sheets(close, context)
+    context.adopt(best.context)
+    return replace(best, context=context)
+
+
+def _repeats_wells(grid: Grid) -> bool:
+    texts = (
+        row[m.start()]
+        for row, k in zip(grid.rows, grid.kinds, strict=True)
+        for m in islice(re.finditer(TEXT, k), _LEAD_TEXTS)
+    )
+    uses = Counter(filter(None, map(well_name, texts)))
+    return is_plate([well for well, count in uses.items() if count > 1])
+
+
+def _from_blocks(
+    blocks: list[Block], grids: list[Grid], trial: Context, context: Context
+) -> TidyTable:
+    kinetic = [block for block in blocks if block.is_kinetic]
+    tables = []
+    if not any(block.times for block in kinetic) and context.options.interval is None:
+        least = sum(block.size for block in kinetic) / _OUTWEIGHS
+        tables = [r.grid for r in map(largest_region, grids) if r.size >= least and r.is_timed]
+    try:
+        blocks = with_times(blocks, grids, trial)
+    except InputError:
+        if not tables:
+            raise
+    if tables and not any(block.is_kinetic and block.times for block in blocks):
+        return _from_sheets(tables, context)
+    context.adopt(trial)
+    table = assemble(read_export(blocks, context), context)
+    return select_series(table, context.options.value) if context.options.value else table
+
+
+def _without_endpoints(grids: list[Grid], blocks: list[Block], context: Context) -> list[Grid]:
+    """The sheets with no plate on them, of which one must hold more than the plate's settings."""
+    plates, size = {block.grid for block in blocks}, sum(block.size for block in blocks)
+    rest = [grid for grid in grids if grid not in plates]
+    if blocks and not any(r.is_timed or r.size > size for r in map(largest_region, rest)):
+        raise context.error(
+            "the wells have endpoint reads only, and a growth curve needs readings over time. "
+            "Export the kinetic data."
+        )
+    return rest
+
+
+def _from_sheets(grids: list[Grid], context: Context) -> TidyTable:
+    return _from_table(table_of_grid(choose_sheet(grids, context), context))
 
 
 def _from_table(table: RawTable) -> TidyTable:
-    context = table.context
+    context, table = table.context, with_one_read(with_keys_apart(table))
     if context.options.channel is not None:
         context.note("No separate reads were found, so --channel was not used.")
     roles = roles_by_header(table) or roles_by_column(table)

@@ -10,6 +10,15 @@ MAX_FILE_MB = 1024
 MAX_UNPACKED_MB = 1024
 MAX_CELLS = 100_000_000
 
+USUAL_ENCODINGS = (
+    "utf-8",
+    "utf-16",
+    "windows-1252",
+    "windows-1250",
+    "windows-1251",
+    "gbk",
+    "cp932",
+)
 _DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -29,6 +38,7 @@ class ReadOptions:
     max_file_mb: float = MAX_FILE_MB
     max_unpacked_mb: float = MAX_UNPACKED_MB
     max_cells: int = MAX_CELLS
+    encoding: str | None = None
     covariates: Mapping[str, str] = field(default_factory=dict)  # as in {"sigma": "SD of OD"}
     censored: bool = False  # whether the caller can use a bound, so that ">4" is no error
 
@@ -39,6 +49,12 @@ class ReadOptions:
                 cause = f'"{self.decimal}" is not a decimal mark.'
                 raise InputError(cause, '{decimal} must be "." or ",".', decimal=".,")
             object.__setattr__(self, "decimal", mark)
+        try:
+            b"a,b\n".decode(self.encoding or "utf-8", "replace")
+        except (LookupError, ValueError, TypeError):
+            cause = f'"{self.encoding}" is not an encoding of text.'
+            remedy = "Give {encoding} one such as utf-8, windows-1252 or gbk."
+            raise InputError(cause, remedy, encoding=USUAL_ENCODINGS) from None
         for name in ("max_file_mb", "max_unpacked_mb", "max_cells"):
             limit = getattr(self, name)
             if not hasattr(limit, "__float__") or not limit > 0:

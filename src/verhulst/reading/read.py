@@ -29,6 +29,7 @@ def read(
     channel: str | int | None = None,
     interval: str | float | None = None,
     layout: Any = None,
+    encoding: str | None = None,
     max_file_mb: float = MAX_FILE_MB,
     max_unpacked_mb: float = MAX_UNPACKED_MB,
     max_cells: int = MAX_CELLS,
@@ -47,6 +48,7 @@ def read(
         channel: Which read of a plate to take, by name or wavelength.
         interval: The step between readings that have no times, such as "10min" or 0.5.
         layout: A file or DataFrame that says what each well holds.
+        encoding: The encoding of a text file, such as "cp1250", in place of the guess.
         max_file_mb: The largest file to accept.
         max_unpacked_mb: The most that a packed file or workbook may unpack to.
         max_cells: The most cells to accept.
@@ -64,7 +66,7 @@ def read(
     """
     time, channel = (None if each is None else str(each) for each in (time, channel))
     reading = (time, _names(value), _names(by), sheet, decimal, day_first, channel, interval)
-    options = ReadOptions(*reading, layout, max_file_mb, max_unpacked_mb, max_cells)
+    options = ReadOptions(*reading, layout, max_file_mb, max_unpacked_mb, max_cells, encoding)
     return read_table(path, options).described()
 
 

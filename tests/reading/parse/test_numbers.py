@@ -23,6 +23,9 @@ def column(cells, delimiter="\t"):
         (["1,5 €", "-€2", "(3)", "−4"], [1.5, -2, -3, -4]),
         (["1,5E+03", "2e-1"], [1500, 0.2]),
         (["<1", "< 1", "1 未満", "4"], [0.5, 0.5, 0.5, 4]),
+        (["5400 p", ": c", "18600 d", "7.5 bep", "9 (r)", "2 E"], [5400, 18600, 7.5, 9, 2]),
+        (["950", "23.5k", "1.2M", "3B", "$4.1 billion"], [950, 23500, 1.2e6, 3e9, 4.1e9]),
+        (["8000", "1.2万", "3.3亿"], [8000, 12000, 3.3e8]),
         (["5 mm", "7.5 mm"], [5, 7.5]),
         (["12*", "13[a]", "１４"], [12, 13, 14]),
         (["1", "NA", "-", "..", "#N/A", "n.d.", "", "2"], [1, 2]),
@@ -71,3 +74,15 @@ def test_bounds_are_counted(read):
 def test_an_unquoted_comma_is_refused(read):
     with pytest.raises(InputError, match="line 3: 3 cells where 2"):
         read("year,people\n1790,900\n1800,5,308\n1810,950\n")
+
+
+@pytest.mark.parametrize("cells", [["5k", "3 b", "8M"], ["1 M", "2 M", "3 M"]])
+def test_a_letter_that_may_not_multiply_is_refused(read, cells):
+    with pytest.raises(InputError, match="is not a number"):
+        read(column(cells))
+
+
+def test_gaps_and_flags_are_counted(read):
+    table = read(column(["1", "", "#DIV/0!", "#DIV/0!", "NA", ": c", "5 p"]))
+    assert table.attrs["summary"].endswith("3 empty cells and 2 error cells left out.")
+    assert table.attrs["notes"] == ["Status flags were dropped from 1 reading."]

@@ -123,3 +123,26 @@ def test_times_typed_as_flags():
             parse_time(text, like_dates)
     with pytest.raises(InputError, match="interval="):
         parse_interval("0")
+
+
+def test_minutes_with_fractions_of_a_second(read):
+    assert read("Time,y\n0:00.000,1\n0:00.360,2\n1:12.000,3\n")["t"].tolist() == pytest.approx(
+        [0, 1e-4, 0.02]
+    )
+
+
+def test_a_letter_after_a_time_does_not_multiply_it(read):
+    with pytest.raises(InputError, match='"1M" is not a time'):
+        read("time,y\n1M,1\n3M,2\n6M,3\n")
+
+
+@pytest.mark.parametrize("is_across", [False, True])
+def test_years_and_quarters_are_kept_apart(curves, is_across):
+    rows = [["period", "2019", "2020", "2019 Q1", "2019 Q2", "2019 Q3"], ["gdp", *"89123"]]
+    found = curves(
+        "".join(",".join(row) + "\n" for row in (rows if is_across else zip(*rows, strict=True)))
+    )
+    assert found == {
+        "gdp/yearly": ([*pd.to_datetime(["2019-01", "2020-01"])], [8, 9]),
+        "gdp/quarterly": ([*pd.to_datetime(["2019-01", "2019-04", "2019-07"])], [1, 2, 3]),
+    }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from verhulst.reading.cells.numbers import number_values
+from verhulst.reading.cells.numbers import number_values, without_flag
 
 # A workbook's numbers stay floats, so no question of decimal marks arises for them.
 Cell = str | float
@@ -17,7 +17,9 @@ def number_of(cell: Cell) -> float | None:
     """Roughly what `cell` is worth: good for finding structure, not for taking readings."""
     if not isinstance(cell, str):
         return cell
-    found = number_values(cell)
+    if cell.isascii() and cell.isdigit():
+        return float(cell)
+    found = number_values(cell) or number_values(without_flag(cell))
     return found.get("," if "," in cell and "," in found else ".")
 
 

@@ -27,14 +27,18 @@ _MONTHS = (
 )
 _CLOCK = re.compile(
     r"(?:(?:,? +(?:at )?|(?<=\d)t)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?<=\d)t(\d\d))"
-    r" ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?$"
+    r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[ecmp][sd]t|ces?t)? ?(?:([-+])(\d\d?):?(\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? ")
 _CODE = re.compile(r"(?<=\d) ?\[(yr)?\d{4}\w*\]$")  # the period over again: 2019Q3 [YR2019Q3]
+_ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) \(.*\)$")  # as JavaScript adds it
+_YEAR_LAST = re.compile(r"^(\w{3} \d\d?) (\d\d?:\d\d\S*(?: \S+)?) (\d{4})$")  # as C writes dates
 _WORD = r"([^\W\d_]{3,})\.?"
 _YEAR = r"'?(\d{4}|\d\d)"
 _GAP = r"[-/ .,]{0,2}"
 _YEARS = 1500, 2200  # records of growth are no older, and projections go no further
+_ZONES = {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_ZONES |= {"cet": 1, "cest": 2}
 
 
 class DateParts(NamedTuple):
@@ -110,6 +114,7 @@ def date_parts(text: str) -> DateParts | None:
     """The date that `text` spells, not yet checked against the calendar."""
     text = text.replace("년", "年").replace("월", "月").replace("일", "日").replace("’", "'")
     text = _CODE.sub("", _WEEKDAY.sub("", " ".join(fold(text).split())))
+    text = _YEAR_LAST.sub(r"\1 \3 \2", _ZONE_NAME.sub("", text))
     start, *end = re.split(r" [-–] | to ", text, maxsplit=1)
     if end and date_parts(end[0]):  # a span counts from its first day
         text = start
@@ -122,18 +127,18 @@ def date_parts(text: str) -> DateParts | None:
 
 
 def _at(parts: DateParts, clock: re.Match[str]) -> DateParts | None:
-    hour, minute, second, lone_hour, half, sign, zone_hours, zone_minutes = clock.groups()
+    hour, minute, second, lone_hour, half, zone, sign, zone_hours, zone_minutes = clock.groups()
     hours, minutes = int(hour or lone_hour), int(minute or 0)
     if hours > 24 or minutes > 59:
         return None
     if half:
         hours = hours % 12 + 12 * (half == "p")
     seconds = 3600 * hours + 60 * minutes + float((second or "0").replace(",", "."))
-    offset = 3600 * int(zone_hours or 0) + 60 * int(zone_minutes or 0)
+    offset = 3600 * int(zone_hours or _ZONES.get(zone, 0)) + 60 * int(zone_minutes or 0)
     return parts._replace(seconds=seconds, offset=-offset if sign == "-" else offset)
 
 
 def are_years(numbers: ArrayLike) -> bool:
     """Whether every number that is not NaN could be a year of the calendar."""
     years = np.asarray(numbers, dtype=np.float64)
-    return not ((years < _YEARS[0]) | (years > _YEARS[1]) | (years % 1 > 0)).any()
+    return not ((years < _YEARS[0]) | (years > _YEARS[1]) | (years > np.floor(years))).any()

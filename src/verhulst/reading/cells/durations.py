@@ -1,6 +1,8 @@
 """Elapsed times: 1:30:00, 600s, 0 h 10 min, Day 3."""
 
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 
 from verhulst.reading.cells.headings import PERIODS, TIME_WORDS, fold, hours_per_unit
 
@@ -13,8 +15,9 @@ _AFTER_CYCLE = re.compile(r"^(?:(?:cycle|time|read) )?\d+ \((\d.*)\)$")
 _AMOUNT = r"(\d+(?:[.,]\d+)?) ?([^\W\d_]+)\.?"
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT},? ?){{1,4}}")
 _COUNTED = re.compile(r"([^\W\d_]+)[ _.=]{0,3}(-?\d+(?:\.\d+)?) ?([^\W\d_]*)")
-# A spreadsheet shows 25 hours as 1 o'clock on the first day of its calendar.
-_SPILLED = re.compile(r"1900-01-(\d\d)(?: (\d\d):(\d\d):(\d\d)(?:\.\d+)?)?")
+_MINUTES_AND_FRACTION = re.compile(r"(\d+):([0-5]\d[.,]\d+)")
+# A spreadsheet shows 25 hours as 1 o'clock on a day at the start of its calendar.
+_SPILLED = re.compile(r"(1900|1904)-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?)?")
 
 
 def is_duration(text: str) -> bool:
@@ -28,6 +31,8 @@ def is_duration(text: str) -> bool:
 def hours_of(text: str, minutes_first: bool = False) -> float | None:
     """`text` in hours. With `minutes_first`, 2:00 is two minutes."""
     text = _AFTER_CYCLE.sub(r"\1", fold(text))
+    if short := _MINUTES_AND_FRACTION.fullmatch(text):
+        return (60 * int(short[1]) + float(short[2].replace(",", "."))) / 3600
     if clock := _CLOCK.fullmatch(text):
         first, second = int(clock["first"]), int(clock["second"])
         if clock["half"]:
@@ -68,9 +73,11 @@ def is_short_clock(text: str) -> bool:
 
 
 def spilled_hours(text: str) -> float | None:
-    """The hours behind a duration that a spreadsheet saved as a date in January 1900."""
-    match = _SPILLED.fullmatch(text)
-    if not match:
-        return None
-    days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return 24 * days + hours + minutes / 60 + seconds / 3600
+    """The hours behind a duration that a spreadsheet saved as a date in 1900 or 1904."""
+    with suppress(ValueError):
+        if _SPILLED.fullmatch(text):
+            moment = datetime.fromisoformat(text)
+            # The calendar of 1900 counts from day 1, and has a 29 February.
+            extra = 0 if moment.year == 1904 else 1 + (moment.month > 2)
+            return (moment - datetime(moment.year, 1, 1)) / timedelta(hours=1) + 24 * extra
+    return None

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from functools import lru_cache
+
+_LONGEST_HEADING = 200  # characters: longer text is prose
 
 
 def _words(text: str) -> frozenset[str]:
@@ -53,11 +56,22 @@ _IDENTITIES = _words(
     "id series name entity country location region state province well sample strain isolate "
     "species subject animal mouse patient plant tree chick individual group treatment condition "
     "replicate rep plate plot site batch run curve culture flask tube trial unit product "
+    "repo repository package reactor bioreactor pioreactor vessel vial fermenter fermentor tank "
     "probe stamm gruppe land pays país muestra cepa grupo souche groupe 组 组别 编号 样品 地区 国家"
 )
 _ROW_NUMBERS = _words("rownames rowname rownumber row index idx no nr unnamed obs # 序号")
 _TOTALS = _words(
     "total totals sum subtotal mean average median summe gesamt insgesamt totale итого 合计 总计"
+)
+_READINGS = _words(
+    "od abs absorbance fluorescence rfu value values count counts cfu cells cases population "
+    "biomass density sales users amplitude signal wert valeur valor"
+)
+_TITLES = _words("title name names series description variable indicator titel titre")
+_ATTRIBUTES = _TITLES | _words(
+    "unit units preunit source sources note notes release frequency freq id cdid code type obs "
+    "start end update updated comment comments scale multiplier currency adjustment identifier "
+    "mnemonic ticker latitude longitude lat lon elevation einheit quelle unité 单位 频率 来源"
 )
 _BRACKETED = re.compile(r"\s*[(\[].*?[)\]]")
 
@@ -72,8 +86,11 @@ def means_time(name: str) -> bool:
     return time_strength(name) == 2
 
 
+@lru_cache(maxsize=2**16)
 def time_strength(name: str) -> int:
     """2 if `name` means time and nothing else, 1 if it may mean time, otherwise 0."""
+    if len(name) > _LONGEST_HEADING:
+        return 0
     bare = _BRACKETED.sub("", unicodedata.normalize("NFKC", name))
     words = tokens(bare)
     if not words or ": " in name or _NOT_AN_AXIS.intersection(words[:2]):
@@ -122,3 +139,18 @@ def is_row_number(name: str) -> bool:
 def is_total(text: str) -> bool:
     """Whether `text` labels a row that sums up the others."""
     return any(word in _TOTALS for word in tokens(text)[:2])
+
+
+def means_reading(name: str) -> bool:
+    """Whether `name` is of something measured, which is never the time."""
+    return not time_strength(name) and bool(_READINGS.intersection(tokens(name)))
+
+
+def is_title(label: str) -> bool:
+    """Whether `label` starts a row that names the columns, among rows that describe them."""
+    return bool(tokens(label)) and _TITLES.issuperset(tokens(label))
+
+
+def is_attribute(label: str) -> bool:
+    """Whether `label` starts a row that describes each column, as "Unit" or "Source" does."""
+    return bool(_ATTRIBUTES.intersection(tokens(label)))

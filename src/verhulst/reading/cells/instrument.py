@@ -7,6 +7,7 @@ from verhulst.reading.cells.headings import time_strength
 
 _TEMPERATURE = re.compile(r"temp(?!o\b|s\b)|T[^\x00-\x7f]|T\? |.*(°\s?C|℃)|温度", re.IGNORECASE)
 _INCUBATOR = re.compile(r"temp(\.|eratur\w*)? ?[\[(].{0,2}C[\])]|T[°∞] .+", re.IGNORECASE)
+_AMBIENT = re.compile(r"humid|\b(c?o2|rh|rpm)\b|\btemp(?!o\b|s\b)|shak|pressure", re.IGNORECASE)
 _COUNTER = re.compile(
     r"(cycles?|zyklus|(kinetic )?read(ing)?|repeat|index|no|nr|#)\W*(n[or]|number)?\W*",
     re.IGNORECASE,
@@ -26,7 +27,7 @@ def is_incubator(name: str, cells: Collection[object]) -> bool:
 
 def is_well_clock(name: object) -> bool:
     """Whether `name` heads the moment at which one well was read, within its cycle."""
-    return str(name).lower().endswith("[ms]")
+    return str(name).lower().endswith(("[ms]", "(ms)"))
 
 
 def is_counter(name: str) -> bool:
@@ -37,3 +38,13 @@ def is_counter(name: str) -> bool:
 def is_aside(name: str) -> bool:
     """Whether `name` heads cycles, temperatures or times, and so no readings."""
     return is_temperature(name) or is_counter(name) or bool(time_strength(name))
+
+
+def is_ambient(name: str) -> bool:
+    """Whether `name` heads a condition in the incubator."""
+    return is_temperature(name) or bool(_AMBIENT.search(name.replace("_", " ")))
+
+
+def is_plate_axis(name: str) -> bool:
+    """Whether `name` heads the row or the column of a well."""
+    return bool(re.fullmatch(r"(well\W*)?(row|col|column)", name, re.IGNORECASE))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-_WELL = re.compile(r"(?:well[ _]?)?([A-Z]|A[A-F]):?0{0,2}([1-9]|[1-3]\d|4[0-8])", re.IGNORECASE)
+_WELL = re.compile(r"(?:well[ _]?)?([A-Z]|A[A-F])[: ]?0{0,2}([1-9]|[1-3]\d|4[0-8])", re.IGNORECASE)
 _AFTER_SAMPLE = re.compile(r".*\(([A-P]\d\d)\)")
 _NUMBERED = re.compile(r"well ?\d{1,3}", re.IGNORECASE)
 _BLANK = re.compile(

@@ -3,16 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import Cell
-from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME, has_data, kind, kinds
+from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, has_data, kind, kinds
 from verhulst.reading.context import Context
+from verhulst.reading.formats.fixed_width import split_fixed_width
 from verhulst.reading.formats.grid import Grid
+from verhulst.reading.formats.source import MEGABYTE
+from verhulst.reading.options import MAX_CELLS
 
-SPACES, UNDIVIDED = " ", "\0"
+SPACES, UNDIVIDED, FIXED_WIDTH = " ", "\0", "\1"
 _DELIMITERS = ("\t", ";", ",", "|", "，", SPACES)
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s)\]]*[)\]])?)')
@@ -24,6 +27,8 @@ _HEAD_LINES = 1000  # enough to show how the numbers are laid out
 _RIVAL_TO_SPACES = 0.6  # a delimiter that explains this share of what spaces do is the likelier
 _ROWS_BEFORE_CUT = 4  # so many of one width show that a shorter last row is not the file's habit
 _LONGEST_RECORD = 5000  # lines: a plate's header can have a break in the name of every cycle
+_NEARLY_ALL = 0.7  # of the lines: a short table's titles and footnotes are the rest
+_MOST_COLUMNS = 50_000  # three times a spreadsheet's; each costs as much as hundreds of cells
 
 
 def lines_of(text: str) -> list[str]:
@@ -39,8 +44,16 @@ def split_text(text: str, context: Context, has_numbers: bool = True) -> Grid:
     else:
         delimiter = _delimiter(lines, context) if has_numbers else _commonest_mark(lines)
     context.check_cells(len(lines) - 1 + _count(text, delimiter))
+    most = _MOST_COLUMNS * max(context.options.max_cells / MAX_CELLS, 1)
+    for number, line in enumerate(lines, 1):
+        if len(line) > most and _count(line, delimiter) > most:
+            cause = f"{context.source}, line {number}: it has over {most:,.0f} cells."
+            raise InputError(cause, "Give each reading a line of its own, or raise {max_cells}.")
+    rows = list(split_lines(lines, delimiter, context))
+    if delimiter == SPACES and (fixed := split_fixed_width(lines, [row for _, row in rows])):
+        rows, delimiter = list(enumerate(fixed, 1)), FIXED_WIDTH
     grid = Grid(context.source, delimiter=delimiter)
-    grid.extend(split_lines(lines, delimiter, context))
+    grid.extend(rows)
     return grid
 
 
@@ -87,7 +100,8 @@ def refuse_cut_short(grid: Grid, ends_line: bool) -> None:
 
 def _count(text: str, delimiter: str) -> int:
     if delimiter == SPACES:
-        return sum(1 for _ in re.finditer(r"\S[ \t]", text))
+        pieces = (text[start : start + MEGABYTE] for start in range(0, len(text), MEGABYTE))
+        return sum(len(piece.split()) - piece.count("\n") for piece in pieces)
     return text.count(delimiter)
 
 
@@ -161,7 +175,10 @@ def _delimiter(lines: list[str], context: Context) -> str:
         rival = max((mark for mark in used if mark != SPACES), key=scores.__getitem__, default=best)
         is_decimal = rival == "," and 2 * sum(", " in line for line in sample) < len(sample)
         is_close = scores[rival] > _RIVAL_TO_SPACES * scores[SPACES] and not is_decimal
-        best = rival if is_close or _follows_times(sample, rival) else best
+        has_words = not set(kinds(sample[len(sample) // 2].split())) <= {NUMBER, EMPTY}
+        is_table = has_words and scores[rival] > 0 and _fits_header(filled, sample, rival)
+        is_table = is_table and not _fits_header(filled, sample, None)
+        best = rival if is_close or is_table or _follows_times(sample, rival) else best
     return SPACES if best == "\t" and _is_padded(filled[:_HEAD_LINES]) else best
 
 
@@ -169,6 +186,18 @@ def _commonest_mark(lines: list[str]) -> str:
     """The delimiter of a text that may hold no numbers to find it by, as a layout may."""
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()]
     return next((m for m in "\t;," if 2 * sum(m in line for line in bare) > len(bare)), SPACES)
+
+
+def _fits_header(lines: list[str], sample: list[str], mark: str | None) -> bool:
+    """Whether `mark`, or else spaces, parts a line of names and nearly all others alike."""
+
+    def cells(line: str) -> Sequence[Cell]:
+        return _split(line, mark) if mark else line.split()
+
+    ((width, count),) = Counter(len(cells(line)) for line in sample).most_common(1)
+    names = (cells(line[:_SAMPLE_WIDTH]) for line in lines[:_SAMPLE_LINES])
+    is_headed = any(len(row) == width and set(kinds(row)) <= {TEXT, EMPTY} for row in names)
+    return width > 1 and count >= _NEARLY_ALL * len(sample) and is_headed
 
 
 def _follows_times(sample: list[str], mark: str) -> bool:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from verhulst.common.errors import InputError
 from verhulst.reading.context import Context
+from verhulst.reading.options import USUAL_ENCODINGS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +22,9 @@ _ACCENTS_IN_A_ROW = 3  # the most in a western word
 _COMMON_IN_GBK = 0.8  # the least share of Chinese text that is of the 3,755 common characters
 _HANGUL_EVIDENCE = 10  # so many characters, all in the rows that Korean uses, are no accident
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_DECLARATION = re.compile(
+    rb"""<(?:\?xml|meta)[^<>]{0,200}(?:encoding|charset)=["']?([\w-]+)""", re.I
+)
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_CODE_PAGES = ["cp1252", "gb18030", "cp932", "cp949", "big5", "cp1251"]
 _GBK_ROWS, _HANGUL_ROWS = range(0xA1, 0xD8), range(0xB0, 0xC9)  # the first bytes of those
@@ -28,19 +32,41 @@ _GBK_ROWS, _HANGUL_ROWS = range(0xA1, 0xD8), range(0xB0, 0xC9)  # the first byte
 
 def to_utf8(content: bytes, context: Context) -> bytes:
     """`content` as UTF-8 with no byte-order mark."""
-    if wide := _wide_encoding(content):
+    if stated := context.options.encoding:
+        content = _as_stated(content, stated, context)
+    elif wide := _wide_encoding(content):
         try:
             content = content.decode(wide).encode()
         except UnicodeError:
             raise _not_text(context) from None
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     _refuse_other_formats(content, context)
-    if not content.isascii():
-        try:
-            content.decode()
-        except UnicodeError:
-            content = _legacy_text(content, context).encode()
-    return content
+    return content if is_utf8(content) else _legacy_text(content, context).encode()
+
+
+def is_utf8(content: bytes) -> bool:
+    """Whether `content` decodes as UTF-8."""
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeError:
+        return False
+
+
+def starts_with(content: bytes, pattern: str) -> bool:
+    """Whether a text starts so, in any case, whatever its encoding."""
+    head = content[:_SAMPLE].removeprefix(codecs.BOM_UTF8)
+    text = head.decode(_wide_encoding(content) or "latin-1", "replace")
+    return bool(re.match(pattern, text.lstrip(), re.IGNORECASE | re.DOTALL))
+
+
+def _as_stated(content: bytes, encoding: str, context: Context) -> bytes:
+    try:
+        return content.removeprefix(codecs.BOM_UTF8).decode(encoding).encode()
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"{context.source}, line {line}: the text is not {encoding}."
+        remedy = "Change {encoding}, or leave it out."
+        raise InputError(cause, remedy, encoding=USUAL_ENCODINGS) from None
 
 
 def _legacy_text(content: bytes, context: Context) -> str:
@@ -49,11 +75,25 @@ def _legacy_text(content: bytes, context: Context) -> str:
     if len(re.findall(r"[^\x00-\x7f]", text)) > _SOUND_PER_STRAY * len(stray):
         context.note("A few bytes are not UTF-8. They were read as windows-1252; check the names.")
         return _STRAY.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    if declared := _declared(content):
+        return content.decode(declared, errors="replace")
     encoding = _code_page(content)
     text = content.decode(encoding, errors="replace")
     if re.search(r"[^\x00-\x7f°µ²³±\xa0]", text):
-        context.note(f"The text is not UTF-8. It was read as {encoding}; check the names.")
+        context.note(
+            f"The text is not UTF-8. It was read as {encoding}; "
+            "check the names, or pass --encoding."
+        )
     return text
+
+
+def _declared(content: bytes) -> str | None:
+    """The code page that XML or HTML names for itself, if Python has it."""
+    if match := _DECLARATION.search(content[:_SAMPLE]):
+        with suppress(LookupError, ValueError):
+            if "utf" not in (name := match[1].decode().lower()) and b"<a>".decode(name) == "<a>":
+                return name
+    return None
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -75,10 +115,8 @@ def _refuse_other_formats(content: bytes, context: Context) -> None:
         raise _not_text(context)
     if not content or content.isspace():
         raise InputError(f"{context.source} is empty.")
-    if re.match(rb'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*[\[{])', head, re.IGNORECASE):
-        raise InputError(
-            f"{context.source} is a web page, XML or JSON, not a table. Save the data as CSV."
-        )
+    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', head):
+        raise InputError(f"{context.source} is JSON, not a table. Save the data as CSV.")
 
 
 def _not_text(context: Context) -> InputError:

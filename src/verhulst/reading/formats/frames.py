@@ -44,5 +44,7 @@ def read_parquet(content: bytes, context: Context) -> pd.DataFrame:
         groups = map(facts.row_group, range(facts.num_row_groups))
         check_unpacked(sum(group.total_byte_size for group in groups), context)
         return pd.DataFrame(file.read().to_pandas())
-    except (ArrowException, OSError):
+    except InputError:
+        raise
+    except (ArrowException, OSError, ValueError, KeyError, TypeError):
         raise damaged(context) from None

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import Cell, cell_at, text_of
 from verhulst.reading.cells.kinds import EMPTY, kinds
+from verhulst.reading.context import Context, pick
 
 
 @dataclass(eq=False)
@@ -61,3 +63,19 @@ class Grid:
         """Where a row or a cell is, for a message."""
         place = f"{self.place}, {self.line_word} {self.lines[row]}"
         return place if column is None else f"{place}, column {column + 1}"
+
+
+def chosen_sheet(names: list[str], context: Context) -> str | None:
+    """The sheet that was asked for, by name or by number."""
+    wanted = context.options.sheet
+    if wanted is None or str(wanted).lower().endswith((".xlsx", ".xls", ".ods", ".xml")):
+        return None  # that names a file in an archive
+    numbered = {str(number): name for number, name in enumerate(names, 1)}
+    return pick("sheet", str(wanted), names, lambda name: name == numbered.get(str(wanted)))
+
+
+def filled_sheets(grids: list[Grid], context: Context) -> list[Grid]:
+    """The sheets that hold anything, of which there must be one."""
+    if not any(grid.rows for grid in grids):
+        raise InputError(f"{grids[0].place if len(grids) == 1 else context.source} is empty.")
+    return [grid for grid in grids if grid.rows]

@@ -18,7 +18,7 @@ from verhulst.reading.context import Context, quoted
 
 MEGABYTE = 2**20
 _GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
-_TABLES = (".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx", ".xls", ".ods")
+_TABLES = (".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx", ".xls", ".ods", ".xml")
 
 
 def display_name(source: Any) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect
+from collections import Counter
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -15,7 +16,12 @@ from verhulst.reading.cells.kinds import NUMBER, TEXT, TYPO, has_data, kind
 from verhulst.reading.context import Context, quoted
 from verhulst.reading.formats.delimited import SPACES
 from verhulst.reading.formats.grid import Grid
-from verhulst.reading.locate.header import find_header, is_over_times, is_time_header
+from verhulst.reading.locate.header import (
+    described_header,
+    find_header,
+    is_over_times,
+    is_time_header,
+)
 from verhulst.reading.locate.raw_table import RawTable, name_columns
 from verhulst.reading.locate.regions import Region, main_region
 
@@ -35,9 +41,9 @@ class Extent:
     skipped: int
 
 
-def table_of_grid(grid: Grid, context: Context) -> RawTable:
+def table_of_grid(grid: Grid, context: Context, is_weighed: bool = True) -> RawTable:
     """The columns of the table in `grid`."""
-    found = locate(grid, context)
+    found = locate(grid, context, is_weighed)
     rows = [grid.rows[row] for row in found.rows]
     width = max(map(len, rows))
     context.check_cells(width * len(rows))
@@ -53,13 +59,16 @@ def table_of_grid(grid: Grid, context: Context) -> RawTable:
     return RawTable(columns, lines, context, grid, bool(found.header), found.skipped)
 
 
-def locate(grid: Grid, context: Context) -> Extent:
+def locate(grid: Grid, context: Context, is_weighed: bool = True) -> Extent:
     """The largest table in `grid`."""
-    main = main_region(grid, context)
+    main = main_region(grid, context, is_weighed)
     start, header_row = _top(main)
     above = main.above + main.rows[:start]
     header, used = find_header(main, above, header_row)
     body = main.rows[start:]
+    if described := described_header(main):
+        header, used, first = described
+        body, above = [row for row in main.rows if row >= first], []
     if header and above and above[-1] > used and _is_run_together(grid, above[-1]):
         body.insert(0, above.pop())
     if header_row is not None:
@@ -171,7 +180,7 @@ def _has_row_names(grid: Grid, found: Extent) -> bool:
 def _check_widths(grid: Grid, found: Extent) -> None:
     """Refuse a row that an unquoted 1,5 or a gap between spaces has shifted."""
     widths = [grid.widths[row] for row in found.rows]
-    usual = max(set(widths), key=widths.count)
+    usual = Counter(widths).most_common(1)[0][0]
     due = found.header_width or usual
     if grid.delimiter == SPACES:
         due = max(due, usual) if found.header is None else len(found.header)

@@ -12,7 +12,7 @@ import pandas as pd
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import Cell, cell_at
 from verhulst.reading.cells.kinds import PLAIN_NUMBER
-from verhulst.reading.cells.numbers import MISSING
+from verhulst.reading.cells.numbers import ERROR_CELLS, MISSING
 from verhulst.reading.cells.wells import is_plate, well_name
 from verhulst.reading.context import Context
 from verhulst.reading.formats import delimited
@@ -29,6 +29,7 @@ _FEWEST_ROWS = 50  # in the two ends, to trust the types that they show
 _LONGEST_PREAMBLE = 10  # in rows' worth of cells: more is an instrument's list of settings
 _PIECE = 2**18  # fits the processor's cache
 _FLOATS, _WORDS, _CELLS = "float64", "words", "object"
+_ERROR_CELL = re.compile("|".join(map(re.escape, ERROR_CELLS)).encode(), re.IGNORECASE)
 _MARKS = sorted({spelling for mark in MISSING for spelling in (mark, mark.upper())} | {"NaN"})
 
 
@@ -36,7 +37,7 @@ def table_of_long_text(text: bytes, context: Context) -> RawTable | None:
     """The columns of a long, regular table, or None if it needs reading cell by cell."""
     if len(text) < LEAST_BYTES:
         return None
-    trial = Context(context.options, context.source)
+    trial = context.trial()
     lines = _count(text, "\n") + 1
     context.check_cells(lines - 1)
     if b"\r" in text and _count(text, "\r") != lines - 1:
@@ -61,13 +62,16 @@ def table_of_long_text(text: bytes, context: Context) -> RawTable | None:
     headers = aligned_header(grid, found, max(grid.widths[row] for row in found.rows))
     # pandas parses on all cores, but only a whole file that it opens itself.
     whole = context.path if context.content is text and span.stop >= lines else None
-    frame = _parse(text, whole, grid, _types(rows, len(headers), grid, context), span)
+    types = _types(rows, len(headers), grid, context)
+    if b"#" in text and _ERROR_CELL.search(text):  # they are counted, so pandas must not drop them
+        types = [_CELLS if each == _FLOATS else each for each in types]
+    frame = _parse(text, whole, grid, types, span)
     if frame is None:
         return None
     # Blank lines and remarks have nothing beyond their first cell.
     filled = np.asarray(frame.iloc[:, int(len(headers) > 1) :].notna().to_numpy().any(axis=1))
     kept = None if filled.all() else np.flatnonzero(filled)
-    context.notes += trial.notes
+    context.adopt(trial)
     data = (_data(column if kept is None else column.iloc[kept]) for _, column in frame.items())
     columns = name_columns(headers, data)
     numbers = span if kept is None else span.start + kept

@@ -1,56 +1,26 @@
 """Telling the header of a table from titles and data."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
-
-import numpy as np
+from itertools import pairwise, takewhile
 
 from verhulst.reading.cells.cell import Cell, cell_at, number_of, text_of
-from verhulst.reading.cells.dates import are_years, month_number
-from verhulst.reading.cells.durations import count_of
-from verhulst.reading.cells.headings import fold, is_identity, is_time_unit, means_time
+from verhulst.reading.cells.headings import (
+    fold,
+    is_attribute,
+    is_identity,
+    is_time_unit,
+    is_title,
+    means_time,
+    time_strength,
+)
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, has_data, kind
-from verhulst.reading.locate.regions import Region
+from verhulst.reading.locate.regions import HEADER_ROWS, Region
+from verhulst.reading.locate.time_runs import is_calendar, time_run
 
 _UNIT = re.compile(r"[(\[].*[)\]]|%|-|°c|a\.?u\.?|[mµμunkc]?[glm][23²³]?|\w+/\w+|\w*illions?")
-_STEPS_PER_TYPO = 5  # a longer run of times may have one step out of order
+_MOST_ATTRIBUTES = 30  # rows that describe the columns
 _ROWS_BELOW = 5  # enough to compare a header with
-_HEADER_ROWS = 3  # names, units and a remark
 _DISTINCT_NAMES = 0.75  # the share under which a header needs the row above to tell names apart
-
-
-def time_run(cells: Sequence[Cell]) -> range:
-    """The longest region of a header that is times. It is empty if there is none."""
-    families = "".join(map(_family, cells))
-    # A lone typo inside the run stays in it, to be reported when the times are read.
-    runs = [
-        range(*match.span())
-        for match in re.finditer(r"n+(?:[st]n+)*|n?d+(?:[stn]d+)*|c+|m+", families)
-    ]
-    run = max(runs, key=len, default=range(0))
-    if len(run) < (2 if TIME in families else 3):
-        return range(0)
-    if families[run[-1]] == NUMBER:
-        numbers = [number for at in run if (number := number_of(cells[at])) is not None]
-        steps = [later - earlier for earlier, later in pairwise(numbers)]
-        rising = sum(step > 0 for step in steps)
-        falling = sum(step < 0 for step in steps)
-        if max(rising, falling) < len(steps) - (len(steps) > _STEPS_PER_TYPO):
-            return range(0)
-    return run
-
-
-def is_calendar(cells: Sequence[Cell]) -> bool:
-    """Whether these header cells can only be times: years, dates or durations."""
-    return _family(cells[-1]) in (TIME, "m") or are_years(np.array([*map(number_of, cells)], float))
-
-
-def _family(cell: Cell) -> str:
-    found = kind(cell)
-    if found != TEXT:
-        return found
-    return "m" if month_number(str(cell)) else "c" if count_of(str(cell)) else TEXT
 
 
 def _merged(upper: list[Cell], lower: list[Cell], width: int) -> list[Cell] | None:
@@ -106,6 +76,9 @@ def is_time_header(main: Region, index: int, is_headed: bool) -> bool:
     if any(kind(name) in (NUMBER, TIME) for name in corner):
         return False
     if is_headed:
+        names = [text_of(cell) for cell in grid.rows[main.above[-1]][run.start : run.stop]]
+        if sum(map(_heads_times, names)) == 1:
+            return False
         return not any(corner) and any(each[0] != "" for each in below)
     if is_calendar(cells) or any(map(is_identity, corner)):
         return True
@@ -135,7 +108,7 @@ def find_header(main: Region, above: list[int], known: int | None) -> tuple[list
             return row == known or not has_data(grid.kinds[row])
         return filled[0] == max(main.numeric, default=0)
 
-    candidates = [row for row in above[-_HEADER_ROWS:] if is_header(row)]
+    candidates = [row for row in above[-HEADER_ROWS:] if is_header(row)]
     if not candidates:
         return _commented_header(main, width)
     row = candidates[-1]
@@ -160,3 +133,51 @@ def _commented_header(main: Region, width: int) -> tuple[list[Cell] | None, int]
             if len(names) == width and TEXT in map(kind, names):
                 return names, row
     return None, 0
+
+
+def described_header(main: Region) -> tuple[list[Cell], int, int] | None:
+    """A header that rows of units, sources or dates of release part from the readings.
+
+    It comes with its own row and the first row of readings.
+    """
+    grid, lead = main.grid, min(main.numeric, default=0)
+
+    def is_label(row: int) -> bool:
+        label = grid.text(row, lead)
+        return not any(grid.rows[row][:lead]) and (not label or not re.search(r"\d", label))
+
+    first = next((row for row in main.rows if not is_label(row)), 0)
+    above = range(first - 1, max(first - 1 - _MOST_ATTRIBUTES, -1), -1)
+    stack = [*takewhile(is_label, above)][::-1]
+    if len(stack) < 2 or _heads_times(last := grid.text(stack[-1], lead)):
+        return None
+    width = len(grid.rows[first])
+    full = [
+        r for r in stack[:-1] if len(grid.rows[r]) >= width and TEXT in grid.kinds[r][lead + 1 :]
+    ]
+    if timed := [row for row in full if _heads_times(grid.text(row, lead))]:
+        row, after = timed[-1], stack[-1] - timed[-1]
+        is_second_row = after == 1 and (not last or is_time_unit(last))
+        is_words = (
+            width - lead > 2 and NUMBER not in grid.kinds[stack[-1]] and not time_strength(last)
+        )
+        is_distinct = len(set(grid.rows[row])) == len(grid.rows[row])
+        if is_second_row or not is_distinct or not (is_attribute(last) or is_words):
+            return None
+        has_units = is_time_unit(grid.text(row + 1, lead)) and not is_attribute(
+            grid.text(row + 1, lead)
+        )
+        merged = _merged(grid.rows[row], grid.rows[row + 1], width) if has_units else None
+        return merged or grid.rows[row], row, first
+    titled = [row for row in full if is_title(grid.text(row, lead)) or not grid.text(row, lead)]
+    if not titled or not is_attribute(last) or not main.is_timed:
+        return None
+    return (
+        [*grid.rows[titled[0]][:lead], "period", *grid.rows[titled[0]][lead + 1 :]],
+        titled[0],
+        first,
+    )
+
+
+def _heads_times(name: str) -> bool:
+    return means_time(name) or bool(time_strength(name) and " " in name and not is_attribute(name))

@@ -1,10 +1,11 @@
 """A table as named columns, whichever kind of source it came from."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,11 @@ from numpy.typing import NDArray
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import listed
-from verhulst.reading.cells.cell import Cell, text_of
-from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, TYPO, kinds
+from verhulst.reading.cells.cell import Cell, number_of, text_of
+from verhulst.reading.cells.instrument import is_counter
+from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, TYPO, kind, kinds
+from verhulst.reading.cells.numbers import has_multiplier
+from verhulst.reading.cells.wells import is_plate, well_name
 from verhulst.reading.context import Context, Locator, quoted
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.parse.numbers import NumberParser, finite
@@ -23,6 +27,8 @@ from verhulst.reading.parse.times import MOMENT, ParsedTimes, from_numbers, pars
 
 Lines = Sequence[int] | NDArray[Any]
 _SAMPLE = 500  # cells: enough to show what a column holds
+_MOSTLY_WELLS = 0.75  # the least share of wells among the names in a column of them
+_SHORT = 200  # rows: up to here, a call to pandas costs more than the work
 
 
 @dataclass(eq=False)
@@ -42,6 +48,9 @@ class Column:
     @cached_property
     def coded(self) -> tuple[Integers, list[Cell]]:
         """A code for each row, and the distinct cells in the order they first appear."""
+        if len(self.data) <= _SHORT and not self.is_typed:
+            seen: dict[Cell, int] = {}
+            return np.array([seen.setdefault(cell, len(seen)) for cell in self.data]), list(seen)
         codes, levels = pd.factorize(self.data, use_na_sentinel=False)
         if self.data.dtype.kind in "Mm":
             shown = [str(each).removesuffix(" 00:00:00") for each in pd.Series(levels)]
@@ -68,9 +77,12 @@ class Column:
         if self.is_typed:
             return EMPTY if not self.filled.any() else NUMBER if self.data.dtype == float else TIME
         levels = self.coded[1]
-        count = Counter(kinds(levels[:: len(levels) // _SAMPLE + 1]))
+        sample = levels[:: len(levels) // _SAMPLE + 1]
+        count = Counter(kinds(sample))
         if count[TIME] > count[NUMBER] and count[TIME] >= count[TEXT]:
             return TIME
+        if count[TYPO] and all(has_multiplier(str(c)) for c in sample if kind(c) == NUMBER):
+            count[NUMBER] = 0  # among 1A and 2A, 1B is a name
         if count[NUMBER] and 2 * count[NUMBER] >= count[TEXT]:
             return NUMBER
         return TEXT if count[TEXT] else TYPO if count[TYPO] else EMPTY
@@ -78,6 +90,22 @@ class Column:
     def texts_at(self, rows: Integers) -> list[str]:
         """The text of these rows."""
         return [self.texts[code] for code in self.coded[0][rows].tolist()]
+
+    @cached_property
+    def rough(self) -> Floats:
+        """Roughly what each row is worth, for weighing the ways to read the table."""
+        if self.data.dtype.kind == "f":
+            return np.asarray(self.data)
+        return np.array([*map(number_of, self.coded[1])], dtype=np.float64)[self.coded[0]]
+
+    @cached_property
+    def holds_wells(self) -> bool:
+        """Whether the cells name the wells of a plate, each of them on several rows."""
+        if self.kind != TEXT or 2 * len(self.texts) > len(self.data):
+            return False
+        wells = [*filter(None, map(well_name, self.texts[:_SAMPLE]))]
+        is_most = len(wells) >= _MOSTLY_WELLS * len([*filter(None, self.texts[:_SAMPLE])])
+        return is_most and is_plate(wells) and 2 * int(self.filled.sum()) > len(self.data)
 
     @cached_property
     def is_constant(self) -> bool:
@@ -121,6 +149,12 @@ class RawTable:
         names = {option: [column.name for column in each] for option, each in choices.items()}
         return InputError(f"{self.grid.place}: {cause}", remedy, **names)
 
+    def keeping(self, rows: Mask) -> Self:
+        """The table with these rows only."""
+        columns = [replace(column, data=column.data[rows]) for column in self.columns]
+        lines, skipped = np.asarray(self.lines)[rows], self.skipped + int((~rows).sum())
+        return replace(self, columns=columns, lines=lines, skipped=skipped, _times={})
+
     def at(self, row: int, column: Column) -> str:
         """Where a cell is, for a message."""
         name = column.name if column.header == "" else f"column {quoted(column.name)}"
@@ -156,7 +190,7 @@ class RawTable:
             return from_numbers(self.numbers(column), column.name, self.context)
         codes, levels = column.coded
         found = parse_times(levels, column.name, self._where(column), self.reader)
-        return ParsedTimes(found.values[codes], found.unit, found.is_clock)
+        return found.take(codes)
 
     def _where(self, column: Column) -> Locator:
         return lambda level: self.at(int((column.coded[0] == level).argmax()), column)
@@ -192,3 +226,25 @@ def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
 def titles(columns: Iterable[Column], most: int = 4) -> str:
     """The columns, named for a sentence."""
     return listed((c.name if c.header == "" else quoted(c.name) for c in columns), most)
+
+
+def counts_cycles(column: Column) -> bool:
+    """Whether `column` numbers the readings of each series."""
+    if column.kind != NUMBER or not is_counter(column.name):
+        return False
+    numbers = np.unique(column.rough[np.isfinite(column.rough)])
+    return len(numbers) > 0 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def with_keys_apart(table: RawTable) -> RawTable:
+    """`table` with a column for each key, where its first holds several, as Eurostat's do."""
+    first, *rest = table.columns
+    match = re.fullmatch(r"(\w+(?:,\w+)+)(\\\w+)?", str(first.header))
+    if not match or first.kind != TEXT:
+        return table
+    names, parts = match[1].split(","), [text.split(",") for text in first.texts]
+    if any(len(each) != len(names) for each in parts):
+        return table
+    keys = (np.array(cells, dtype=object)[first.coded[0]] for cells in zip(*parts, strict=True))
+    headers = [*names, *(column.header for column in rest)]
+    return replace(table, columns=name_columns(headers, [*keys, *(c.data for c in rest)]))

@@ -7,13 +7,24 @@ from functools import cached_property
 from typing import Self
 
 from verhulst.common.errors import InputError
+from verhulst.common.text import listed
+from verhulst.reading.cells.cell import number_of
+from verhulst.reading.cells.dates import are_years
+from verhulst.reading.cells.headings import time_strength
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, has_data, kind
 from verhulst.reading.context import TIDY, Context
 from verhulst.reading.formats.grid import Grid
+from verhulst.reading.locate.time_runs import is_calendar, time_run
 
 _SETTING_WEIGHT = 0.1  # of a name with one number, so that a long preamble loses to a short table
 _WORTH_A_NOTE = 4  # numbers left out; fewer are a date or a setting
 _LONGEST_TYPO = 3  # characters: longer text under a lone column is a footnote
+HEADER_ROWS = 3  # names, units and a remark
+_FEWEST_TIMES = 3  # to make a series
+_CLOSE_RIVAL = 0.5  # another series over time with this share of the numbers may be the one meant
+_SURELY_MORE = (
+    3  # so many times the numbers of a series over time are not just results drawn from it
+)
 
 
 @dataclass(eq=False)
@@ -49,22 +60,113 @@ class Region:
             )
         return total
 
+    @cached_property
+    def names(self) -> list[str]:
+        """The text over the numeric columns."""
+        top = [*self.above[-HEADER_ROWS:], self.rows[0]]
+        cells = ((row, at) for row in top for at in sorted(self.numeric))
+        return [self.grid.text(*cell) for cell in cells if self.grid.kind(*cell) == TEXT]
+
+    @property
+    def has_calendar_header(self) -> bool:
+        """Whether the first row is a name, or nothing, and then years, dates or durations."""
+        top = self.grid.rows[self.rows[0]]
+        run = time_run(top)
+        return bool(run and run.start) and is_calendar(top[run.start : run.stop])
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether this is plainly readings over time, rather than settings or a list of results."""
+        usual, count = self.signatures.most_common(1)[0] if self.signatures else ("", 0)
+        if len(re.findall(f"[{NUMBER}{TIME}]", usual)) < 2:
+            return False
+        if self.has_calendar_header:
+            return True
+        first = [number_of(self.grid.cell(row, min(self.numeric, default=0))) for row in self.rows]
+        years = {number for number in first if number is not None}
+        has_times = TIME in usual or (len(years) >= _FEWEST_TIMES and are_years([*years]))
+        return count >= _FEWEST_TIMES and (has_times or any(map(time_strength, self.names)))
+
+    @property
+    def lines(self) -> str:
+        """Where the rows are, for a message."""
+        return f"{self.grid.lines[self.rows[0]]} to {self.grid.lines[self.rows[-1]]}"
+
     def continues(self, other: Self) -> bool:
         """Whether these rows have their numbers where `other` has, and are more than a remark."""
         return self.numeric == other.numeric and (self.size > 2 or len(self.rows) > 1)
 
 
-def main_region(grid: Grid, context: Context) -> Region:
-    """The rows of the largest table in `grid`."""
-    regions = _regions(grid)
-    if not regions:
+def main_region(grid: Grid, context: Context, is_weighed: bool) -> Region:
+    """The rows of the table in `grid`: the one with the columns asked for, or else the largest.
+
+    If it `is_weighed`, it has to explain the grid better than its rivals.
+    """
+    if not (regions := _regions(grid)):
         raise InputError(f"{grid.place} holds no table of numbers.")
-    return _joined(regions, context)
+    options = context.options
+    wanted = {name.strip().casefold() for name in options.value or filter(None, [options.time])}
+    named = [each for each in regions if wanted and wanted <= {n.casefold() for n in each.names}]
+    main = max(named or regions, key=lambda region: region.size)
+    alike = [each for each in named or regions if each is main or each.continues(main)]
+    table = _joined(alike) if len(alike) > 1 else main
+    inside = set(alike)
+    others = [each for each in regions if each.size >= _WORTH_A_NOTE and each not in inside]
+    if others and is_weighed and not wanted:
+        _weigh(table, others)
+    if others:
+        places = listed((each.lines for each in others), most=3)
+        context.note(
+            f"The numbers on {grid.line_word}s {places} are not part of the table "
+            "and were left out."
+        )
+    return table
 
 
-def size_of_table(grid: Grid) -> float:
-    """How much data the largest table in `grid` holds."""
-    return max((region.size for region in _regions(grid)), default=0.0)
+def largest_region(grid: Grid) -> Region:
+    """The region of `grid` that holds the most data. It has no rows if there is none."""
+    return max(_regions(grid), key=lambda region: region.size, default=Region(grid, [], []))
+
+
+def _joined(alike: list[Region]) -> Region:
+    """One region from several that only a repeated header or a remark parts."""
+    first, grid = alike[0], alike[0].grid
+    heading = [grid.rows[row] for row in first.above[-2:]]
+    rows = list(first.rows)
+    for each in alike[1:]:
+        last = grid.rows[each.above[-1]]
+        is_description = len(rows) == 1 and first.has_calendar_header
+        if last not in heading and len(last) == len(grid.rows[each.rows[0]]) and not is_description:
+            cause = "a second table starts here, or the row has text where numbers belong."
+            raise _choice(f"{grid.at(each.above[-1])}: {cause}", alike)
+        rows += [row for row in each.above if len(grid.rows[row]) == 1] + each.rows
+    return Region(grid, first.above, rows)
+
+
+def _weigh(table: Region, others: list[Region]) -> None:
+    """Refuse a table that has a close rival, or that leaves most of the numbers unexplained."""
+    place, word = table.grid.place, table.grid.line_word
+    if rivals := [r for r in others if r.size >= _CLOSE_RIVAL * table.size and r.is_timed]:
+        cause = f"{place}: {word}s {table.lines} and {rivals[0].lines} each hold a table."
+        raise _choice(cause, [table, *rivals])
+    left = sum(each.size for each in others)
+    if left > table.size * (_SURELY_MORE if table.is_timed else 1):
+        cause = (
+            f"{place}: most of its numbers lie outside its largest table, {word}s {table.lines}."
+        )
+        raise _choice(cause, [table, *others])
+
+
+def _choice(cause: str, regions: list[Region]) -> InputError:
+    """The error that offers the columns by which one of `regions` can be named."""
+    uses = Counter(name for each in regions if each.is_timed for name in set(each.names))
+    names = sorted(name for name, count in uses.items() if count == 1 and not time_strength(name))
+    if not names:
+        return InputError(
+            cause, "Correct it, or give the table to read a file or sheet of its own."
+        )
+    remedy = "Correct it, give each table a file, or name the readings with {value}."
+    return InputError(cause, remedy, value=names)
 
 
 def _comments(grid: Grid) -> set[int]:
@@ -106,28 +208,3 @@ def _regions(grid: Grid) -> list[Region]:
 def _heads(text: str, data: str) -> bool:
     over_numbers = any(a == TEXT and b in (NUMBER, TIME) for a, b in zip(text, data, strict=False))
     return over_numbers and len(text.replace(EMPTY, "")) > 1
-
-
-def _joined(regions: list[Region], context: Context) -> Region:
-    """The largest region, with others that only a repeated header or a remark parts from it."""
-    main = max(regions, key=lambda region: region.size)
-    grid = main.grid
-    alike = [each for each in regions if each is main or each.continues(main)]
-    first = alike[0]
-    heading = [grid.rows[row] for row in first.above[-2:]]
-    rows = list(first.rows)
-    for each in alike[1:]:
-        last = grid.rows[each.above[-1]]
-        if last not in heading and len(last) == len(grid.rows[each.rows[0]]):
-            raise InputError(
-                f"{grid.at(each.above[-1])}: a second table starts here, or the row has text "
-                "where numbers belong. Correct the row, or give each table a file or sheet."
-            )
-        rows += [row for row in each.above if len(grid.rows[row]) == 1] + each.rows
-    for each in regions:
-        if each.size >= _WORTH_A_NOTE and each not in alike:
-            context.note(
-                f"The numbers on {grid.line_word}s {grid.lines[each.rows[0]]} to "
-                f"{grid.lines[each.rows[-1]]} are not part of the table and were left out."
-            )
-    return Region(grid, first.above, rows) if len(alike) > 1 else main

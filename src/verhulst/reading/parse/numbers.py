@@ -13,14 +13,25 @@ from verhulst.common.arrays import Floats, Integers
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import Cell, text_of
 from verhulst.reading.cells.kinds import EMPTY, kind
-from verhulst.reading.cells.numbers import BELOW_BOUND, bound_side, is_overflow, number_values
+from verhulst.reading.cells.numbers import (
+    BELOW_BOUND,
+    ERROR_CELLS,
+    bound_side,
+    has_multiplier,
+    is_missing,
+    is_overflow,
+    number_values,
+    without_flag,
+)
 from verhulst.reading.context import Context, Locator, quoted
 from verhulst.reading.parse.observations import Fields
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _THREE_DECIMALS = re.compile(r"^-?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 _OTHER_DECIMALS = re.compile(r"^-?0\.|\.(\d{1,2}|\d{4,})$", re.MULTILINE)
-# A unit after the number. Letters that multiply (3k, 1.2M, 4bn) are left out on purpose.
+_LONE_LEAP = (
+    100  # the only cell with a multiplier is a typo if it is so many times the next largest
+)
 _UNIT = re.compile(
     r"(.*\d) ?((?:[mµμunkc]?[gLl]|[mµμunkc]m|[mµμun]M|°C|cells|CFU|ha)[23²³]?(?:/\w+)?)"
 )
@@ -57,6 +68,8 @@ class NumberParser:
         above = (sides > 0) & (saturates or self.context.options.censored)
         self.context.halved += int(uses[sides < 0].sum())
         self.context.overflowed += int(uses[above | [*map(is_overflow, texts)]].sum())
+        self.context.error_cells += int(uses[[text.lower() in ERROR_CELLS for text in texts]].sum())
+        self.context.flagged += int(uses[[*map(_is_flagged, texts)]].sum())
         value = self.read(
             [texts[i][1:].lstrip("= ") if above[i] else c for i, c in enumerate(cells)], where
         )
@@ -79,7 +92,9 @@ class NumberParser:
     def _values(self, texts: list[str], where: Callable[[str], str]) -> dict[Cell, float]:
         values: dict[Cell, float] = dict.fromkeys(texts, np.nan)
         filled = [text for text in map(str, values) if kind(text) != EMPTY]
-        found = dict(zip(filled, map(number_values, _without_unit(filled)), strict=True))
+        found = dict(
+            zip(filled, map(number_values, map(without_flag, _without_unit(filled))), strict=True)
+        )
         for text in filled:
             if not found[text]:
                 raise InputError(
@@ -96,7 +111,26 @@ class NumberParser:
                     decimal=".,",
                 )
             values[text] = found[text][mark]
+        if multiplied := [
+            text for text in filled if not text[-1].isdigit() and has_multiplier(text)
+        ]:
+            self._check_multipliers(multiplied, {text: values[text] for text in filled}, where)
         return values
+
+    def _check_multipliers(
+        self, multiplied: list[str], values: dict[str, float], where: Callable[[str], str]
+    ) -> None:
+        """Refuse a 3k among the likes of 0.25, and a "3 b" that could be billions or a flag."""
+        first = multiplied[0]
+        others = [abs(value) for text, value in values.items() if text != first]
+        is_typo = len(multiplied) == 1 and others and abs(values[first]) > _LONE_LEAP * max(others)
+        is_typo = is_typo and self._multiplied_elsewhere <= {first}
+        if odd := first if is_typo else next((t for t in values if t.endswith(" b")), None):
+            raise InputError(
+                f"{where(odd)}: {quoted(odd)} is not a number like the others. Write it in full."
+            )
+        if not any("were multiplied out" in note for note in self.context.notes):
+            self.context.note(f"Cells such as {quoted(first)} were multiplied out.")
 
     def _mark(self, found: dict[str, dict[str, float]], where: Callable[[str], str]) -> str:
         """The decimal mark of a column: from its own cells, then from the rest of the table."""
@@ -131,6 +165,12 @@ class NumberParser:
         )
 
     @cached_property
+    def _multiplied_elsewhere(self) -> set[str]:
+        return {
+            cell for cell in self.neighbours() if isinstance(cell, str) and has_multiplier(cell)
+        }
+
+    @cached_property
     def _marks_elsewhere(self) -> set[str]:
         texts = {cell for cell in self.neighbours() if isinstance(cell, str)}
         return set(_votes(number_values(text) for text in texts if "." in text or "," in text))
@@ -144,6 +184,10 @@ def finite(numbers: Floats, where: Locator) -> Floats:
             "Correct it, or leave the cell empty."
         )
     return numbers
+
+
+def _is_flagged(text: str) -> bool:
+    return without_flag(text) != text and not is_missing(text)
 
 
 def _votes(found: Iterable[dict[str, float]]) -> Counter[str]:

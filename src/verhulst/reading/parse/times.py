@@ -2,22 +2,24 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from verhulst.common.arrays import Floats, Mask, as_number
+from verhulst.common.arrays import Floats, Integers, Mask, as_number
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import Cell, text_of
 from verhulst.reading.cells.dates import date_parts, month_number
 from verhulst.reading.cells.durations import count_of, hours_of, is_short_clock, spilled_hours
 from verhulst.reading.cells.headings import DATES, MONTHS, hours_per_unit, means_time, tokens
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, kind
+from verhulst.reading.cells.numbers import has_multiplier
 from verhulst.reading.context import Context, Locator, quoted
 from verhulst.reading.options import ReadOptions
 from verhulst.reading.parse.calendar import resolve_dates
@@ -36,11 +38,20 @@ _STEP_JITTER = 0.1  # the share by which a reader's cycles may differ in length
 
 @dataclass(frozen=True)
 class ParsedTimes:
-    """Floats or dates. `is_clock` marks hours that may start again at midnight."""
+    """Floats or dates. `is_clock` marks hours that may start again at midnight.
+
+    `months` gives the length of each period, where years, quarters and months are mixed.
+    """
 
     values: NDArray[Any]
     unit: str | None = None
     is_clock: bool = False
+    months: Floats | None = None
+
+    def take(self, index: Integers | slice) -> Self:
+        """The times at these places."""
+        months = None if self.months is None else self.months[index]
+        return replace(self, values=self.values[index], months=months)
 
 
 def parse_times(
@@ -55,7 +66,8 @@ def parse_times(
     def place(index: int) -> str:
         return where(filled[index])
 
-    if all(kind(cells[index]) == NUMBER for index in filled):
+    # Among times, 3M is three months and not three million.
+    if all(kind(cells[index]) == NUMBER for index in filled) and not _has_letter(texts):
         if texts and all(re.fullmatch(r"(19|20)\d\d\.(0[1-9]|1[0-2])", text) for text in texts):
             return parse_times([text_of(c).replace(".", "-") for c in cells], name, where, numbers)
         _refuse_day_and_month(texts, name, place)
@@ -68,9 +80,11 @@ def parse_times(
             f"{place(index)}: {quoted(texts[index])} is not a time like the others. Write a "
             "number, a date with its year, or a duration such as 1:30:00."
         )
-    values = np.full(len(cells), None, dtype=found.values.dtype)
-    values[filled] = found.values
-    return ParsedTimes(values, found.unit, found.is_clock)
+    places = np.full(len(cells), -1)
+    places[filled] = range(len(filled))
+    times = found.take(places)
+    times.values[places < 0] = None
+    return times
 
 
 def from_numbers(values: Floats, name: str, context: Context) -> ParsedTimes:
@@ -166,6 +180,10 @@ def past_midnight(hours: Floats) -> Floats:
     return np.asarray(hours + 24.0 * np.concatenate([[0], np.cumsum(turns)]))
 
 
+def _has_letter(texts: list[str]) -> bool:
+    return any(text[-1].isalpha() and has_multiplier(text) for text in texts)
+
+
 def _iso_dates(cells: Sequence[Cell]) -> NDArray[Any] | None:
     if any(cells) and all(isinstance(c, str) and (not c or _ISO.fullmatch(c)) for c in cells):
         with suppress(ValueError):
@@ -203,9 +221,13 @@ def _counts(texts: list[str]) -> ParsedTimes | None:
 
 def _dates(texts: list[str], where: Locator, context: Context) -> ParsedTimes | None:
     parts = [each for text in texts if (each := date_parts(text))]
-    if len(parts) < len(texts) or 0 < sum(each.months_long == 12 for each in parts) < len(parts):
+    lengths = Counter(each.months_long for each in parts)
+    is_mixed = len(lengths) > 1 and 0 not in lengths and min(lengths.values()) > 1
+    if len(parts) < len(texts) or (0 < lengths[12] < len(parts) and not is_mixed):
         return None
-    return ParsedTimes(np.array(resolve_dates(parts, texts, where, context), dtype=MOMENT))
+    moments = np.array(resolve_dates(parts, texts, where, context), dtype=MOMENT)
+    months = np.array([each.months_long for each in parts], dtype=np.float64)
+    return ParsedTimes(moments, months=months if is_mixed else None)
 
 
 def _durations(texts: list[str], name: str, context: Context) -> ParsedTimes | None:
@@ -280,7 +302,7 @@ def _odd_one(texts: list[str]) -> int:
 
     def family(text: str) -> str:
         if kind(text) == NUMBER:
-            return "number"
+            return "" if has_multiplier(text) else "number"
         if date_parts(text):
             return "date"
         if hours_of(text) is not None:
@@ -289,5 +311,5 @@ def _odd_one(texts: list[str]) -> int:
         return count[1] if count else "month" * bool(month_number(text))
 
     families = [family(text) for text in texts]
-    usual = max(dict.fromkeys(families), key=families.count)
+    usual = Counter(families).most_common(1)[0][0]
     return next((at for at, each in enumerate(families) if not each or each != usual), 0)

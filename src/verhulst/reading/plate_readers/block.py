@@ -47,7 +47,10 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The reading of a well in a cycle is at `cycles[cycle] + wells[well]`."""
+    """The reading of a well in a cycle is at `cycles[cycle] + wells[well]`.
+
+    `times` has one for each cycle, or a row of them for each well.
+    """
 
     grid: Grid
     top: int
@@ -64,6 +67,11 @@ class Block:
     def is_kinetic(self) -> bool:
         """Whether the wells are followed over time."""
         return len(self.cycles) > 1
+
+    @property
+    def size(self) -> int:
+        """How many readings there are."""
+        return len(self.wells) * len(self.cycles)
 
     def cells(self, every: int = 1) -> list[Cell]:
         """The readings, a well at a time."""

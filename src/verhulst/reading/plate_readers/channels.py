@@ -1,6 +1,7 @@
 """Which read and which plate a block belongs to, and which read to take."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -19,6 +20,7 @@ _SAMPLE_CYCLES = 4  # spread over the run, they show the size of the readings
 _SPOT_ROWS = 12  # Tecan draws the spots of a well between the title and the first well's block
 _WAVELENGTH = re.compile(r"(?<![\d.])([2-9]\d\d)(?:\.\d)?(?!\d)")
 _ABSORBANCE = re.compile(r"(?<![a-z])(od|abs|a(?=\d{3}))", re.IGNORECASE)
+_SCATTER = re.compile(r"biomass|scatter|turbid", re.IGNORECASE)  # these stand in for it
 _EMISSION = re.compile(r"fluo|lum|[gyrcb]fp|cherry|\bfi\b|\d{3}(-\d+)? ?[,/] ?\d{3}", re.IGNORECASE)
 _DERIVED = re.compile(r"blank|correct|average|ratio|normali", re.IGNORECASE)
 _SPOT = re.compile(r"\w+ ?/ ?well|\d+;\d+", re.IGNORECASE)
@@ -34,7 +36,6 @@ class Channel:
     label: str
     wavelength: int | None
     is_absorbance: bool
-    blocks: list[Block]
 
     @property
     def name(self) -> str:
@@ -43,6 +44,12 @@ class Channel:
             return f"OD{self.wavelength}"
         is_telling = _EMISSION.search(self.label) or _ABSORBANCE.match(self.label)
         return self.label if is_telling else "value"
+
+    @property
+    def distance(self) -> tuple[bool, float, bool]:
+        """Least for the read that is likeliest to measure growth."""
+        away = abs(self.wavelength - GROWTH_WAVELENGTH) if self.wavelength else _UNSTATED_DISTANCE
+        return not self.is_absorbance, away, bool(_DERIVED.search(self.label))
 
 
 def titled(blocks: list[Block]) -> list[Block]:
@@ -61,13 +68,43 @@ def titled(blocks: list[Block]) -> list[Block]:
     return result
 
 
-def choose_channel(blocks: list[Block], context: Context) -> Channel:
+def channel_of(label: str, sample: Iterable[float | None] = (), settings: str = "") -> Channel:
+    """The kind of a read, from its name, its `settings` if they are listed, and some readings."""
+    stated = settings or label
+    # In Gen5's "OD600:450" the user chose what stands before the colon.
+    wavelength = _WAVELENGTH.search(stated.rpartition(":")[2]) or _WAVELENGTH.search(label)
+    sizes = [abs(number) for number in sample if number is not None and number == number]
+    is_named = _ABSORBANCE.search(stated) or _SCATTER.search(stated)
+    is_small = bool(sizes) and median(sizes) < _LARGEST_ABSORBANCE
+    is_absorbance = not _EMISSION.search(stated) and (bool(is_named) or is_small)
+    return Channel(label, int(wavelength[1]) if wavelength else None, is_absorbance)
+
+
+def channels_of(blocks: list[Block]) -> list[Channel]:
+    """The reads that `blocks` belong to."""
+    firsts = {block.label: block for block in blocks[::-1]}
+    grids = dict.fromkeys(block.grid for block in firsts.values())
+    stated: dict[tuple[Grid, str], str] = {}
+    for grid in grids:
+        labels = dict.fromkeys(block.label for block in blocks if block.grid is grid)
+        if len(settings := _settings(grid)) == len(labels):
+            stated |= {(grid, label): each for label, each in zip(labels, settings, strict=True)}
+    channels = []
+    for label in dict.fromkeys(block.label for block in blocks):
+        first = firsts[label]
+        sample = first.cells(every=len(first.cycles) // _SAMPLE_CYCLES + 1)
+        channels.append(
+            channel_of(label, map(number_of, sample), stated.get((first.grid, label), ""))
+        )
+    return channels
+
+
+def choose_channel(found: list[Channel], context: Context) -> Channel:
     """The read asked for, or else the absorbance nearest 600 nm."""
-    labels = dict.fromkeys(block.label for block in blocks)
-    channels = {label or "unnamed": _channel(label, blocks) for label in labels}
+    channels = {each.label or "unnamed": each for each in found}
     if context.options.channel is not None:
         return _asked_for(str(context.options.channel), channels)
-    name, best = min(channels.items(), key=lambda each: _distance(each[1]))
+    name, best = min(channels.items(), key=lambda each: each[1].distance)
     if len(channels) > 1 and not best.is_absorbance:
         cause = f"none of the reads is an absorbance: {listed(map(quoted, channels))}."
         raise context.error(cause, "Choose one with {channel}.", channel=channels)
@@ -81,11 +118,6 @@ def choose_channel(blocks: list[Block], context: Context) -> Channel:
     return best
 
 
-def _distance(channel: Channel) -> tuple[bool, float, bool]:
-    away = abs(channel.wavelength - GROWTH_WAVELENGTH) if channel.wavelength else _UNSTATED_DISTANCE
-    return not channel.is_absorbance, away, bool(_DERIVED.search(channel.label))
-
-
 def _asked_for(wanted: str, channels: dict[str, Channel]) -> Channel:
     folded = wanted.strip().casefold()
     number = re.fullmatch(r"(?:od ?)?(\d{3}) ?(?:nm)?", folded)
@@ -94,25 +126,6 @@ def _asked_for(wanted: str, channels: dict[str, Channel]) -> Channel:
         lambda name: folded in name.casefold(),
     )
     return channels[pick("channel", wanted, list(channels), *tests)]
-
-
-def _channel(label: str, everything: list[Block]) -> Channel:
-    own = [block for block in everything if block.label == label]
-    first = own[0]
-    labels = list(dict.fromkeys(block.label for block in everything if block.grid is first.grid))
-    settings = _settings(first.grid)
-    stated = settings[labels.index(label)] if len(settings) == len(labels) else label
-    # In Gen5's "OD600:450" the user chose what stands before the colon.
-    wavelength = _WAVELENGTH.search(stated.rpartition(":")[2]) or _WAVELENGTH.search(label)
-    if _EMISSION.search(stated):
-        is_absorbance = False
-    else:
-        sample = first.cells(every=len(first.cycles) // _SAMPLE_CYCLES + 1)
-        numbers = [abs(number) for number in map(number_of, sample) if number is not None]
-        is_absorbance = (
-            bool(_ABSORBANCE.search(stated)) or median(numbers or [0]) < _LARGEST_ABSORBANCE
-        )
-    return Channel(label, int(wavelength[1]) if wavelength else None, is_absorbance, own)
 
 
 def _settings(grid: Grid) -> list[str]:

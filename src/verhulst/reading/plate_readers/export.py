@@ -10,8 +10,9 @@ from verhulst.reading.formats.grid import Grid
 from verhulst.reading.parse.observations import Observations, concatenated
 from verhulst.reading.parse.times import ParsedTimes, evenly_spaced
 from verhulst.reading.plate_readers.block import Block
-from verhulst.reading.plate_readers.channels import Channel, choose_channel, titled
-from verhulst.reading.plate_readers.grids import blanks_above, blocks_in_grids, blocks_in_stacks
+from verhulst.reading.plate_readers.channels import Channel, channels_of, choose_channel, titled
+from verhulst.reading.plate_readers.grid_cycles import blocks_in_grids
+from verhulst.reading.plate_readers.grids import blanks_above, blocks_in_stacks
 from verhulst.reading.plate_readers.runs import PlateRun, join_blocks, plate_names
 from verhulst.reading.plate_readers.wells_in_columns import blocks_in_columns
 from verhulst.reading.plate_readers.wells_in_rows import blocks_in_rows
@@ -23,7 +24,7 @@ def find_blocks(grid: Grid, context: Context) -> list[Block]:
     if not any(block.is_kinetic for block in blocks):
         blocks += blocks_in_rows(grid, context)
     if not any(block.is_kinetic for block in blocks):
-        blocks += blocks_in_grids(grid)
+        blocks += blocks_in_grids(grid, context)
     return titled(blocks)
 
 
@@ -32,10 +33,9 @@ def read_export(blocks: list[Block], context: Context) -> Observations:
     # A part of a run may have got no further than its first cycle.
     kinetic = [block for block in blocks if block.is_kinetic]
     running = {block.label for block in kinetic if block.times}
-    channel = choose_channel(
-        [b for b in blocks if b.times and b.label in running] or kinetic, context
-    )
-    times = {block: _times(block, context) for block in channel.blocks}
+    blocks = [block for block in blocks if block.times and block.label in running] or kinetic
+    channel = choose_channel(channels_of(blocks), context)
+    times = {block: _times(block, context) for block in blocks if block.label == channel.label}
     unit, *others = {each.unit for each in times.values()}
     if others:
         sheets = dict.fromkeys(block.grid.sheet for block in times if block.grid.sheet)
@@ -71,13 +71,14 @@ def _observations(
         )
     sizes = [len(curve["t"]) for curve in curves]
     read = f' of "{channel.label}"' if channel.name != "value" and channel.label else ""
-    parts = f" in {len(channel.blocks)} blocks" if len(channel.blocks) > 1 else ""
+    blocks = [block for plate in plates for block in plate.blocks]
+    parts = f" in {len(blocks)} blocks" if len(blocks) > 1 else ""
 
     def summary(wells: int) -> str:
         return (
             f"{context.source}: a plate; {counted(wells, 'well')}, {counted(max(sizes), 'reading')}"
             f"{read} each{parts}; time {'in hours' if unit else 'as written, with no unit'}; "
-            f"{counted(channel.blocks[0].top, 'row')} skipped above."
+            f"{counted(blocks[0].top, 'row')} skipped above"
         )
 
     series = np.arange(len(names)).repeat(sizes)

@@ -1,29 +1,21 @@
 """Cells laid out like the plate itself: in layouts, endpoint reads and a grid for each cycle."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from string import ascii_uppercase
 
-import numpy as np
-
-from verhulst.reading.cells.cell import Cell, filled_texts, text_of
-from verhulst.reading.cells.durations import hours_of
-from verhulst.reading.cells.headings import is_identity, means_time, time_strength
-from verhulst.reading.cells.instrument import is_counter, is_temperature
-from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME, has_data, kind
+from verhulst.reading.cells.cell import Cell, text_of
+from verhulst.reading.cells.instrument import is_temperature
+from verhulst.reading.cells.kinds import NUMBER, TEXT, has_data
 from verhulst.reading.cells.wells import is_blank
 from verhulst.reading.context import Context
 from verhulst.reading.formats.grid import Grid
-from verhulst.reading.parse.times import ParsedTimes
-from verhulst.reading.plate_readers.block import Block, Margin, Position, is_reading
+from verhulst.reading.plate_readers.block import Block, Margin, Position
 
 SHAPES = ((4, 6), (6, 8), (8, 12), (16, 24))  # smaller plates look like any small table
 _MOST_COLUMNS = 48  # of a 1536-well plate
-_TITLE_ROWS = 4  # over a grid: its read, cycle, time and temperature
 _INDENT = 4  # columns in which the row letters may stand
-_CYCLE = re.compile(r"\W*\b(cycle|time|read|zyklus)\b.*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -59,35 +51,6 @@ def plate_grids(grid: Grid) -> Iterator[PlateGrid]:
                     break
             if positions and side >= 0 and not _is_letter(row[side]):
                 yield PlateGrid(top, text_of(row[side]), positions)
-
-
-def blocks_in_grids(grid: Grid) -> Iterator[Block]:
-    """Reads saved as a titled grid for each cycle. A grid on its own is an endpoint read."""
-    reads: dict[tuple[str, tuple[tuple[str, Position], ...]], list[tuple[int, float | None]]] = {}
-    floor, label = 0, ""
-    for each in plate_grids(grid):
-        titles = grid.rows[max(floor, each.top - _TITLE_ROWS) : each.top]
-        floor = each.positions[-1][1][0] + 1
-        cells = [grid.cell(row, column) for _, (row, column) in each.positions]
-        if sum(map(is_reading, cells)) <= sum(kind(cell) == TEXT for cell in cells):
-            continue
-        hours = _time_in(titles)
-        is_whole = each.shape in SHAPES and not is_identity(each.corner)
-        if hours is None and not (
-            each.corner == "<>" or (is_whole and not time_strength(each.corner))
-        ):
-            continue
-        label = _label_in(titles) or label
-        offsets = tuple((well, (row - each.top, column)) for well, (row, column) in each.positions)
-        is_cycle = hours is not None or any(_CYCLE.fullmatch(str(row[0])) for row in titles[-1:])
-        name = label if is_cycle else str(each.top)
-        reads.setdefault((name, offsets), []).append((each.top, hours))
-    for (label, offsets), cycles in reads.items():
-        known = [hours for _, hours in cycles if hours is not None]
-        times = ParsedTimes(np.array(known), "hour") if len(known) == len(cycles) else None
-        yield Block(
-            grid, cycles[0][0], dict(offsets), [(top, 0) for top, _ in cycles], times, label
-        )
 
 
 def blocks_in_stacks(grid: Grid, context: Context) -> Iterator[Block]:
@@ -129,28 +92,6 @@ def _numbered(row: list[Cell]) -> list[dict[int, int]]:
                 runs.append({})
             runs[-1][at] = int(text)
     return [run for run in runs if len(run) > 1]
-
-
-def _time_in(titles: list[list[Cell]]) -> float | None:
-    """The hours in "Cycle 2 (0 h 10 min)", or on a row such as "Time [s]: 600" or "600s"."""
-    for row in reversed(titles):
-        cells = filled_texts(row)
-        inner = re.search(r"\(([^()]+)\)$", cells[0])
-        if (hours := hours_of(inner[1] if inner else cells[0])) is not None:
-            return hours
-        unit = re.fullmatch(r"(.+?) ?[\[(](\w+)[\])]:? *(\S+)", " ".join(cells[:2]))
-        if unit and means_time(unit[1]):
-            return hours_of(f"{unit[3]} {unit[2]}")
-    return None
-
-
-def _label_in(titles: list[list[Cell]]) -> str:
-    for row in reversed(titles):
-        cells = filled_texts(row)
-        is_other = is_counter(cells[0]) or is_temperature(cells[0]) or kind(cells[0]) == TIME
-        if len(cells) == 1 and not is_other and (label := _CYCLE.sub("", cells[0])):
-            return label
-    return ""
 
 
 def blanks_above(block: Block) -> set[str]:

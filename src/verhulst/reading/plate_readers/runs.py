@@ -56,9 +56,10 @@ def join_blocks(timed: list[tuple[Block, Floats]], context: Context) -> list[Pla
             plate = PlateRun(block.plate, block.grid.sheet, _started(block))
             plates.append(plate)
         plate.blocks.append(block)
-        for well, values in zip(block.wells, block.values(context), strict=True):
+        own = np.broadcast_to(t, (len(block.wells), len(block.cycles)))
+        for well, times, values in zip(block.wells, own, block.values(context), strict=True):
             if not np.isnan(values["value"]).all():
-                plate.add(well, {"t": t, **values})
+                plate.add(well, {"t": times, **values})
     plates = [plate for plate in plates if plate.curves]
     if len(plates) > 1 and all(block.times and block.times.unit for block, _ in timed):
         return _chained(plates, context)

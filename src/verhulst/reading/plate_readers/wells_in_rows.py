@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from verhulst.reading.cells.cell import cell_at, number_of, text_of
+from verhulst.reading.cells.cell import cell_at, filled_texts, number_of, text_of
 from verhulst.reading.cells.headings import is_identity, is_total, means_time, time_strength
 from verhulst.reading.cells.instrument import is_aside, is_well_clock
 from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME, TYPO, has_data, kind
 from verhulst.reading.cells.wells import is_blank, is_plate, well_name
 from verhulst.reading.context import Context
 from verhulst.reading.formats.grid import Grid
-from verhulst.reading.locate.header import is_calendar, time_run
+from verhulst.reading.locate.time_runs import is_calendar, time_run
 from verhulst.reading.plate_readers.block import NAMED_CYCLE, Block, Margin, is_reading, time_margin
 
 _LEAD_COLUMNS = 6  # a well's name is among these, after any plate, group or sample
@@ -32,7 +32,7 @@ def blocks_in_rows(grid: Grid, context: Context) -> Iterator[Block]:
     merged = []
     for column, rows in ((column, list(rows)) for column, rows in runs if column >= 0):
         goes_on = column == previous[0] and rows[0] == previous[1][-1] + 2
-        if goes_on and len(rows) == 1 and is_well_clock(grid.rows[rows[0] - 1][0]):
+        if goes_on and len(rows) == 1 and _is_own_clock(grid, rows[0] - 1):
             previous[1].extend(rows)
         elif goes_on and _is_stray(grid, rows[0] - 1, column):
             previous[1].extend([rows[0] - 1, *rows])
@@ -71,6 +71,12 @@ def _letter_columns(grid: Grid) -> set[int]:
     }
 
 
+def _is_own_clock(grid: Grid, row: int) -> bool:
+    """Whether a row holds the times of the well above it."""
+    name = filled_texts(grid.rows[row])[0]
+    return is_well_clock(name) or (means_time(name) and has_data(grid.kinds[row]))
+
+
 def _is_stray(grid: Grid, row: int, column: int) -> bool:
     """Whether a row between wells has a mistyped or added name, which does not end the plate."""
     return (
@@ -97,6 +103,7 @@ def _blocks(grid: Grid, wells: dict[int, str], column: int, context: Context) ->
         return []
     clock_row = clock.positions[0][0] if clock else None
     is_named = clock_row is not None and len(above) > 1
+    is_named |= all(row + 1 < len(grid.rows) and _is_own_clock(grid, row + 1) for row in rows)
     is_enough = (
         clock_row is not None or len(wells) >= _FEWEST_UNTIMED or len(grid.rows) <= len(wells) + 1
     )

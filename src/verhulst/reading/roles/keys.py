@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from verhulst.common.arrays import Integers, Mask
 from verhulst.reading.cells.cell import number_of
 from verhulst.reading.cells.headings import is_identity, tokens
+from verhulst.reading.cells.instrument import is_plate_axis
 from verhulst.reading.cells.kinds import NUMBER
 from verhulst.reading.locate.raw_table import Column
 from verhulst.reading.roles.roles import group_codes
@@ -89,12 +90,12 @@ def _rank(key: Column) -> tuple[int, bool, bool]:
     words = [word for word in tokens(key.name) if word in _NAMING]
     is_code = "code" in tokens(key.name)
     place = _NAMING.index(words[0]) if words and not is_code else len(_NAMING)
-    return place, not key.filled.all(), is_code
+    return 1 if key.holds_wells and place > 1 else place, not key.filled.all(), is_code
 
 
 def _names_runs(column: Column, leading: set[Column]) -> bool:
     """Whether `column` names series even if their times never overlap."""
-    is_named = is_identity(column.name)
+    is_named = is_identity(column.name) or column.holds_wells or is_plate_axis(column.name)
     if not (is_named or (column in leading and column.kind != NUMBER)):
         return False
     codes, rows = column.coded[0], len(column.data)

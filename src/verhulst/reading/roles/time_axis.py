@@ -1,8 +1,12 @@
 """Choosing the column that holds the times."""
 
+import re
 from dataclasses import dataclass, field
+from itertools import chain, filterfalse
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
@@ -22,6 +26,8 @@ _REGULAR, _VERY_REGULAR = 0.5, 0.9  # shares of equal steps: to be plausible, an
 _MOST_RESTARTS = 1 / 3  # of the steps, since a series has three readings or more
 _FEWEST_TO_SWAP = 5  # evenly spaced numbers, to suggest that the second column is the time
 _SYMBOL = 3  # characters: a name so short, such as h or min, may mean anything
+_LEADING = 50  # columns: the time is among the first
+_LIKE_A_TIME = r"\d:\d\d|\d+([-/.])\w+\1\d+|\d [^\W\d_]{3,}\.?,? \d{4}"
 
 
 @dataclass(frozen=True)
@@ -46,13 +52,14 @@ def choose_axis(table: RawTable, free: list[Column]) -> TimeAxis | None:
     if combined := combined_times(table, free, named):
         times, used = combined
         return TimeAxis(times, used, [column for column in named if column not in used])
-    if len(named) > 1 and not options.value and all(c in named for c in varied if c.kind == NUMBER):
+    if len(named) > 1 and not options.value and {c for c in varied if c.kind == NUMBER} <= {*named}:
         # One of them must be the readings, as an age by year is.
         named = [min(named, key=lambda c: (c.kind != TIME, fold(c.name) not in headings.YEARS))]
     chosen = _finest(table, named) if named else _by_structure(table, varied)
     if chosen is None:
         return None
-    return TimeAxis(table.times(chosen), [chosen], _restating(table, chosen, named))
+    restated = _restating(table, chosen, named) + _elapsed(table.times(chosen).values, varied)
+    return TimeAxis(table.times(chosen), [chosen], restated)
 
 
 def counts_rows(column: Column) -> bool:
@@ -86,6 +93,22 @@ def _restating(table: RawTable, time: Column, named: list[Column]) -> list[Colum
     return [column for column in named if column is not time and restates(column)]
 
 
+def _elapsed(t: NDArray[Any], columns: list[Column]) -> list[Column]:
+    """Columns such as "hours since start", which count the dates `t` over again."""
+    if t.dtype.kind != "M" or len(t) < _FEWEST_TO_SWAP:
+        return []
+    hours = (t[:_SAMPLE] - t[0]) / np.timedelta64(1, "h")
+
+    def is_elapsed(column: Column) -> bool:
+        unit = headings.hours_per_unit(column.name)
+        if column.kind != NUMBER or not unit or means_time(column.name):
+            return False
+        own = unit * column.rough[:_SAMPLE]
+        return bool(np.allclose(own - own[0], hours, rtol=0, atol=_STEP_JITTER * np.ptp(hours)))
+
+    return [*filter(is_elapsed, columns[:_LEADING])]
+
+
 def _finest(table: RawTable, named: list[Column]) -> Column:
     """The time column that fixes all the others, as a date fixes its year."""
     if len(named) == 1 or len({fold(str(column.header)) for column in named}) == 1:
@@ -108,32 +131,32 @@ def _by_structure(table: RawTable, columns: list[Column]) -> Column | None:
     """The time column where no name settles it."""
     numeric = [column for column in columns if column.kind == NUMBER]
     needed = 1 if table.context.options.value else 2
-    for column in columns:
-        strength = time_strength(column.name) if column.kind in (TEXT, TYPO) else 0
-        if strength and len(numeric) < needed + (strength == 2):
-            return column  # reading it will say what is wrong with it
+    if unread := _unread_times(columns, numeric, needed):
+        return unread  # reading it will say what is wrong with it
     if len(numeric) < needed:
         if any(c.kind in (TEXT, TYPO) and 2 * len(c.texts) > len(c.data) > 1 for c in columns):
-            remedy = "Name one with {time}, or pass {interval} if the rows are equally spaced."
-            raise table.error("no column holds times.", remedy, time=columns)
+            raise _ask(table, columns, "no column seems to hold times.")
         return None
     if letter := [column for column in numeric if column.name in ("x", "t")]:
         return letter[0]
     counters = [column for column in numeric[:1] if table.has_header and counts_rows(column)]
     for unlikely in (counters, [column for column in numeric if is_identity(column.name)]):
-        if len(rest := [column for column in numeric if column not in unlikely]) >= needed:
+        if len(rest := [*filterfalse(set(unlikely).__contains__, numeric)]) >= needed:
             numeric = rest
-    ordered = [column for column in numeric if _is_ordered(_sample(column))]
-    for likely in (
-        [
-            c
-            for c in ordered
-            if time_strength(c.name) and (c is numeric[0] or len(c.name) > _SYMBOL)
-        ],
-        [c for c in ordered if are_years(_sample(c)) and _regularity(_sample(c)) >= _REGULAR],
+    hinted = [
+        c for c in numeric if time_strength(c.name) and (c is numeric[0] or len(c.name) > _SYMBOL)
+    ]
+    likely = chain(
+        (column for column in hinted if _is_ordered(_sample(column), may_restart=True)),
+        (column for column in numeric if _is_years(_sample(column))),
+    )
+    if found := next(likely, None):
+        return found
+    if (
+        any(c is not numeric[0] and headings.hours_per_unit(c.name) for c in hinted)
+        and _regularity(_sample(numeric[0])) < _VERY_REGULAR
     ):
-        if likely:
-            return likely[0]
+        raise _ask(table, numeric)
     if counters and counters[0] not in numeric and _regularity(_sample(numeric[0])) < _VERY_REGULAR:
         raise _ask(table, counters + numeric)
     return _first_if_plausible(table, numeric, needed)
@@ -143,21 +166,62 @@ def _first_if_plausible(table: RawTable, numeric: list[Column], needed: int) -> 
     first = _sample(numeric[0])
     if len(numeric) == needed:
         last = _sample(numeric[-1])
-        is_even = len(last) >= _FEWEST_TO_SWAP and _regularity(last) == 1
-        if not is_even or _regularity(first) >= _REGULAR:
+        is_even = _regularity(last) == 1 and _regularity(first) < _REGULAR
+        is_alone_in_order = _is_sorted(last) and not _is_ordered(first)
+        if (
+            needed == 2
+            and _is_ordered(last)
+            and [*map(headings.means_reading, (c.name for c in numeric))] == [True, False]
+            and (is_even or last[0] == 0 or is_alone_in_order)
+        ):
+            return numeric[-1]
+        if len(last) < _FEWEST_TO_SWAP or not (is_even or is_alone_in_order):
             return numeric[0]
     elif (
         len(first) > 1 + (not table.has_header)
         and _is_ordered(first)
+        and not headings.means_reading(numeric[0].name)
         and (_regularity(first) >= _REGULAR or first[0] == 0 or not table.has_header)
     ):
         return numeric[0]
     raise _ask(table, numeric)
 
 
-def _ask(table: RawTable, columns: list[Column]) -> InputError:
-    remedy = "Choose with {time}, or pass {interval} if no column holds times."
-    return table.error(f"the time could be {titles(columns, 8)}.", remedy, time=columns)
+def _ask(table: RawTable, columns: list[Column], cause: str = "") -> InputError:
+    """The question of which column is the time. A step is offered only if none can be."""
+    possible = [c for c in columns[:_LEADING] if _may_be_time(c)]
+    cause = cause or f"the time could be {titles(columns, 8)}."
+    if possible:
+        return table.error(cause, "Choose with {time}.", time=columns)
+    remedy = "Name one with {time}, or pass {interval} if the rows are equally spaced."
+    return table.error(cause, remedy, time=columns)
+
+
+def _may_be_time(column: Column) -> bool:
+    if column.kind != NUMBER:
+        return column.kind == TIME or bool(time_strength(column.name))
+    numbers = _sample(column)
+    is_even = len(numbers) >= _FEWEST_TO_SWAP and _regularity(numbers) >= _VERY_REGULAR
+    return (
+        bool(time_strength(column.name))
+        or (is_even and not counts_rows(column))
+        or _is_years(numbers)
+    )
+
+
+def _unread_times(columns: list[Column], numeric: list[Column], needed: int) -> Column | None:
+    """A column of text that is meant as the times, in a spelling that is not known."""
+    has_others = any(time_strength(c.name) or _is_years(_sample(c)) for c in numeric[:_LEADING])
+    for column in (each for each in columns if each.kind in (TEXT, TYPO)):
+        strength, texts = time_strength(column.name), column.texts[:_SAMPLE]
+        if strength and len(numeric) < needed + (strength == 2):
+            return column
+        pattern = r"\d" if strength == 2 else _LIKE_A_TIME
+        is_like = 2 * sum(bool(re.search(pattern, text)) for text in texts) > len(texts) > 2
+        is_rivalled = len(numeric) >= needed and _regularity(_sample(numeric[0])) >= _VERY_REGULAR
+        if is_like and not has_others and not is_rivalled:
+            return column
+    return None
 
 
 def _sample(column: Column) -> Floats:
@@ -167,14 +231,26 @@ def _sample(column: Column) -> Floats:
     return numbers if len(numbers) else np.zeros(1)
 
 
-def _is_ordered(numbers: Floats) -> bool:
-    """Whether the numbers run one way, apart from where a new series starts."""
+def _is_ordered(numbers: Floats, may_restart: bool = False) -> bool:
+    """Whether the numbers run one way, apart from where a new series starts.
+
+    That shows as a number seen before or, if they `may_restart`, as a leap back to the beginning.
+    """
     steps = np.diff(numbers)
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
     restarts = len(numbers) - len(np.unique(numbers))
-    return bool(rises + falls) and bool(
-        min(rises, falls) <= min(restarts, len(numbers) * _MOST_RESTARTS)
-    )
+    if may_restart:
+        restarts = max(restarts, int(np.count_nonzero(steps < -np.ptp(numbers) / 2)))
+    is_few = min(rises, falls) <= min(restarts, len(numbers) * _MOST_RESTARTS)
+    return bool(rises + falls) and bool(is_few)
+
+
+def _is_sorted(numbers: Floats) -> bool:
+    return bool((np.diff(numbers) > 0).all())
+
+
+def _is_years(numbers: Floats) -> bool:
+    return are_years(numbers) and _is_ordered(numbers) and _regularity(numbers) >= _REGULAR
 
 
 def _regularity(numbers: Floats) -> float:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from verhulst.common.arrays import Integers
 from verhulst.common.errors import InputError
-from verhulst.reading.cells.headings import TIME_WORDS, fold, is_identity, time_strength
+from verhulst.reading.cells.headings import TIME_WORDS, fold, is_identity, means_time, time_strength
 from verhulst.reading.cells.instrument import is_counter, is_incubator
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TYPO, kind
 from verhulst.reading.context import TIDY, quoted
-from verhulst.reading.locate.raw_table import Column, RawTable, titles
+from verhulst.reading.locate.raw_table import Column, RawTable, counts_cycles, titles
 from verhulst.reading.parse.times import ParsedTimes, evenly_spaced, past_midnight
+from verhulst.reading.roles.checks import checked_keys
 from verhulst.reading.roles.composite_times import months_across
 from verhulst.reading.roles.keys import filled_down, find_keys
 from verhulst.reading.roles.roles import Roles, determines, first_rows, group_codes, join_keys
@@ -45,17 +46,39 @@ def roles_by_column(table: RawTable) -> Roles:
     if axis:
         later = _later_times(table, axis.columns[0])
         leading = set(table.columns[: axis.columns[0].position])
-        free = _beside_axis([c for c in free if c not in later], axis, bool(values))
+        free = _beside_axis(_without(free, later), axis, bool(values))
         keys, free = (_fill_merged(table, each, axis, leading) for each in (keys, free))
-    if not keys and not later:
-        t = axis.times.values if axis else np.arange(len(table.lines), dtype=np.float64)
-        keys = find_keys(free if values else _possible_keys(free), t, leading)
-        for key in keys:
-            _refuse_typo(table, key)
-    rest = [column for column in free if column not in keys]
+    if not keys:
+        # Beside several time columns, only what stands before them all can name series.
+        shared = [c for c in free if c in leading and (c.kind != NUMBER or is_identity(c.name))]
+        keys = _keys(table, axis, free, shared if later else None, values, leading)
+    rest = _without(free, keys)
     groups = group_codes(keys, len(table.lines))
     values = values or _values(table, rest, groups if keys else None, leading if axis else set())
+    if len(values) == 1 and (own := [c for c in later if c.position < values[0].position]):
+        axis, later = TimeAxis(table.times(own[-1]), own[-1:]), []
     return _completed(table, axis, keys, values, rest, later)
+
+
+def _keys(
+    table: RawTable,
+    axis: TimeAxis | None,
+    free: list[Column],
+    allowed: list[Column] | None,
+    values: list[Column],
+    leading: set[Column],
+) -> list[Column]:
+    """The columns that tell series apart, where the user has named none."""
+    readings = values[0] if values else _likeliest_readings(free)
+    possible = [c for c in free if c is not readings and (values or c.kind != EMPTY)]
+    possible = possible if allowed is None else allowed
+    t = axis.times.values if axis else np.arange(len(table.lines), dtype=np.float64)
+    keys = find_keys(possible, t, leading)
+    if axis and readings and axis.times.months is None:
+        keys = checked_keys(table, keys, possible, t, readings)
+    for key in keys:
+        _refuse_typo(table, key)
+    return keys
 
 
 def _completed(
@@ -72,9 +95,7 @@ def _completed(
     used = {*values, *later}
     others = [column for column in rest if column not in used]
     labels = [*keys, *(column for column in others if determines(groups, column))]
-    unused = [
-        c for c in (*others, *(axis.restated if axis else ())) if c not in labels and c not in used
-    ]
+    unused = _without([*others, *(axis.restated if axis else ())], [*labels, *used])
     times = _row_times(table, axis, groups)
     if months := {} if options.value else months_across(times, values):
         table.context.note("The columns were read as the parts of each year, in one series.")
@@ -152,19 +173,23 @@ def _beside_axis(free: list[Column], axis: TimeAxis, has_values: bool) -> list[C
     first, *parts = axis.columns
     restated = [column for column in axis.restated if parts or determines(first.coded[0], column)]
     for aside in (restated, counters):
-        rest = [column for column in free if column not in aside]
+        rest = _without(free, aside)
         if has_values or any(column.kind == NUMBER for column in rest):
             free = rest
     return free
 
 
-def _possible_keys(free: list[Column]) -> list[Column]:
-    """Every column but the one that most looks like readings."""
+def _without(columns: list[Column], others: list[Column]) -> list[Column]:
+    excluded = set(others)
+    return [column for column in columns if column not in excluded]
+
+
+def _likeliest_readings(free: list[Column]) -> Column | None:
     numeric = [column for column in free if column.kind == NUMBER]
-    if len(numeric) > 1:
-        named = [column for column in numeric if fold(column.name) in _VALUE_NAMES]
-        numeric = named or [max(numeric[::-1][:_LAST_COLUMNS], key=_variety)]
-    return [column for column in free if column.kind != EMPTY and column not in numeric[:1]]
+    if len(numeric) < 2:
+        return next(iter(numeric), None)
+    named = (column for column in numeric if fold(column.name) in _VALUE_NAMES)
+    return next(named, None) or max(numeric[::-1][:_LAST_COLUMNS], key=_variety)
 
 
 def _refuse_typo(table: RawTable, key: Column) -> None:
@@ -205,21 +230,23 @@ def _values(
     table: RawTable, columns: list[Column], groups: Integers | None, leading: set[Column]
 ) -> list[Column]:
     """The columns of readings, where the user has named none."""
-    mistyped = [c for c in columns if c.kind == TYPO and groups is None and not c.is_constant]
+    mistyped = {c for c in columns if c.kind == TYPO and groups is None and not c.is_constant}
     numeric = [column for column in columns if column.kind == NUMBER or column in mistyped]
     numeric = numeric or [column for column in columns if column.kind in (TYPO, TEXT)][-1:]
     if not numeric:
         raise table.error("no column holds readings.", "Name one with {value}.", value=columns)
     numeric = [column for column in numeric if not _is_instrument(column)] or numeric
     if groups is None:
-        return [c for c in numeric if not (c in leading and c.is_constant)] or numeric
+        fixed = {c for c in numeric if c.is_constant and (c in leading or means_time(c.name))}
+        return _without(numeric, [*fixed]) or numeric
     varying = [c for c in numeric if len(numeric) == 1 or not determines(groups, c)] or numeric
+    varying = [column for column in varying if not counts_cycles(column)] or varying
     named = [column for column in varying if fold(column.name) in _VALUE_NAMES]
     if len(varying) == 1 or len(named) == 1:
         return named or varying
     remedy = "Choose with {value}, and name any that tells series apart with {by}."
     cause = f"the readings could be {titles(varying, 20)}."
-    raise table.error(cause, remedy, value=varying, by=varying)
+    raise table.error(cause, remedy, value=varying, by=columns)
 
 
 def _is_instrument(column: Column) -> bool:

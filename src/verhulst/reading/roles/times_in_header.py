@@ -9,8 +9,8 @@ from verhulst.reading.cells.cell import text_of
 from verhulst.reading.cells.headings import is_identity, means_time
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, TYPO, kind
 from verhulst.reading.context import quoted
-from verhulst.reading.locate.header import is_calendar, time_run
 from verhulst.reading.locate.raw_table import Column, RawTable
+from verhulst.reading.locate.time_runs import is_calendar, time_run
 from verhulst.reading.parse.times import ParsedTimes, evenly_spaced, parse_times
 from verhulst.reading.roles.keys import fewest_naming
 from verhulst.reading.roles.roles import Roles, determines, first_rows, group_codes, join_keys
@@ -29,7 +29,7 @@ def roles_by_header(table: RawTable) -> Roles | None:
     times = _header_times(table, timed, corner)
     keys = [table.find(name, "by") for name in by] or _names_over_codes(_keys(others, rows), others)
     groups = group_codes(keys, rows) if by else np.arange(rows)
-    values = {c: ParsedTimes(times.values[at : at + 1], times.unit) for at, c in enumerate(timed)}
+    values = {c: times.take(slice(at, at + 1)) for at, c in enumerate(timed)}
     names = join_keys(keys, first_rows(groups)) if keys else [f"row {at + 1}" for at in groups]
     labels = [c for c in others if determines(groups, c) and c.name != corner and c.header != ""]
     shape = f"time across, {timed[0].name} to {timed[-1].name}; a row a series"

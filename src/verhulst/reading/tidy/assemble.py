@@ -41,7 +41,9 @@ def assemble(found: Observations, context: Context) -> TidyTable:
     cells = (label_column(each).array for each in found.labels.values())
     labels = pd.DataFrame(dict(zip(distinct(found.labels, TIDY), cells, strict=True)), index)
     about = (found.time_name, found.value_name, found.time_unit, found.is_plate, found.blanks)
-    summary = found.summary(int(np.count_nonzero(sizes)))
+    unknown_values = np.isnan(fields["value"])
+    gaps = int(np.count_nonzero(sizes[series[unknown_values]]))
+    summary = f"{found.summary(int(np.count_nonzero(sizes)))}{_cells_left_out(gaps, context)}."
     table = TidyTable(pd.DataFrame(rows, copy=False), labels, summary, *about)
     return table if sizes.all() else table.keeping(table.rows["t"].notna())
 
@@ -96,6 +98,14 @@ def _check(
     elif doubt:
         context.note(doubt)
     return sizes
+
+
+def _cells_left_out(gaps: int, context: Context) -> str:
+    """The end of a summary, which counts the cells of readings that gave no value."""
+    empty = max(gaps - context.overflowed - context.error_cells, 0)
+    counts = (empty, "empty cell"), (context.error_cells, "error cell")
+    found = " and ".join(counted(count, noun) for count, noun in counts if count)
+    return found and f"; {found} left out"
 
 
 def _step_back(names: list[str], series: Integers, t: NDArray[Any]) -> str | None:

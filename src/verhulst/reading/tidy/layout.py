@@ -47,7 +47,7 @@ def well_key(name: str) -> str:
 
 
 def _grids(source: object, context: Context) -> list[Grid]:
-    content = load(source, context)
+    content = load(source, context, is_layout=True)
     if isinstance(content, pd.DataFrame):
         columns = table_of_frame(content, context).columns
         cells = [[c.header, *(c.coded[1][code] for code in c.coded[0])] for c in columns]

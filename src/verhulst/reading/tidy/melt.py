@@ -1,9 +1,16 @@
 """From columns with roles to a reading a row."""
 
-from verhulst.common.text import counted
-from verhulst.reading.locate.raw_table import RawTable, titles
+from dataclasses import replace
+
+import numpy as np
+
+from verhulst.common.text import counted, listed
+from verhulst.reading.context import Context
+from verhulst.reading.locate.raw_table import RawTable, distinct, titles
 from verhulst.reading.parse.observations import Observations, concatenated
 from verhulst.reading.roles.roles import Roles, first_rows
+
+_FREQUENCIES = {12: "yearly", 6: "half-yearly", 3: "quarterly", 1: "monthly"}
 
 
 def melt(table: RawTable, roles: Roles) -> Observations:
@@ -17,6 +24,11 @@ def melt(table: RawTable, roles: Roles) -> Observations:
         {
             "series": roles.groups if roles.stacked else roles.groups * count + at,
             "t": times.values if len(times.values) > 1 else times.values.repeat(len(table.lines)),
+            **(
+                {}
+                if times.months is None
+                else {"months": np.resize(times.months, len(table.lines))}
+            ),
             **table.measurements(column),
             **covariates,
         }
@@ -31,7 +43,24 @@ def melt(table: RawTable, roles: Roles) -> Observations:
         by = f" by {titles(roles.keys)}" if roles.keys else ""
         unused = f"not used: {titles(roles.unused)}; " if roles.unused else ""
         found = f"{counted(series, 'series', 'series')}{by}; {unused}"
-        return f"{table.grid.place}: {roles.shape}; {found}{counted(table.skipped, 'row')} skipped."
+        return f"{table.grid.place}: {roles.shape}; {found}{counted(table.skipped, 'row')} skipped"
 
     about = (summary, roles.time_name, roles.value_name, next(iter(roles.values.values())).unit)
-    return Observations(roles.names, fields.pop("series"), fields, labels, *about)
+    found = Observations(roles.names, fields.pop("series"), fields, labels, *about)
+    return _by_frequency(found, table.context) if "months" in fields else found
+
+
+def _by_frequency(found: Observations, context: Context) -> Observations:
+    """A series for each length of period, as a year's total is not its first quarter's."""
+    fields = dict(found.fields)
+    lengths, index = np.unique(-np.nan_to_num(fields.pop("months"), nan=12), return_inverse=True)
+    words = [_FREQUENCIES[-int(length)] for length in lengths]
+    context.note(
+        f"The times mix periods of different lengths, which were kept apart: {listed(words)}."
+    )
+    labels = {name: [c for c in cells for _ in words] for name, cells in found.labels.items()}
+    labels[distinct(["frequency"], labels)[0]] = words * len(found.names)
+    names = [f"{name}/{word}" for name in found.names for word in words]
+    return replace(
+        found, names=names, series=found.series * len(words) + index, fields=fields, labels=labels
+    )

@@ -1,0 +1,96 @@
+import pytest
+
+from verhulst import InputError
+
+WELLS = ["A1", "A2", "B1", "B2"]
+
+
+def text(rows):
+    return "".join(";".join(map(str, row)) + "\n" for row in rows)
+
+
+def two_filters():
+    rows = [["FILTERSET", "FILTERNAME", "GAIN"], [1, "pH", 20], [2, "Biomass", 10], []]
+    rows.append(
+        ["READING", "WELLNUM", "FILTERSET", "TIME [h]", "AMPLITUDE", "PHASE", "ACT TEMP [°C]"]
+    )
+    for cycle in range(5):
+        rows.append(["R", "", 1, cycle, 160, 0, 30])
+        rows += (
+            [
+                f"C{cycle + 1}",
+                well,
+                read,
+                cycle + read / 4 + at / 100,
+                10 * read + cycle,
+                (2 - read) * (cycle + 40),
+                30 + cycle / 10,
+            ]
+            for read in (1, 2)
+            for at, well in enumerate(WELLS)
+        )
+    return text(rows)
+
+
+def test_a_list_with_a_row_for_each_read(read, curves):
+    found = curves(two_filters())
+    assert list(found) == WELLS
+    assert found["A1"] == ([0.5, 1.5, 2.5, 3.5, 4.5], [20, 21, 22, 23, 24])
+    assert curves(two_filters(), channel="pH", value="PHASE")["A1"][1] == [40, 41, 42, 43, 44]
+    with pytest.raises(InputError, match='"AMPLITUDE", "PHASE"'):
+        read(two_filters(), channel=1)
+
+
+@pytest.mark.parametrize("option", ["channel", "value"])
+def test_each_read_of_a_list_has_its_own_times(curves, option):
+    rows = (
+        [c + 1, w, f"{c}:0{at}:00", c / 10, f"{c}:30:00", 900 + c]
+        for c in range(3)
+        for at, w in enumerate(WELLS)
+    )
+    content = text([["Repeat", "Well", "Time", "Absorbance @ 600", "Time", "GFP"], *rows])
+    assert curves(content)["A1"] == ([0, 1, 2], [0, 0.1, 0.2])
+    assert curves(content, **{option: "GFP"})["A1"] == ([0.5, 1.5, 2.5], [900, 901, 902])
+
+
+def test_an_unfinished_last_cycle_of_times_under_each_well(curves):
+    rows = [["Cycle Nr.", 1, 2, 3, 4]]
+    for at, well in enumerate(WELLS):
+        count = 4 if at < 2 else 3
+        rows += [
+            [well, *[0.1, 0.2, 0.3, 0.4][:count]],
+            ["Time [ms]", *(3_600_000 * (c + at / 10) for c in range(count))],
+        ]
+    assert curves(text(rows))["B2"] == (pytest.approx([0.3, 1.3, 2.3]), [0.1, 0.2, 0.3])
+
+
+def test_times_that_do_not_fit_are_not_met_with_an_interval(read):
+    readings = [["Reading", *WELLS], *([c + 1, *[c / 10] * 4] for c in range(9))]
+    with pytest.raises(InputError, match="6 times start here, but each well has 9") as refused:
+        read(text([*readings, [], ["Time [s]"], *([60 * c] for c in range(6))]))
+    assert "interval" not in refused.value.options
+
+
+def test_grids_with_no_labels_and_no_times(read, curves):
+    rows = []
+    for plate in ("P1", "P2"):
+        rows.append([f"Plate: {plate} - Wavelength: 600"])
+        for c in range(3):
+            rows += [
+                [],
+                [f"Reading: {c + 1}"],
+                *([c + r / 10 + n / 100 for n in range(6)] for r in range(4)),
+            ]
+    with pytest.raises(InputError, match="interval="):
+        read(text(rows))
+    assert curves(text(rows), interval="30min")["P2/D6"] == (
+        [0, 0.5, 1],
+        pytest.approx([0.35, 1.35, 2.35]),
+    )
+
+
+def test_dates_in_the_titles_of_grids(curves):
+    rows = []
+    for day in (14, 15, 17):
+        rows += [[f"Read at 2020-03-{day} 10:00"], ["", 1, 2], ["A", day, 1], ["B", 2, 3], []]
+    assert curves(text(rows))["A1"] == ([0, 24, 72], [14, 15, 17])
