@@ -94,3 +94,34 @@ def test_dates_in_the_titles_of_grids(curves):
     for day in (14, 15, 17):
         rows += [[f"Read at 2020-03-{day} 10:00"], ["", 1, 2], ["A", day, 1], ["B", 2, 3], []]
     assert curves(text(rows))["A1"] == ([0, 24, 72], [14, 15, 17])
+
+
+def test_reads_stacked_under_one_row_of_times(curves):
+    rows = [["Well", "Channel"], ["", "Cycle:", 7, 8, 9], ["", "Time:", 0, 0.5, 1]]
+    for read, level in (("[1] pH", 7), ("[2] Biomass", 20)):
+        rows += ([well, read, level, level + 1, level + 2] for well in WELLS)
+    assert curves(text(rows)) == dict.fromkeys(WELLS, ([0, 0.5, 1], [20, 21, 22]))
+
+
+def test_numbered_wells_among_rows_of_other_kinds(curves):
+    rows = [["[01_name] pH"], ["[02_name] Biomass"], ["Well", "Filterset", "Time", "Signal", "O2"]]
+    for c in range(4):
+        rows += [["", "", 60 * c, "", 20 + c]] * 3
+        rows += (["001", f"0{read}", 60 * c + read, 10 * read + c, 20 + c] for read in (1, 2))
+    assert list(curves(text(rows)).values()) == [([2, 62, 122, 182], [20, 21, 22, 23])]
+
+
+def test_titled_grids_that_fill_part_of_a_plate(read):
+    rows = [row for c in range(3) for row in ([f"Iteration: {c + 1}"], *[[c + 0.5] * 7] * 2, [])]
+    table = read(text(rows), interval="1h")
+    assert table.iloc[-1].tolist() == ["B7", 2, 2.5]
+    assert "first well was called A1" in table.attrs["notes"][0]
+
+
+def test_a_grid_of_errors_after_each_grid_of_readings(curves):
+    rows = [["Metric: Confluence"]]
+    for c in range(3):
+        stamp = ["Time Stamp:", f"01/02/2020 0{2 * c}:00:00", "Elapsed:", 2 * c, "hours"]
+        for title, cell in ((stamp, c + 1), (["Std Err"], 0.1)):
+            rows += [title, ["", *range(1, 7)], *([letter, *[cell] * 6] for letter in "ABCD"), []]
+    assert curves(text(rows))["D6"] == ([0, 2, 4], [1, 2, 3])

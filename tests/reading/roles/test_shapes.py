@@ -151,3 +151,9 @@ def test_dataframes(frame):
     assert table[["series", "t", "value"]].to_numpy().tolist() == [
         [name, t, y] for name, curve in TWO.items() for t, y in zip(*curve, strict=True)
     ]
+
+
+def test_months_across_beside_their_seasons(read):
+    header = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Mean,Winter,Summer\n"
+    rows = (",".join(map(str, [2000 + k, *range(12 * k, 12 * k + 12), 7, 8, 9])) for k in range(2))
+    assert read(header + "\n".join(rows))["value"].tolist() == list(range(24))

@@ -93,7 +93,7 @@ def time_strength(name: str) -> int:
         return 0
     bare = _BRACKETED.sub("", unicodedata.normalize("NFKC", name))
     words = tokens(bare)
-    if not words or ": " in name or _NOT_AN_AXIS.intersection(words[:2]):
+    if set(words) <= {"in", "of"} or ": " in name or _NOT_AN_AXIS.intersection(words[:2]):
         return 0
     if len(words) == 1 and (words[0] in _DOUBTFUL or re.search(r"\d", bare)):
         return int(words[0] in TIME_WORDS and (len(words[0]) > 1 or len(bare) == 1))

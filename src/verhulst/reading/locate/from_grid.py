@@ -9,7 +9,7 @@ from itertools import zip_longest
 import numpy as np
 
 from verhulst.common.errors import InputError
-from verhulst.reading.cells.cell import Cell
+from verhulst.reading.cells.cell import Cell, filled_texts
 from verhulst.reading.cells.headings import is_total, means_time
 from verhulst.reading.cells.instrument import is_counter, is_incubator
 from verhulst.reading.cells.kinds import NUMBER, TEXT, TYPO, has_data, kind
@@ -92,7 +92,7 @@ def _top(main: Region) -> tuple[int, int | None]:
     width = max(numeric, default=0) + 1
     is_headed = bool(main.above) and len(grid.rows[main.above[-1]]) >= max(width, 2)
     for index, row in enumerate(main.rows[:_PREAMBLE_ROWS]):
-        if is_counter(grid.text(row, 0)) and is_over_times(main, index):
+        if is_counter(filled_texts(grid.rows[row])[0]) and is_over_times(main, index):
             continue
         if is_time_header(main, index, is_headed):
             return index + 1, row

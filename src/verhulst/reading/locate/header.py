@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise, takewhile
 
-from verhulst.reading.cells.cell import Cell, cell_at, number_of, text_of
+from verhulst.reading.cells.cell import Cell, cell_at, filled_texts, number_of, text_of
 from verhulst.reading.cells.headings import (
     fold,
     is_attribute,
@@ -50,7 +50,7 @@ def _merged(upper: list[Cell], lower: list[Cell], width: int) -> list[Cell] | No
 def is_over_times(main: Region, index: int) -> bool:
     """Whether the next row is named as the times, as it is under a row of cycle numbers."""
     below = main.rows[index + 1 : index + 2]
-    return any(means_time(main.grid.text(row, 0)) for row in below)
+    return any(means_time(filled_texts(main.grid.rows[row])[0]) for row in below)
 
 
 def is_time_header(main: Region, index: int, is_headed: bool) -> bool:

@@ -101,11 +101,12 @@ class Column:
     @cached_property
     def holds_wells(self) -> bool:
         """Whether the cells name the wells of a plate, each of them on several rows."""
-        if self.kind != TEXT or 2 * len(self.texts) > len(self.data):
+        is_numbered = self.kind == NUMBER and self.name.lower() == "well" and not self.is_constant
+        if not (is_numbered or self.kind == TEXT) or 2 * len(self.texts) > self.filled.sum():
             return False
-        wells = [*filter(None, map(well_name, self.texts[:_SAMPLE]))]
-        is_most = len(wells) >= _MOSTLY_WELLS * len([*filter(None, self.texts[:_SAMPLE])])
-        return is_most and is_plate(wells) and 2 * int(self.filled.sum()) > len(self.data)
+        names = [*filter(None, self.texts[:_SAMPLE])]
+        wells = [*filter(None, map(well_name, names))]
+        return is_numbered or (len(wells) >= _MOSTLY_WELLS * len(names) and is_plate(wells))
 
     @cached_property
     def is_constant(self) -> bool:

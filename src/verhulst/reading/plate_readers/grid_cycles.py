@@ -16,6 +16,7 @@ from verhulst.reading.cells.headings import is_identity, means_time, time_streng
 from verhulst.reading.cells.instrument import is_counter, is_temperature
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, kind
 from verhulst.reading.context import Context
+from verhulst.reading.formats.delimited import SPACES
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.parse.numbers import NumberParser
 from verhulst.reading.parse.times import ParsedTimes, in_hours, parse_times, past_midnight
@@ -24,7 +25,8 @@ from verhulst.reading.plate_readers.grids import SHAPES, PlateGrid, plate_grids
 
 _TITLE_ROWS = 4  # over a grid: its read, cycle, time and temperature
 _CYCLE = re.compile(
-    r"\W*\b(cycle|time|read|zyklus|(reading|repeat|measurement|messung|scan)\W+\d+$)\b.*", re.I
+    r"\W*\b(cycle|time|read|zyklus|(reading|repeat|iteration|measurement|messung|scan)\W+\d+$)\b.*",
+    re.IGNORECASE,
 )
 _BEFORE_TIME = re.compile(r"(?:[:=@,-]\s+|[=@]|\s(?:at|after)\s+|\s(?=\d+:\d\d))(?=\d)")
 _SETTING = re.compile(r"integrat|interval|settle|delay|shak|duration|total|runtime", re.IGNORECASE)
@@ -44,7 +46,11 @@ def blocks_in_grids(grid: Grid, context: Context) -> Iterator[Block]:
 
 def blocks_in_bare_grids(grid: Grid, context: Context) -> Iterator[Block]:
     """The reads in grids that only their shape marks as plates."""
-    return (b for b in _blocks(grid, _bare_grids(grid), context, is_lettered=False) if b.is_kinetic)
+    return (
+        b
+        for b in _blocks(grid, _bare_grids(grid, context), context, is_lettered=False)
+        if b.is_kinetic
+    )
 
 
 def _blocks(
@@ -54,20 +60,23 @@ def _blocks(
     floor, label = 0, ""
     for each in grids:
         titles = [*map(filled_texts, grid.rows[max(floor, each.top - _TITLE_ROWS) : each.top])]
+        if grid.delimiter == SPACES:
+            titles = [[" ".join(words)] for words in titles]
         floor = each.positions[-1][1][0] + 1
         cells = [grid.cell(row, column) for _, (row, column) in each.positions]
         if sum(map(is_reading, cells)) <= sum(kind(cell) == TEXT for cell in cells):
             continue
         time = _time_in([*titles, [each.corner]] if each.corner else titles)
-        is_whole = each.shape in SHAPES and not is_identity(each.corner)
+        is_whole = not is_lettered or (each.shape in SHAPES and not is_identity(each.corner))
         if time is None and not (
             each.corner == "<>" or (is_whole and not time_strength(each.corner))
         ):
             continue
-        label = _label_in(titles) or label
         offsets = tuple((well, (row - each.top, column)) for well, (row, column) in each.positions)
         is_titled = any(_CYCLE.fullmatch(row[0]) for row in titles[-1:])
-        name = label if time is not None or is_titled or not is_lettered else str(each.top)
+        is_cycle = time is not None or is_titled or not is_lettered
+        label = (is_cycle and _label_in(titles)) or label
+        name = label if is_cycle else str(each.top)
         reads.setdefault((name, offsets), []).append(_Cycle(each.top, time))
     for (name, offsets), cycles in reads.items():
         plate, read = match.groups() if (match := _PLATE.fullmatch(name)) else ("", name)
@@ -77,8 +86,8 @@ def _blocks(
         yield Block(grid, cycles[0].top, dict(offsets), tops, times, read, plate)
 
 
-def _bare_grids(grid: Grid) -> Iterator[PlateGrid]:
-    """Runs of adjoining rows of numbers that have a plate's shape."""
+def _bare_grids(grid: Grid, context: Context) -> Iterator[PlateGrid]:
+    """Runs of adjoining rows of numbers that have a plate's shape, or a cycle's title."""
 
     def run_of(row: int) -> tuple[bool, int]:
         signature = grid.kinds[row]
@@ -87,19 +96,22 @@ def _bare_grids(grid: Grid) -> Iterator[PlateGrid]:
 
     for (is_numbers, _), run in groupby(range(len(grid.rows)), key=run_of):
         rows = list(run)
-        if not is_numbers or len(rows) not in dict(SHAPES):
+        if not is_numbers or not 1 < len(rows) <= SHAPES[-1][0]:
             continue
         left = min(next(i for i, c in enumerate(grid.rows[row]) if c != "") for row in rows)
         width = max(len(grid.rows[row]) for row in rows) - left
-        is_headed = rows[0] > 0 and sum(map(bool, grid.rows[rows[0] - 1])) >= width
+        title = filled_texts(grid.rows[rows[0] - 1]) if rows[0] else []
         steps = np.diff([number_of(grid.cell(row, left)) or 0 for row in rows])
-        has_times = (
-            steps[0] > 0 and np.allclose(steps, steps[0]) and grid.cell(rows[0], left) in (0, "0")
-        )
-        if (len(rows), width) in SHAPES and not is_headed and not has_times:
-            letters = zip(ascii_uppercase, rows, strict=False)
-            wells = [(f"{a}{n + 1}", (row, left + n)) for a, row in letters for n in range(width)]
-            yield PlateGrid(rows[0], "", wells)
+        has_times = grid.cell(rows[0], left) in (0, "0") and (steps > 0).all()
+        if has_times or len(title) >= width or width > SHAPES[-1][1]:
+            continue
+        if (len(rows), width) not in SHAPES:
+            if not _CYCLE.fullmatch(" ".join(title)):
+                continue
+            context.note("The grids fill part of a plate, so their first well was called A1.")
+        letters = zip(ascii_uppercase, rows, strict=False)
+        wells = [(f"{a}{n + 1}", (row, left + n)) for a, row in letters for n in range(width)]
+        yield PlateGrid(rows[0], "", wells)
 
 
 def _times(grid: Grid, cycles: list[_Cycle], context: Context) -> ParsedTimes | None:
@@ -129,16 +141,20 @@ def _time_in(titles: list[list[str]]) -> float | str | None:
             return hours_of(f"{unit[3]} {unit[2]}")
         if not _SETTING.search(line := " ".join(cells[:2]).rstrip(":")):
             candidates += [line, *(line[match.end() :] for match in _BEFORE_TIME.finditer(line))]
+            candidates += [
+                f"{b} {c}"
+                for a, b, c in zip(cells, cells[1:], cells[2:], strict=False)
+                if means_time(a.rstrip(":"))
+            ]
             headed = zip([*above, *[""] * len(cells)], ["", *cells], cells, strict=False)
             candidates += [
                 c for a, b, c in headed if time_strength(a) or time_strength(b.rstrip(":"))
             ]
-    for text in candidates:
-        if (hours := hours_of(text)) is not None:
-            return hours
-        if (parts := date_parts(text)) and parts.offset is not None:  # it has a time of day
-            return text
-    return None
+    # Only a date with a time of day has an offset.
+    moments = [text for text in candidates if (p := date_parts(text)) and p.offset is not None]
+    elapsed = (hours_of(text) for text in candidates if not any(m.endswith(text) for m in moments))
+    hours = next((each for each in elapsed if each is not None), None)
+    return moments[0] if moments and hours is None else hours
 
 
 def _label_in(titles: list[list[str]]) -> str:

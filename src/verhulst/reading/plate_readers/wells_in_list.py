@@ -9,11 +9,12 @@ from verhulst.reading.cells.headings import fold, is_identity, time_strength
 from verhulst.reading.cells.instrument import is_ambient
 from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME
 from verhulst.reading.formats.grid import Grid
-from verhulst.reading.locate.raw_table import Column, RawTable, counts_cycles, distinct
+from verhulst.reading.locate.raw_table import Column, RawTable, counts_cycles, distinct, titles
 from verhulst.reading.plate_readers.channels import channel_of, choose_channel
 from verhulst.reading.roles.roles import determines, group_codes
 
 _MOST_READS = 12  # in one protocol
+_NAMED_SETTING = re.compile(r"\W*(\d+)[_ ]name\W+(.+)")
 _NAMES_READ = re.compile(r"filter|wavel|wellenl|channel|kanal|label$|read$|parameter|mode$", re.I)
 
 
@@ -42,7 +43,10 @@ def with_one_read(table: RawTable) -> RawTable:
     if len(reads) > 1 and (is_clear or context.options.channel is not None):
         name = choose_channel(channels, context).label
         context.options = replace(context.options, value=(name,), channel=None)
-    elif is_clear and any(is_ambient(column.name) for column in table.columns):
+    elif any(is_ambient(column.name) for column in table.columns):
+        if not is_clear:
+            cause = f"the readings could be {titles(reads, 20)}."
+            raise table.error(cause, "Choose with {value}.", value=reads)
         context.options = replace(context.options, value=(reads[0].name,))
     return table
 
@@ -105,8 +109,10 @@ def _rows_of_one(table: RawTable, column: Column) -> RawTable:
 
 
 def _legend(grid: Grid, column: Column) -> dict[str, str]:
-    """The name of each numbered read, from a list above the table under the same heading."""
+    """The name of each numbered read, from a list above the table or among its settings."""
     top = next((at for at, row in enumerate(grid.rows) if row[0] == column.header), len(grid.rows))
     rows = range(top + 1, min(top + 1 + _MOST_READS, len(grid.rows)))
     listing = takewhile(lambda row: grid.kinds[row][:2] == NUMBER + TEXT, rows)
-    return {grid.text(row, 0): grid.text(row, 1) for row in listing}
+    settings = (_NAMED_SETTING.fullmatch(str(row[0])) for row in grid.rows if len(row) == 1)
+    named = {match[1]: match[2] for match in settings if match}
+    return named | {grid.text(row, 0): grid.text(row, 1) for row in listing}

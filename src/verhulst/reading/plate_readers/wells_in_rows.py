@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from verhulst.reading.cells.cell import cell_at, filled_texts, number_of, text_of
 from verhulst.reading.cells.headings import is_identity, is_total, means_time, time_strength
-from verhulst.reading.cells.instrument import is_aside, is_well_clock
+from verhulst.reading.cells.instrument import is_aside, is_counter, is_well_clock
 from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME, TYPO, has_data, kind
 from verhulst.reading.cells.wells import is_blank, is_plate, well_name
 from verhulst.reading.context import Context
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.locate.time_runs import is_calendar, time_run
-from verhulst.reading.plate_readers.block import NAMED_CYCLE, Block, Margin, is_reading, time_margin
+from verhulst.reading.plate_readers.block import (
+    NAMED_CYCLE,
+    Block,
+    Margin,
+    Position,
+    is_reading,
+    time_margin,
+)
 
 _LEAD_COLUMNS = 6  # a well's name is among these, after any plate, group or sample
 _MARGINS = 6  # the most rows of cycles, times and temperatures over the first well
@@ -45,6 +53,29 @@ def blocks_in_rows(grid: Grid, context: Context) -> Iterator[Block]:
             yield from block
         elif len(set(wells)) == len(wells):
             yield from _blocks(grid, dict(zip(rows, wells, strict=True)), column, context)
+        else:
+            yield from _stacked_reads(grid, dict(zip(rows, wells, strict=True)), column, context)
+
+
+def _stacked_reads(grid: Grid, wells: dict[int, str], column: int, context: Context) -> list[Block]:
+    """A block for each read, where the wells repeat under one row of cycles and one of times."""
+    first = next(iter(wells))
+    names = [filled_texts(row)[0] for row in grid.rows[max(first - 2, 0) : first]]
+    if len(names) < 2 or not (is_counter(names[0]) and means_time(names[1])):
+        return []
+    start = grid.kinds[first - 1].find(NUMBER)
+    for at in range(start):
+        reads: dict[str, dict[str, Position]] = {}
+        for row, well in wells.items():
+            reads.setdefault(grid.text(row, at), {})[well] = row, 0
+        if sum(map(len, reads.values())) == len(wells):  # this column tells the reads apart
+            found = _blocks(grid, {first: wells[first]}, column, context)
+            return [
+                replace(block, wells=own, label=label, labels={})
+                for label, own in reads.items()
+                for block in found
+            ]
+    return []
 
 
 def _row_well(grid: Grid, row: int, split: set[int]) -> tuple[int, str] | None:

@@ -34,7 +34,9 @@ def months_across(years: ParsedTimes, columns: list[Column]) -> dict[Column, Par
     """The dates of each column's readings, where rows are years and columns months or quarters."""
     months = {column: month for column in columns if (month := _first_month(column.name))}
     numbers = list(months.values())
-    is_whole = numbers in (list(range(1, 13)), [1, 4, 7, 10]) and len(columns) <= len(months) + 1
+    # The other columns can only sum these up: by the year and, beside months, by the season.
+    most = 2 * len(months) if len(months) == 12 else len(months) + 1
+    is_whole = numbers in (list(range(1, 13)), [1, 4, 7, 10]) and len(columns) <= most
     if not is_whole or not _is_years(years.values):
         return {}
     return {column: ParsedTimes(_dates(years.values, month, 1)) for column, month in months.items()}
