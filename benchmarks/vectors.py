@@ -20,7 +20,7 @@ def main():
         assert kernel.address
         row(
             f"vector width, {name}",
-            f"{widest(kernel._compiled.inspect_llvm())} floats",
+            f"{widest(kernel.compiled.inspect_llvm())} floats",
             "",
             "",
             "over 1",

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -22,3 +25,10 @@ def test_fitted_values_are_in_the_order_given():
 def test_readings_and_degrees_of_freedom_are_counted(options, n, df_resid):
     fit = vh.fit(T, Y, **options)
     assert (fit.n, fit.df_resid) == (n, df_resid)
+
+
+def test_only_its_own_module_reaches_into_a_fit():
+    package = Path(vh.__file__).parent
+    private = re.compile(r"(?<!self)\._(estimate|problem|solution|numbers)\b")
+    reaching = [path for path in package.rglob("*.py") if private.search(path.read_text("utf-8"))]
+    assert reaching == [package / "fitting" / "result.py"]

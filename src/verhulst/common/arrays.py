@@ -12,6 +12,8 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 TINY = 1e-300  # stands in for zero in a divisor or under a logarithm
+HUGE = 1e300  # stands in for infinity where a product must stay finite
+LARGEST_LOG = 700.0  # whose exponential is still finite
 
 
 def as_numbers(values: Any, name: str) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from verhulst.common.arrays import Floats, Mask
+from verhulst.engine.irls import MEDIAN_DEVIATION
 from verhulst.engine.spikes import gross_spikes
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import Normal
@@ -13,9 +14,13 @@ from verhulst.uncertainty.confidence import student_quantile
 
 _CHANCE = 0.005  # that a clean series has one named
 _SUSPECT = 3.5  # robust standard deviations; below it nothing is refitted
-_LEAST = 0.03  # of the range: a smaller miss changes no conclusion
-_NEIGHBOURS = 6
+_LEAST = 0.03  # of the range: a smaller residual changes no conclusion
+_NEIGHBOURS = 6  # on each side, from which the local noise is estimated
 _MOST_HIDDEN = 4  # suspects that pass the test before the search ends
+_READINGS_EACH, _MOST = 8, 12  # a suspect for each so many readings, and in all: more are a pattern
+_BULK = [0.9, 0.1]  # quantiles, between which the range is not stretched by the outliers themselves
+_SPIKE_SLACK = 1.3  # a spike is measured from its neighbours, whose own noise may shorten it
+_LEAST_SINGULAR = 1e-6  # of the largest: directions that the data do not fix add no leverage
 
 
 class Outliers(NamedTuple):
@@ -34,14 +39,14 @@ def find_outliers(estimate: Estimate) -> Outliers:
     y = problem.data.y
     aside = np.zeros(y.size, dtype=bool)
     confirmed, mean = Outliers.none(estimate), estimate.fitted
-    least = _LEAST / 2 * float(np.subtract(*np.quantile(y, [0.9, 0.1])))
+    least = _LEAST / 2 * float(np.subtract(*np.quantile(y, _BULK)))
     additive = type(estimate.likelihood) is Normal
     gross = np.flatnonzero(gross_spikes(y)[0]).tolist() if y.size > 3 else []
-    for _ in range(min(1 + y.size // 8, 12, problem.df_resid - 3)):
+    for _ in range(min(1 + y.size // _READINGS_EACH, _MOST, problem.df_resid - 3)):
         spikes = np.abs(_spikes(estimate.pearson_residuals(mean), aside))
         is_gross = bool(gross)
         worst = gross.pop() if gross else int(np.argmax(spikes * ~aside))
-        bar = _SUSPECT * np.median(spikes[~aside]) / 0.6745
+        bar = _SUSPECT * np.median(spikes[~aside]) / MEDIAN_DEVIATION
         if additive:
             bar = max(bar, least * problem.data.weights[worst])
         if not (spikes[worst] > bar or is_gross):
@@ -60,7 +65,7 @@ def find_outliers(estimate: Estimate) -> Outliers:
 
 
 def _spikes(residuals: Floats, aside: Mask) -> Floats:
-    """Each residual less the median of those around it. A wrong shape misses in runs."""
+    """Each residual less the median of its neighbours: a wrong shape leaves runs, not spikes."""
     kept = np.interp(np.arange(residuals.size), np.flatnonzero(~aside), residuals[~aside])
     neighbours = sliding_window_view(np.pad(kept, 2, mode="reflect"), 5)[:, [0, 1, 3, 4]]
     return np.asarray(residuals - np.median(neighbours, axis=1))
@@ -85,10 +90,12 @@ def _stand_apart(estimate: Estimate, theta: Floats, mean: Floats, aside: Mask) -
         problem.jacobian(theta, problem.free) * root[:, None] * problem.scales(theta)[problem.free]
     )
     leverage = np.zeros(residuals.size)
-    leverage[aside] = np.sum((jacobian[aside] @ np.linalg.pinv(jacobian[kept], 1e-6)) ** 2, axis=1)
+    leverage[aside] = np.sum(
+        (jacobian[aside] @ np.linalg.pinv(jacobian[kept], _LEAST_SINGULAR)) ** 2, axis=1
+    )
     bar = student_quantile(1 - _CHANCE / residuals.size, df_resid) * np.sqrt(
         variance * (1 + leverage)
     )
-    far = np.minimum(np.abs(residuals), 1.3 * np.abs(_spikes(residuals, aside))) > bar
+    far = np.minimum(np.abs(residuals), _SPIKE_SLACK * np.abs(_spikes(residuals, aside))) > bar
     matters = np.abs(data.y - mean) > _LEAST * np.ptp(data.y[kept])
     return np.asarray(aside & far & (matters | likelihood.logarithmic))

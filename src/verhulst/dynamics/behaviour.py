@@ -16,10 +16,21 @@ from verhulst.models.flow import BuiltInFlow, Flow
 
 
 def behaviour(model: Any, **parameters: Any) -> dict[str, Any]:
-    """What the model does with these parameters: a word, `outcome`, and the numbers that apply.
+    """What a model does with these parameters.
 
-    Starting values may be left out, and what depends on them is then left out too. Times count
-    from the start. A flow of your own has no such numbers; see `equilibria`.
+    Args:
+        model: As for `simulate`. A flow of your own has no such numbers; see `equilibria`.
+        **parameters: A value for each. Starting values may be left out, and what depends on them
+            is then left out too.
+
+    Returns:
+        A word, `outcome`, and the numbers that apply. Times count from the start.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> found = vh.behaviour("sir", beta=2, gamma=0.5)
+        >>> found["outcome"], found["R0"], found["herd_immunity"]
+        ('outbreak', 4.0, 0.75)
     """
     found = model_for(model, parameters)
     if found.kind == "map":

@@ -8,13 +8,15 @@ from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
 from verhulst.models.base import Unit
 from verhulst.models.flow import Flow
 
+_EFFORT = 1e-11, 50_000  # tolerance and steps: a result is differenced for its standard error
+
 
 def derive(model: Flow, thetas: Floats, shift: float = 0.0) -> dict[str, Floats]:
     """Each derived quantity for each row of parameters, or NaN where it does not apply. The
     start is at the time `shift`."""
 
     def solve(p: Floats, s: Floats) -> Floats:
-        found: Floats = solve_quickly(model, p[None], s, shift, 1e-11, 50_000)[0]
+        found: Floats = solve_quickly(model, p[None], s, shift, *_EFFORT)[0]
         try:
             return solve_carefully(model, p, s) if np.isnan(found[-1, 0]) else found
         except InputError:

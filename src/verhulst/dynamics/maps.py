@@ -25,7 +25,10 @@ from verhulst.dynamics.sweep import (
 from verhulst.models.map import N0, Map
 
 NEVER_NEGATIVE = "The Ricker and Hassell maps stay finite and cannot go negative."
-_DESCRIBED = 3  # lost orbits that a warning describes
+_DESCRIBED = 3  # escaped orbits that a warning describes
+_CHAOTIC = 1e-3  # a smaller Lyapunov exponent is within the error of its average
+_EXTINCT = 1e-7  # of the start: a cycle solved for at zero comes out below it
+_WHOLE = 2**53  # past it, floats skip whole numbers
 
 
 def simulate_map(model: Map, t: Any, parameters: Mapping[str, Any]) -> pd.DataFrame:
@@ -68,9 +71,9 @@ def map_behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
         return {"outcome": "divergence"}
     if not period:
         exponent = float(exponents(sweep, DISCARD, LYAPUNOV_STEPS)[0])
-        return {"outcome": "chaos" if exponent > 1e-3 else "long cycle", "lyapunov": exponent}
+        return {"outcome": "chaos" if exponent > _CHAOTIC else "long cycle", "lyapunov": exponent}
     cycle = np.sort(settled.states(period)[:, 0])
-    gone = model.population and cycle[-1] <= 1e-7 * sweep.start[0]
+    gone = model.population and cycle[-1] <= _EXTINCT * sweep.start[0]
     return {
         "outcome": "extinction" if gone else "equilibrium" if period == 1 else "cycle",
         "period": period,
@@ -81,7 +84,7 @@ def map_behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 def _steps(t: Any) -> Integers:
     times = as_column(t, "t")
-    if not times.size or not np.all(np.abs(times) < 2**53):
+    if not times.size or not np.all(np.abs(times) < _WHOLE):
         raise InputError("t must hold at least one step, and none may be missing or infinite.")
     broken = times[times != np.rint(times)]
     if broken.size:

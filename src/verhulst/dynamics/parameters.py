@@ -20,8 +20,8 @@ def checked(
             raise unknown(f"{model_name} parameter", name, names)
     absent = [each for each in wanted if each.name not in given and each.default is None]
     if absent:
-        told = [f"{each.name} ({each.meaning})" if each.meaning else each.name for each in absent]
-        raise InputError(f"{model_name} needs a value for {', '.join(told)}.")
+        named = [f"{each.name} ({each.meaning})" if each.meaning else each.name for each in absent]
+        raise InputError(f"{model_name} needs a value for {', '.join(named)}.")
     return {each.name: _value(each, given.get(each.name, each.default), clock) for each in wanted}
 
 

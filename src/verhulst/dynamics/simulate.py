@@ -16,14 +16,25 @@ from verhulst.models.flow import Flow
 
 
 def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
-    """The model at the times `t`: a column `t`, and one for each state.
+    """A model's course under given parameters.
 
-    A state's starting value, such as `N0`, is its value at the earliest time. If a harvested stock
-    collapses, the table's `attrs["collapse_time"]` says when.
+    Args:
+        model: A name from `verhulst models`, a flow of your own, or a map such as
+            `lambda N, r: r*N*(1 - N)`.
+        t: The times. For a map, whole steps, or how many to take.
+        **parameters: A value for each. A starting value, such as `N0`, is that at the earliest
+            time. The stochastic logistic also takes `paths`, `seed`, `bands` and `threshold`.
 
-    The stochastic logistic also takes `paths` and `seed`, and adds a column `path`. With
-    `bands=0.95` it gives the median `N`, `mean`, `low` and `high` of the paths instead, and with a
-    `threshold` also `chance_below`, the chance of having fallen below it by each time.
+    Returns:
+        A column `t`, and one for each state. If a harvested stock collapses, the table's
+        `attrs["collapse_time"]` says when. Random paths add a column `path`. With `bands=0.95` they
+        give their median `N`, `mean`, `low` and `high` instead, and with a `threshold` also
+        `chance_below`, the chance of having fallen below it by each time.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> vh.simulate("logistic", [0, 2, 20], r=1, K=100, N0=10)["N"].round(1).tolist()
+        [10.0, 45.1, 100.0]
     """
     found = model_for(model, parameters)
     if found.kind == "map":

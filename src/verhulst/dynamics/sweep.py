@@ -85,17 +85,17 @@ def make_sweep(model: Map, given: Mapping[str, Any]) -> tuple[Sweep, tuple[int, 
     wanted = (*model.parameters, *[start] * ("N0" in given))
     for end in (np.min, np.max) if many else (np.min,):
         values = checked(model.name, wanted, arrays | {n: end(a) for n, a in many.items()})
-    size = math.prod(shape)
-    require_memory(size * (len(wanted) + 2), f"{size:,} orbits", "Use fewer values.")
+    count = math.prod(shape)
+    require_memory(count * (len(wanted) + 2), f"{count:,} orbits", "Use fewer values.")
     table = np.empty((len(wanted), *shape))
     for j, name in enumerate(values):
         table[j] = many.get(name, values[name])
-    table = table.reshape(len(wanted), size)
+    table = table.reshape(len(wanted), count)
     p = table[: len(model.parameters)]
     if not model.population:
         _try_once(model, p[:, :1], table[-1, :1] if "N0" in given else np.array([_START]))
     with np.errstate(all="ignore"):
-        begin = table[-1] if "N0" in given else np.full(size, _START) * model.scale(*p)
+        begin = table[-1] if "N0" in given else np.full(count, _START) * model.scale(*p)
     return Sweep(model, p, begin), shape
 
 

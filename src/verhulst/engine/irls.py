@@ -1,72 +1,155 @@
-"""Descents that alternate with estimates of the noise, until neither changes."""
+"""Iteratively reweighted fitting: descents alternate with estimates of the robust weights and of
+the negative binomial's size, until neither changes. SciPy's fits use the same `update`."""
 
 import math
+from typing import Any
 
-from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
-from verhulst.engine import spread
-from verhulst.engine.jit.compiler import call_stage, helper, merged, stage
-from verhulst.engine.objective import residuals
+import numpy as np
+
+from verhulst.common.arrays import TINY, Floats
+from verhulst.engine.deviance import residuals
+from verhulst.engine.jit.compiler import helper, lean_entry
+from verhulst.engine.settings import Noise
+from verhulst.engine.spikes import gross_spikes
+from verhulst.engine.workspace import SeriesState, Workspace, call_stage, stage
+
+_HUBER, _BISQUARE = 1.345, 4.685  # each keeps 95% of least squares' efficiency under normal errors
+MEDIAN_DEVIATION = 0.6745  # of a normal distribution, in standard deviations
+_HUBER_ROUNDS = 10  # Huber's weights find the bulk of the data, and Tukey's then ignore the rest
+_LAST_RESCALING = 12  # a scale that went on changing could keep the weights from settling
+_MOST_ROBUST_ROUNDS, _MOST_SIZE_ROUNDS = 60, 30  # both usually settle in a fraction of these
+_SAME_WEIGHT, _SAME_SIZE = 1e-6, 1e-4  # smaller changes move no printed digit
+_LEAST_SCALE = 1e-12  # of a reading: residuals of exact data are rounding error, not outliers
+_LOG_SIZES = (math.log(1e-3), math.log(1e8))  # where the size is sought
+_SIZE_RESOLUTION = 1e-5  # finer than _SAME_SIZE, or the search's own error would count as change
+_LOG_POISSON = _LOG_SIZES[1] - 3  # near the top the likelihood is flat to within rounding
 
 
-@stage
-def screen(job: at.Job, rows: Floats, small: Floats, n: int) -> float:
+def _screen(work: Workspace) -> float:
     """Give gross spikes no weight in the first search, which they could capture for good. They
-    are weighed again with the rest afterwards. Returns the range of the others."""
-    y, level = rows[at.Y], rows[at.SCRATCH]
-    low, high = math.inf, -math.inf
-    for i in range(1, n - 1):
-        level[i] = max(min(y[i - 1], y[i]), min(max(y[i - 1], y[i]), y[i + 1]))
-        low, high = min(low, level[i]), max(high, level[i])
-    if n < 2 * job.parameters:
-        return 0.0
-    level[0], level[n - 1] = level[1], level[n - 2]
-    for i in range(n):
-        if abs(y[i] - level[i]) > high - low > 0:
-            y[i], rows[at.WEIGHT, i] = level[i], 0.0
-    return high - low
+    are weighed again with the rest afterwards."""
+    n = work.series.n
+    if n >= max(2 * work.settings.parameters, 3):
+        gross, median = gross_spikes(work.y[:n])
+        for i in range(n if median.max() > median.min() else 0):
+            if gross[i]:
+                work.y[i], work.weight[i] = median[i], 0.0
+    return 0.0
+
+
+screen = stage(_screen, f"{__name__}:screen", _nrt=True)
 
 
 @stage
-def settle(job: at.Job, rows: Floats, small: Floats, n: int) -> float:
-    """From an optimum at CURRENT, find the size and the robust weights. Sets ROBUST_DISPERSION."""
-    if job.errors == at.NEGBIN and math.isnan(job.size):
-        _settle_size(job, rows, small, n)
-    if job.robust:
-        _reweigh(job, rows, small, n)
-    return call_stage(job.descend, job, rows, small, n)
+def reweight(work: Workspace) -> Any:
+    """From an optimum, go on to the one at which weights and size have settled."""
+    settings, n, more = work.settings, work.series.n, True
+    readings = work.target[:n], work.model[0, :n], work.residual[:n], work.inverse_sigma[:n]
+    while more:
+        residuals(work)
+        more = update(settings.noise, work.series, readings, work.weight[:n], work.scratch[:n])
+        deviance = call_stage(settings.descend, work)
+    return deviance
+
+
+@lean_entry
+def update(
+    noise: Noise,
+    series: SeriesState,
+    readings: tuple[Floats, ...],
+    weights: Floats,
+    scratch: Floats,
+) -> bool:
+    """Change the size, or else `weights`, and say whether either needed it. `readings` is y, the
+    mean, Pearson's residuals and 1/sigma. A robust fit's `series.dispersion` is set too."""
+    y, mean, pearson, inverse_sigma = readings
+    if noise.estimates_size and series.size_rounds < _MOST_SIZE_ROUNDS:
+        size = _likeliest_size(y, mean, weights)
+        if not (size == series.negbin_size or abs(size - series.negbin_size) < _SAME_SIZE * size):
+            series.negbin_size, series.size_rounds = size, series.size_rounds + 1
+            return True
+    turn = series.robust_rounds
+    if not noise.robust or turn == _MOST_ROBUST_ROUNDS:
+        return False
+    if turn <= _LAST_RESCALING:
+        least = 1.0 if noise.counts else _LEAST_SCALE * np.sqrt(series.norm / y.size) + TINY
+        series.robust_scale = max(_robust_scale(pearson, series.free, scratch), least)
+    change = 0.0
+    for i in range(y.size):
+        distance = abs(pearson[i]) / series.robust_scale
+        if turn < _HUBER_ROUNDS:
+            scratch[i] = _HUBER / max(distance, _HUBER)
+        else:
+            scratch[i] = max(1 - (distance / _BISQUARE) ** 2, 0.0) ** 2
+    if turn > _LAST_RESCALING:
+        for i in range(y.size):
+            change = max(change, abs(scratch[i] - weights[i] / inverse_sigma[i] ** 2))
+        series.dispersion = _robust_dispersion(pearson, scratch, series.free)
+        if change < _SAME_WEIGHT:
+            return False
+    for i in range(y.size):
+        weights[i] = scratch[i] * inverse_sigma[i] ** 2
+    series.robust_rounds, series.size_rounds = turn + 1, 0
+    return True
 
 
 @helper
-def _settle_size(job: at.Job, rows: Floats, small: Floats, n: int) -> None:
-    for _ in range(spread.SIZE_ROUNDS):
-        before = small[at.FACTS, at.SIZE_NOW]
-        size = spread.negbin_size(rows[at.TARGET, :n], rows[at.MODEL, :n], rows[at.WEIGHT, :n])
-        if size == before or abs(size - before) < 1e-4 * size:
-            break
-        small[at.FACTS, at.SIZE_NOW] = size
-        call_stage(job.descend, job, rows, small, n)
+def _robust_scale(pearson: Floats, free: int, values: Floats) -> Any:
+    """The noise's standard deviation, from the median absolute residual, found by Hoare's
+    selection. The smallest are passed over, since a fit can bring `free` of them to zero."""
+    for i in range(pearson.size):
+        values[i] = abs(pearson[i])
+    low, high, rank = 0, pearson.size - 1, min((pearson.size + free) // 2, pearson.size - 1)
+    while low < high:
+        pivot, i, j = values[rank], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while pivot < values[j]:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = (i if j < rank else low), (j if rank < i else high)
+    return values[rank] / MEDIAN_DEVIATION
 
 
-@merged
-def _reweigh(job: at.Job, rows: Floats, small: Floats, n: int) -> None:
-    """Huber's weights find the bulk of the data, and Tukey's then ignore what is far from it."""
-    kept, misses = rows[at.SCRATCH, :n], rows[at.RESIDUAL, :n]
-    free, scale = int(small[at.FACTS, at.FREE]), 0.0
-    least = 1e-12 * math.sqrt(small[at.FACTS, at.NORM] / n) + 1e-300
+@helper
+def _robust_dispersion(pearson: Floats, weights: Floats, free: int) -> float:
+    """For a bisquare fit, from the influence function ψ and its derivative (Huber 1981)."""
+    n, psi_squared, psi_slope, total = pearson.size, 0.0, 0.0, 0.0
     for i in range(n):
-        kept[i] = 1.0
-    for turn in range(spread.ROBUST_ROUNDS):
-        residuals(job, rows, small, n)
-        if turn <= spread.LAST_RESCALING:
-            scale = max(spread.robust_scale(misses, free, rows[at.SCORE]), least)
-            scale = max(scale, 1.0) if job.errors >= at.POISSON else scale
-        change = spread.robust_weights(misses, scale, turn >= spread.HUBER_ROUNDS, kept)
-        if turn > spread.LAST_RESCALING and change < 1e-6:
-            break
-        for i in range(n):
-            rows[at.WEIGHT, i] = kept[i] * rows[at.PRIOR_WEIGHT, i] ** 2
-        call_stage(job.descend, job, rows, small, n)
-        if job.errors == at.NEGBIN and math.isnan(job.size):
-            _settle_size(job, rows, small, n)
-    small[at.FACTS, at.ROBUST_DISPERSION] = spread.robust_dispersion(misses, kept, free)
+        root = np.sqrt(weights[i])
+        psi_squared += (weights[i] * pearson[i]) ** 2
+        psi_slope, total = psi_slope + root * (5 * root - 4), total + weights[i]
+    return psi_squared / (n - free) * n * total / psi_slope**2
+
+
+@helper
+def _likeliest_size(y: Floats, mean: Floats, weights: Floats) -> float:
+    """By golden section, on a log scale. Infinite if Poisson does as well."""
+    ratio, (low, high) = (math.sqrt(5.0) - 1) / 2, _LOG_SIZES
+    left, right = high - ratio * (high - low), low + ratio * (high - low)
+    at_left = size_terms(y, mean, weights, math.exp(left))
+    at_right = size_terms(y, mean, weights, math.exp(right))
+    while high - low > _SIZE_RESOLUTION:
+        if at_left > at_right:
+            high, right, at_right = right, left, at_left
+            left = high - ratio * (high - low)
+            at_left = size_terms(y, mean, weights, math.exp(left))
+        else:
+            low, left, at_left = left, right, at_right
+            right = low + ratio * (high - low)
+            at_right = size_terms(y, mean, weights, math.exp(right))
+    return math.exp(low) if low < _LOG_POISSON else math.inf
+
+
+@lean_entry
+def size_terms(y: Floats, mean: Floats, weights: Floats, size: float) -> float:
+    """The terms of the negative binomial's log-likelihood that depend on its size."""
+    total, base = 0.0, math.lgamma(size)
+    for i in range(y.size):
+        mu = max(mean[i], TINY)
+        own = math.lgamma(y[i] + size) - base - y[i] * np.log(size + mu)
+        total += weights[i] * (own - size * np.log1p(mu / size))
+    return total

@@ -1,35 +1,36 @@
 """Solving the small symmetric systems of a fit. LAPACK's overhead would exceed the work."""
 
+from typing import Any
+
 from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
 from verhulst.engine.jit.compiler import helper
+
+_LEAST_PIVOT = 1e-290  # the inverse of a smaller one would overflow in the products that follow
 
 
 @helper
-def factorise(small: Floats, q: int, damping: float) -> None:
-    """Set FACTOR to L D Lᵀ of NORMAL_MATRIX + damping · DAMPING, over the MOVING parameters.
-    The diagonal holds 1/D, which is zero for a parameter that is not to move."""
-    factor = small[at.FACTOR :]
+def factorise(normal: Floats, parameters: Any, q: int, damping: float, factor: Floats) -> None:
+    """Set `factor` to L D Lᵀ of the damped normal matrix, over the moving parameters. The
+    diagonal holds 1/D, which is zero for a parameter that is not to move."""
     for j in range(q):
-        pivot = small[at.NORMAL_MATRIX + j, j] + damping * small[at.DAMPING, j]
+        pivot = normal[j, j] + damping * parameters[j].damping
         for k in range(j):
-            entry = small[at.NORMAL_MATRIX + j, k]
+            entry = normal[j, k]
             for i in range(k):
                 entry -= factor[i, j] * factor[k, i]
             factor[k, j] = entry  # L times D, kept in the upper triangle
             factor[j, k] = entry * factor[k, k]
             pivot -= entry * factor[j, k]
-        factor[j, j] = 1.0 / pivot if small[at.MOVING, j] and pivot > 1e-290 else 0.0
+        factor[j, j] = 1.0 / pivot if parameters[j].moving and pivot > _LEAST_PIVOT else 0.0
 
 
 @helper
-def substitute(small: Floats, q: int) -> None:
-    """Replace RIGHT_SIDE by the solution of the factorised system."""
-    factor, x = small[at.FACTOR :], small[at.RIGHT_SIDE]
+def substitute(factor: Floats, parameters: Any, q: int) -> None:
+    """Replace the right side, in each parameter's `solution`, by the solution."""
     for j in range(q):
         for k in range(j):
-            x[j] -= factor[j, k] * x[k]
+            parameters[j].solution -= factor[j, k] * parameters[k].solution
     for j in range(q - 1, -1, -1):
-        x[j] *= factor[j, j]
+        parameters[j].solution *= factor[j, j]
         for k in range(j + 1, q):
-            x[j] -= factor[k, j] * x[k]
+            parameters[j].solution -= factor[k, j] * parameters[k].solution

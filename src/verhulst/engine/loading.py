@@ -1,121 +1,109 @@
-"""One series into the solver's working arrays."""
+"""One series into the workspace."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine import layout as at
+from verhulst.engine.deviance import roughness
 from verhulst.engine.jit.compiler import helper, summing
-from verhulst.engine.objective import padded, roughness
+from verhulst.engine.settings import BAD_VALUES, SOLVED, Anchor
+from verhulst.engine.workspace import Workspace, padded
+
+_ZERO, _FIRST = int(Anchor.ZERO), int(Anchor.FIRST)
 
 
 @helper
-def load_points(
-    job: at.Job, t: Floats, y: Floats, weight: Floats, rows: Floats, out: Floats
-) -> int:
-    """Copy the readings that are there, and return their number. t is sorted. `weight` is
-    1/sigma, or empty. Sets SHIFT, and CODE if the values cannot be used."""
-    least = 0.0 if job.errors != at.LOGNORMAL else 5e-324
-    least = -1.797e308 if job.errors == at.NORMAL else least
-    n, good = y.size, 0
+def load_readings(work: Workspace, t: Floats, values: Floats, given: Floats) -> None:
+    """Copy the readings that are there, onto the series' own clock. t is sorted. `given` is
+    1/sigma, or empty. Sets the status if the values cannot be used."""
+    settings, series = work.settings, work.series
+    x, before, y, inverse_sigma = work.x, work.x_before, work.y, work.inverse_sigma
+    n, good, lowest = values.size, 0, settings.noise.lowest
     for i in range(n):
-        rows[at.X, i], rows[at.Y, i], rows[at.PRIOR_WEIGHT, i] = t[i], y[i], 1.0
-        good += (y[i] >= least) & (y[i] < math.inf)
-    for i in range(weight.size):
-        rows[at.PRIOR_WEIGHT, i] = weight[i]
-    step = _periods(t, rows[at.X_BEFORE]) if job.increments else _first_step(t)
+        x[i], y[i], inverse_sigma[i] = t[i], values[i], 1.0
+        good += (values[i] >= lowest) & (abs(values[i]) < math.inf)
+    for i in range(given.size):
+        inverse_sigma[i] = given[i]
+    step = _period_starts(t, before) if settings.increments else 0.0
     if good < n:
-        n = _close_gaps(rows, n)
-    out[at.CODE] = at.BAD_VALUES if good < n else at.SOLVED
+        n = _close_gaps(x, before, y, inverse_sigma, n)
+    series.n, series.status = n, BAD_VALUES if good < n else SOLVED
     if n == 0:
-        return 0
-    if job.anchor == at.FROM_ZERO:
-        shift = job.origin
-    elif job.anchor == at.FROM_FIRST:
-        shift = rows[at.X, 0]
-    else:
-        shift = rows[at.X, 0] - (step if job.increments else _first_step(rows[at.X, :n]))
+        return
+    shift = settings.origin if settings.anchor == _ZERO else x[0]
+    if settings.anchor > _FIRST:
+        shift -= step if settings.increments else _first_step(x[:n])
     for i in range(n, padded(n)):
-        for row in (at.X, at.X_BEFORE, at.Y):
-            rows[row, i] = rows[row, n - 1]
-        rows[at.PRIOR_WEIGHT, i] = 0.0
+        x[i], before[i], y[i], inverse_sigma[i] = x[n - 1], before[n - 1], y[n - 1], 0.0
     for i in range(padded(n)):
-        rows[at.X, i] -= shift
-        rows[at.X_BEFORE, i] -= shift
-    out[at.SHIFT], out[at.FIRST], out[at.LAST] = shift, rows[at.X, 0], rows[at.X, n - 1]
-    return n
+        x[i] -= shift
+        before[i] -= shift
+    series.shift, series.first, series.last = shift, x[0], x[n - 1]
 
 
 @helper
-def _first_step(t: Floats) -> float:
+def _first_step(t: Floats) -> Any:
     for i in range(t.size):
         if t[i] > t[0]:
-            return float(t[i] - t[0])
+            return t[i] - t[0]
     return 0.0
 
 
 @helper
-def _periods(t: Floats, before: Floats) -> float:
-    # A period starts at the time before, whether or not that has a reading.
+def _period_starts(t: Floats, before: Floats) -> Any:
+    """A period starts at the time before, even if that has no reading. Returns the first length."""
     step = _first_step(t)
     for i in range(t.size):
-        if i == 0:
-            before[i] = t[0] - step
-        else:
-            before[i] = t[i - 1] if t[i] > t[i - 1] else before[i - 1]
+        before[i] = t[0] - step if i == 0 else t[i - 1] if t[i] > t[i - 1] else before[i - 1]
     return step
 
 
 @helper
-def _close_gaps(rows: Floats, n: int) -> int:
-    kept = 0
+def _close_gaps(x: Floats, before: Floats, y: Floats, inverse_sigma: Floats, n: int) -> int:
+    k = 0
     for i in range(n):
-        if not math.isnan(rows[at.Y, i]):
-            for row in (at.X, at.X_BEFORE, at.Y, at.PRIOR_WEIGHT):
-                rows[row, kept] = rows[row, i]
-            kept += 1
-    return kept
-
-
-@summing
-def measure(job: at.Job, rows: Floats, small: Floats, n: int, out: Floats) -> None:
-    """Set TARGET and WEIGHT, and the facts about the series that no parameter changes."""
-    m = padded(n)
-    total = weights = squares = 0.0
-    for i in range(m):
-        rows[at.TARGET, i] = rows[at.Y, i]
-    if job.errors == at.LOGNORMAL:
-        for i in range(m):
-            rows[at.TARGET, i] = math.log(rows[at.Y, i])
-    first = rows[at.TARGET, 0]
-    for i in range(m):
-        rows[at.WEIGHT, i] = weight = rows[at.PRIOR_WEIGHT, i] ** 2
-        weights += weight
-        total += weight * (rows[at.TARGET, i] - first)  # so that a constant has no spread at all
-        squares += weight * rows[at.Y, i] ** 2
-    mean, spread = first + total / weights, 0.0
-    for i in range(m):
-        spread += rows[at.WEIGHT, i] * (rows[at.TARGET, i] - mean) ** 2
-    out[at.TSS] = spread
-    out[at.ROUGHNESS] = roughness(rows[at.TARGET], n) * weights / n
-    facts = small[at.FACTS]
-    # The root mean square stands for the size of the values: unlike a maximum, it vectorises.
-    facts[at.PEAK] = 2 * math.sqrt(squares / weights) if squares > 0 else 1.0
-    facts[at.SIGN] = -1.0 if mean < 0 and job.errors == at.NORMAL and not job.baseline else 1.0
-    facts[at.SIZE_NOW] = math.inf if math.isnan(job.size) else job.size
-    if job.errors == at.NORMAL:
-        facts[at.NORM] = squares
-    else:
-        facts[at.NORM] = weights if job.errors == at.LOGNORMAL else mean * weights
+        if not math.isnan(y[i]):
+            x[k], before[k], y[k], inverse_sigma[k] = x[i], before[i], y[i], inverse_sigma[i]
+            k += 1
+    return k
 
 
 @helper
-def load_rules(rules: Floats, small: Floats, q: int, shift: float) -> int:
-    """Copy the rules onto the series' own clock. Returns how many parameters are free."""
-    free = 0
-    for j in range(q):
-        offset = shift if rules[at.IS_TIME, j] else 0.0
-        for row in range(at.RULES):
-            small[row, j] = rules[row, j] - (offset if row <= at.HIGH else 0.0)
-        free += math.isnan(rules[at.HELD, j])
-    small[at.FACTS, at.FREE] = free
-    return free
+def load_parameters(work: Workspace, given: Any) -> None:
+    """Copy what is known of the parameters, onto the series' own clock."""
+    for j in range(given.size):
+        work.parameters[j] = given[j]
+        each = work.parameters[j]
+        shift = work.series.shift if each.is_time else 0.0
+        each.fixed, each.start = each.fixed - shift, each.start - shift
+        each.low, each.high = each.low - shift, each.high - shift
+        work.series.free += math.isnan(each.fixed)
+
+
+@summing
+def measure(work: Workspace) -> None:
+    """Set `target` and `weight`, and the facts about the series that no parameter changes."""
+    settings, noise, series = work.settings, work.settings.noise, work.series
+    y, target, weight, inverse_sigma = work.y, work.target, work.weight, work.inverse_sigma
+    m = padded(series.n)
+    for i in range(m):
+        target[i] = y[i]
+    for i in range(m if noise.logarithmic else 0):
+        target[i] = np.log(y[i])
+    first, total, weights, squares = target[0], 0.0, 0.0, 0.0
+    for i in range(m):
+        weight[i] = w = inverse_sigma[i] ** 2
+        weights += w
+        total += w * (target[i] - first)  # so that a constant has no spread at all
+        squares += w * y[i] ** 2
+    mean, tss = first + total / weights, 0.0
+    for i in range(m):
+        tss += weight[i] * (target[i] - mean) ** 2
+    series.tss, series.roughness = tss, roughness(target, series.n) * weights / series.n
+    # Twice the root mean square stands for the peak: unlike a maximum, it vectorises.
+    series.peak = 2 * np.sqrt(squares / weights) if squares > 0 else 1.0
+    series.sign = -1.0 if mean < 0 and not (settings.deviance or settings.baseline) else 1.0
+    series.norm = squares if not settings.deviance else mean * weights if noise.counts else weights
+    series.negbin_size = noise.size

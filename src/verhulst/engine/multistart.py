@@ -1,159 +1,154 @@
-"""The whole fit of each series: starts, descents, the noise model, and standard errors."""
+"""The whole fit of each series: starts, descents, reweighting, and standard errors."""
 
 import math
-
-import numpy as np
+from typing import Any
 
 from verhulst.common.arrays import Floats, Integers
-from verhulst.engine import layout as at
-from verhulst.engine.covariance import describe
-from verhulst.engine.jit.compiler import call_guess, call_stage, entry, helper, merged
-from verhulst.engine.loading import load_points, load_rules, measure
-from verhulst.engine.objective import residuals, roughness
+from verhulst.engine.covariance import describe, dispersion_of
+from verhulst.engine.deviance import residuals, roughness
+from verhulst.engine.jit.compiler import helper, lean_entry, merged
+from verhulst.engine.jit.kernels import call_guess
+from verhulst.engine.loading import load_parameters, load_readings, measure
+from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
 from verhulst.engine.vector_math import clamp
+from verhulst.engine.workspace import UNSOLVED, Workspace, call_stage, carve
 
 # A first descent is trusted only on a long series that it leaves as little but white noise.
 _LONG, _WHITE, _UNEXPLAINED = 30, 1.3, 0.2
-_CHANCE = 5e-4
+_CHANCE = 5e-4  # that pure noise is said to grow
 _RUN = 5  # rises in a row at the end, which noise gives once in 720 series
+_ROUNDING = (
+    1e-28  # of the readings' sum of squares: a smaller sum of squares is no different from 0
+)
+_BETTER = 1e-9  # of a deviance: descents that end closer have found the same optimum
 
 
-@entry
-def solve_rows(
-    job: at.Job,
-    rules: Floats,
+@lean_entry
+def solve_each(
+    settings: Settings,
+    given: Any,
     t: Floats,
     y: Floats,
-    weight: Floats,
+    inverse_sigma: Floats,
     edges: Integers,
-    rows: Floats,
-    out: Floats,
+    memory: tuple[Any, Floats, Floats],
+    results: Any,
+    estimates: Floats,
 ) -> None:
-    """Fit y[edges[i]:edges[i + 1]] for each i. `t` and `weight` are as long as y, or as long as
-    one series if all share them; `weight` may be empty. `rows` is zeroed working space."""
-    small = np.zeros((at.SMALL_ROWS, at.MOST_PARAMETERS))
+    """Fit y[edges[i]:edges[i + 1]] for each i. `t` and `inverse_sigma` are as long as y, or as
+    one series if all share them; the latter may be empty."""
+    arrays = carve(memory[1], memory[2])
     for i in range(edges.size - 1):
-        begin, end = edges[i], edges[i + 1]
+        results[i] = UNSOLVED[0]
+        for j in range(estimates.shape[1]):
+            estimates[i, j] = math.nan
+        begin, end, series = edges[i], edges[i + 1], results[i]
+        work = Workspace(settings, series, memory[0], *arrays)
         times = t[begin:end] if t.size == y.size else t
-        weights = weight[begin:end] if weight.size == y.size else weight
-        result = out[i]
-        for column in range(result.size):
-            result[column] = math.nan
-        n = load_points(job, times, y[begin:end], weights, rows, result)
-        if result[at.CODE] != at.SOLVED:
+        own = inverse_sigma[begin:end] if inverse_sigma.size == y.size else inverse_sigma
+        load_readings(work, times, y[begin:end], own)
+        if series.status != SOLVED:
             continue
-        free = load_rules(rules, small, job.parameters, result[at.SHIFT])
-        if n <= free or not result[at.LAST] > result[at.FIRST]:
-            result[at.CODE] = at.TOO_FEW_POINTS
+        load_parameters(work, given)
+        if series.n <= series.free or not series.last > series.first:
+            series.status = TOO_FEW_POINTS
         else:
-            _solve(job, rows, small, n, result)
+            _solve(work, estimates[i])
 
 
 @merged
-def _solve(job: at.Job, rows: Floats, small: Floats, n: int, out: Floats) -> None:
-    measure(job, rows, small, n, out)
-    free = int(small[at.FACTS, at.FREE])
-    out[at.GROWS] = small[at.FACTS, at.NORM] > 0
-    if job.screen:
-        call_stage(job.screen, job, rows, small, n)
-    cost = _best_descent(job, rows, small, n, out[at.TSS])
-    if not cost < math.inf:
-        out[at.CODE] = at.NOT_CONVERGED
+def _solve(work: Workspace, out: Floats) -> None:
+    settings, series = work.settings, work.series
+    measure(work)
+    series.grows = series.norm > 0
+    if settings.screen:
+        call_stage(settings.screen, work)
+    deviance = _best_descent(work)
+    if not deviance < math.inf:
+        series.status = NOT_CONVERGED
         return
-    if job.settle:
-        cost = call_stage(job.settle, job, rows, small, n)
-    out[at.COST], out[at.SIZE] = cost, small[at.FACTS, at.SIZE_NOW]
-    out[at.RSS] = residuals(job, rows, small, n)
-    if job.errors == at.POISSON:
-        out[at.DISPERSION] = 1.0
-    elif job.errors == at.NEGBIN:
-        out[at.DISPERSION] = n / (n - free)  # maximum likelihood understates the spread by this
-    elif job.robust:
-        out[at.DISPERSION] = small[at.FACTS, at.ROBUST_DISPERSION]
-    else:
-        out[at.DISPERSION] = cost / (n - free)
-    out[at.GROWS] = _grows(job, rows, small, n, out)
-    describe(job, small, out)
+    series.deviance = call_stage(settings.reweight, work) if settings.reweight else deviance
+    series.rss = residuals(work)
+    series.dispersion = dispersion_of(settings.noise, series)
+    series.grows = series.grows if settings.increments else _grows(work)
+    describe(work, out)
 
 
 @merged
-def _grows(job: at.Job, rows: Floats, small: Floats, n: int, out: Floats) -> bool:
+def _grows(work: Workspace) -> bool:
     """False for constant readings, or ones that jump about and that the fit does not explain."""
-    if job.increments:
-        return bool(out[at.GROWS])
-    if not out[at.TSS] > 1e-28 * small[at.FACTS, at.NORM]:
+    series, n, target = work.series, work.series.n, work.target
+    if not series.tss > _ROUNDING * series.norm:
         return False
-    if out[at.ROUGHNESS] < out[at.TSS] or job.robust:
+    if series.roughness < series.tss or work.settings.noise.robust:
         return True
     run = 0
-    while run < min(n - 1, _RUN) and rows[at.TARGET, n - 1 - run] > rows[at.TARGET, n - 2 - run]:
+    while run < min(n - 1, _RUN) and target[n - 1 - run] > target[n - 2 - run]:
         run += 1
-    if run == _RUN:
-        return True
     # This power is the chance of so good a fit to pure noise, by an F test on two parameters.
-    unexplained = out[at.RSS] / out[at.TSS]
-    return bool(unexplained < _UNEXPLAINED or unexplained ** (0.5 * max(n - 3, 1)) < _CHANCE)
+    unexplained = series.rss / series.tss
+    chance: float = unexplained ** (0.5 * max(n - 3, 1))
+    return run == _RUN or unexplained < _UNEXPLAINED or chance < _CHANCE
 
 
 @merged
-def _best_descent(job: at.Job, rows: Floats, small: Floats, n: int, tss: float) -> float:
-    q, best, last_is_best = job.parameters, math.inf, False
-    given = False
+def _best_descent(work: Workspace) -> Any:
+    settings, series, parameters = work.settings, work.series, work.parameters
+    q, best, last_is_best, given = settings.parameters, math.inf, False, False
     for j in range(q):
-        given = given or not math.isnan(small[at.START, j])
-    for attempt in range(-1 if given else 0, job.attempts):
-        _start(job, rows, small, n, attempt)
-        cost = call_stage(job.descend, job, rows, small, n)
-        last_is_best = cost < best * (1 - 1e-9) - 1e-28 * small[at.FACTS, at.NORM]
+        given = given or not math.isnan(parameters[j].start)
+    for attempt in range(-1 if given else 0, settings.attempts):
+        _start(work, attempt)
+        deviance = call_stage(settings.descend, work)
+        last_is_best = deviance < best * (1 - _BETTER) - _ROUNDING * series.norm
         if not last_is_best:
             continue
-        best = cost
+        best = deviance
         for j in range(q):
-            small[at.BEST, j] = small[at.CURRENT, j]
-        if n >= _LONG and job.errors <= at.LOGNORMAL:
-            rss = residuals(job, rows, small, n)
-            if rss < _UNEXPLAINED * tss and roughness(rows[at.RESIDUAL], n) > _WHITE * rss:
+            parameters[j].best = work.current[j]
+        if series.n >= _LONG and settings.noise.least_squares:
+            rss = residuals(work)
+            if (
+                rss < _UNEXPLAINED * series.tss
+                and roughness(work.residual, series.n) > _WHITE * rss
+            ):
                 break
     if last_is_best or best == math.inf:
         return best
     for j in range(q):
-        small[at.CURRENT, j] = small[at.BEST, j]
-    return call_stage(job.descend, job, rows, small, n)
+        work.current[j] = parameters[j].best
+    return call_stage(settings.descend, work)
 
 
 @helper
-def _start(job: at.Job, rows: Floats, small: Floats, n: int, attempt: int) -> None:
-    """Set CURRENT to a guess. Attempt -1 is the caller's own start, completed by a guess."""
-    q, p, sign = job.parameters, small[at.CURRENT], small[at.FACTS, at.SIGN]
-    known, complete = small[at.TRIAL], True
+def _start(work: Workspace, attempt: int) -> None:
+    """Set `current` to a guess. Attempt -1 is the caller's own start, completed by a guess."""
+    settings, parameters, p, known = work.settings, work.parameters, work.current, work.trial
+    q, n, sign, complete = settings.parameters, work.series.n, work.series.sign, True
     for j in range(q):
-        known[j] = small[at.HELD, j]
-        if attempt < 0 and math.isnan(known[j]):
-            known[j] = small[at.START, j]
-        p[j] = known[j] * (sign if small[at.VALUE_POWER, j] else 1.0)
+        each = parameters[j]
+        known[j] = each.start if attempt < 0 and math.isnan(each.fixed) else each.fixed
+        p[j] = known[j] * (sign if each.value_power else 1.0)
         complete = complete and not math.isnan(known[j])
     if not complete:
-        floor = _levels(job, rows, n, sign)
-        call_guess(job.guess, rows[at.X, :n], rows[at.SCRATCH, :n], max(attempt, 0), p)
-        if job.baseline:
+        floor = _upright(work.y[:n], sign, settings.baseline, settings.increments, work.scratch)
+        call_guess(settings.guess, work.x[:n], work.scratch[:n], max(attempt, 0), p)
+        if settings.baseline:
             p[q - 1] = floor
     for j in range(q):
-        guessed = p[j] * (sign if small[at.VALUE_POWER, j] else 1.0)
-        low, high = small[at.LOW, j], small[at.HIGH, j]
-        p[j] = clamp(guessed if math.isnan(known[j]) else known[j], low, high)
+        each = parameters[j]
+        guessed = p[j] * (sign if each.value_power else 1.0)
+        p[j] = clamp(guessed if math.isnan(known[j]) else known[j], each.low, each.high)
 
 
 @helper
-def _levels(job: at.Job, rows: Floats, n: int, sign: float) -> float:
-    """Set SCRATCH to the series as a positive curve that starts from zero; return its floor."""
-    levels, floor = rows[at.SCRATCH], 0.0
-    if job.baseline:
-        floor = math.inf
-        for i in range(n):
-            floor = min(floor, rows[at.Y, i])
-    for i in range(n):
-        levels[i] = sign * rows[at.Y, i] - floor
-    if job.increments:
-        for i in range(1, n):
-            levels[i] += levels[i - 1]  # too high if times repeat, which a descent soon corrects
+def _upright(y: Floats, sign: float, baseline: bool, increments: bool, out: Floats) -> float:
+    """Set `out` to the series as a positive curve that starts from zero; return its floor."""
+    floor = math.inf if baseline else 0.0
+    for i in range(y.size if baseline else 0):
+        floor = min(floor, y[i])
+    for i in range(y.size):
+        out[i] = sign * y[i] - floor
+    for i in range(1, y.size if increments else 0):
+        out[i] += out[i - 1]  # too high if times repeat, which a descent soon corrects
     return floor

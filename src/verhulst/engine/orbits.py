@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import Kernel, call_curve, curve_kernel, entry, helper
+from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.kernels import Kernel, call_curve, curve_kernel
 from verhulst.engine.jit.user_step import UserStep
 from verhulst.engine.solver import plain
+from verhulst.engine.vector_math import SMALLEST_NORMAL
 
 Step = Kernel | UserStep
 
 BLOCK = 256  # orbits that advance together: their states and parameters stay in the fastest cache
 _LINE = 8  # floats in a cache line
-_SMALLEST_NORMAL = 2.0**-1022
-_FLUSH_EVERY = 32
+_FLUSH_EVERY = 32  # steps; often enough that few are taken on subnormal numbers
+_STRIDE = 32  # orbits in one turn of an unrolled vector loop
 _UNWANTED = np.empty((0, 0))
 
 
@@ -54,7 +56,7 @@ def _iterate(
     for first in range(0, N.size, BLOCK):
         count = min(BLOCK, N.size - first)
         # A few spare orbits cost less than the scalar end of a vector loop.
-        width = count if count < _LINE else -(-count // 32) * 32
+        width = count if count < _LINE else -(-count // _STRIDE) * _STRIDE
         for i in range(width):
             source = first + min(i, count - 1)
             space[i] = N[source]
@@ -105,7 +107,7 @@ def _flush(state: Floats, k: int) -> None:
     # A dying orbit can stick at a subnormal number, on which arithmetic is many times slower.
     if k % _FLUSH_EVERY == _FLUSH_EVERY - 1:
         for i in range(state.size):
-            state[i] = 0.0 if abs(state[i]) < _SMALLEST_NORMAL else state[i]
+            state[i] = 0.0 if abs(state[i]) < SMALLEST_NORMAL else state[i]
 
 
 @entry

@@ -1,6 +1,9 @@
-"""What the engine is told about a fit, apart from the readings."""
+"""What the engine is told about a fit, apart from the readings, and its verdicts."""
 
 from enum import IntEnum
+from typing import Any, NamedTuple
+
+SOLVED, TOO_FEW_POINTS, BAD_VALUES, NOT_CONVERGED = range(4)  # what became of a series
 
 
 class Anchor(IntEnum):
@@ -9,3 +12,44 @@ class Anchor(IntEnum):
     ZERO = 0
     FIRST = 1  # at the first reading
     STEP_BEFORE = 2  # one step before that
+
+
+class Noise(NamedTuple):
+    """A likelihood's traits, which `fitting.likelihoods` explains, and how to weigh readings."""
+
+    least_squares: bool
+    logarithmic: bool
+    counts: bool
+    estimates_size: bool
+    lowest: float
+    least_mean: float
+    least_variance: float
+    size: float  # the negative binomial's, or where its estimate starts
+    robust: bool
+
+
+class Settings(NamedTuple):
+    """What is the same for every series of a batch. The first six are kernels' addresses."""
+
+    curve: int
+    guess: int
+    deviance: int  # 0 for normal errors, whose sum of squares the engine has built in
+    descend: int
+    screen: int  # 0 to leave gross spikes in the first search
+    reweight: int  # 0 if neither weights nor size are estimated
+    noise: Noise
+    attempts: int  # how many guesses to try
+    parameters: int  # how many, the baseline included
+    increments: bool
+    baseline: bool
+    anchor: int
+    origin: float  # where the clock starts under Anchor.ZERO
+    tolerance: float = 1e-11  # a descent ends when a step could gain only this share of deviance
+
+
+def _blank(kind: Any) -> Any:
+    fields = getattr(kind, "__annotations__", None)
+    return kind(*map(_blank, fields.values())) if fields else kind()
+
+
+BLANK: Settings = _blank(Settings)  # stands for the type when the engine is compiled ahead of use

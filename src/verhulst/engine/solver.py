@@ -1,47 +1,80 @@
 """The engine as Python calls it: fit series, or evaluate a kernel."""
 
-from typing import Any
+from collections import namedtuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats, Integers
-from verhulst.engine import layout as at
-from verhulst.engine.jit.compiler import Kernel, call_curve, entry
-from verhulst.engine.multistart import solve_rows
+from verhulst.engine.jit.compiler import lean_entry
+from verhulst.engine.jit.kernels import Kernel, call_curve
+from verhulst.engine.multistart import solve_each
+from verhulst.engine.settings import Settings
+from verhulst.engine.workspace import (
+    PARAMETER,
+    UNSOLVED,
+    ParameterState,
+    SeriesState,
+    Workspace,
+    allocate,
+)
+
+_Fields = namedtuple("_Fields", SeriesState.__annotations__)  # type: ignore[misc]
+_WEIGHT = Workspace._fields.index("weight") - Workspace._fields.index("x")
 
 
-def solve_one(
-    job: at.Job, rules: Floats, t: Floats, y: Floats, weight: Floats
-) -> tuple[Floats, Floats]:
-    """One result, covariance included, and the weights that the fit ended with."""
-    q = job.parameters
-    rows = np.zeros((at.ROWS, y.size + at.LANES))
-    out = np.empty((1, at.ESTIMATES + q * (2 + q)))
-    solve_rows(job, rules, t, y, weight, np.array((0, y.size), dtype=np.int64), rows, out)
-    return out[0], rows[at.WEIGHT, : y.size].copy()
+class Batch(NamedTuple):
+    """Series i is y[edges[i]:edges[i + 1]], sorted by time. NaN is a missing reading."""
+
+    t: Floats  # as long as y, or as one series if they share their times
+    y: Floats
+    inverse_sigma: Floats  # like t, or empty
+    edges: Integers
 
 
-def solve_many(
-    job: at.Job,
-    rules: Floats,
-    t: Floats,
-    y: Floats,
-    weight: Floats,
-    edges: Integers,
-    covariance: bool = False,
-) -> Floats:
-    """A result for each y[edges[i]:edges[i + 1]], on the calling thread."""
-    width = (int(np.diff(edges).max(initial=0)) // at.LANES + 1) * at.LANES
-    # Each row starts on a cache line, so that no vector load straddles two.
-    space = np.zeros(at.ROWS * width + at.LANES)
-    skip = -space.ctypes.data // 8 % at.LANES
-    rows = space[skip : skip + at.ROWS * width].reshape(at.ROWS, width)
-    out = np.empty(
-        (edges.size - 1, at.ESTIMATES + job.parameters * (2 + job.parameters * covariance))
+class Results(NamedTuple):
+    """A row for each series. Times are on its own clock, which starts at its `shift`."""
+
+    series: Any  # records with the fields of `workspace.SeriesState`
+    theta: Floats
+    stderr: Floats
+    covariance: Floats  # flattened; empty unless it was asked for
+    weights: Floats  # that the last series ended with
+
+    def first(self) -> Any:
+        """The first record as Python's numbers, far sooner than a field at a time."""
+        return _Fields._make(self.series.item(0))
+
+
+EMPTY_BATCH = Batch(np.empty(0), np.empty(0), np.empty(0), np.zeros(1, np.int64))
+
+
+def parameter_table(rows: Iterable[tuple[Any, ...]]) -> Any:
+    """From each parameter's fixed, start, low, high, logged, is_time and the powers of its unit."""
+    return np.array(
+        [row + (0,) * (len(ParameterState.__annotations__) - len(row)) for row in rows], PARAMETER
     )
-    solve_rows(job, rules, plain(t), plain(y), plain(weight), plain(edges), rows, out)
-    return out
+
+
+def solve(settings: Settings, table: Any, readings: Batch, covariance: bool = False) -> Results:
+    """Fit each series, on the calling thread."""
+    q, count = settings.parameters, readings.edges.size - 1
+    longest = readings.y.size if count < 2 else int(np.diff(readings.edges).max())
+    memory = allocate(q, longest, count > 1)
+    series, out = np.empty(count, UNSOLVED.dtype), np.empty((count, q * (2 + q * covariance)))
+    t, y, inverse_sigma, edges = map(plain, readings)
+    solve_each(settings, table, t, y, inverse_sigma, edges, memory, series, out)
+    return Results(series, out[:, :q], out[:, q : 2 * q], out[:, 2 * q :], memory[1][_WEIGHT])
+
+
+def blank_series(**fields: float) -> Any:
+    """A series' record, for a fit by another solver that shares the engine's statistics."""
+    record = UNSOLVED.copy().view(np.recarray)[0]
+    for name, value in fields.items():
+        record[name] = value
+    return record
 
 
 def plain(array: NDArray[Any]) -> NDArray[Any]:
@@ -52,25 +85,24 @@ def plain(array: NDArray[Any]) -> NDArray[Any]:
 def values(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
     """The model for each row of `parameters`. `x` is one row for all, or a row for each."""
     x, parameters = np.atleast_2d(x), np.atleast_2d(parameters)
-    out = np.empty((len(parameters), x.shape[1]))
-    _values(kernel.address, plain(x), plain(parameters), _scratch(x.shape[1]), out)
+    out, rows = (
+        np.empty((len(parameters), x.shape[1])),
+        np.empty((1 + parameters.shape[1], x.shape[1])),
+    )
+    _values(kernel.address, plain(x), plain(parameters), rows, out)
     return out
 
 
 def jacobian(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
     """The model's derivatives at x, a column for each parameter."""
-    scratch = _scratch(x.size)
-    _values(kernel.address, plain(x[None]), plain(parameters[None]), scratch, np.empty((1, x.size)))
-    return scratch[1 : 1 + parameters.size].T
+    rows = np.zeros((1 + parameters.size, x.size))
+    _values(kernel.address, plain(x[None]), plain(parameters[None]), rows, rows[:1])
+    return rows[1:].T
 
 
-def _scratch(n: int) -> Floats:
-    return np.zeros((1 + at.MOST_PARAMETERS, n))
-
-
-@entry
-def _values(address: int, x: Floats, parameters: Floats, scratch: Floats, out: Floats) -> None:
+@lean_entry
+def _values(address: int, x: Floats, parameters: Floats, rows: Floats, out: Floats) -> None:
     for row in range(len(parameters)):
-        call_curve(address, x[row if len(x) > 1 else 0], parameters[row], scratch)
+        call_curve(address, x[row if len(x) > 1 else 0], parameters[row], rows)
         for i in range(out.shape[1]):
-            out[row, i] = scratch[0, i]
+            out[row, i] = rows[0, i]

@@ -9,7 +9,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from verhulst.engine.jit.compiler import inlined
+from verhulst.engine.jit.compiler import INTERPRETED, inlined
 
 _LOG2_E = 1 / math.log(2)
 # ln 2 in two parts. The first has few enough bits that a whole multiple of it is exact.
@@ -19,22 +19,33 @@ _LN2_LOW = 1.4286068203094173e-06
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_SMALLEST_NORMAL = 2.0**-1022
+SMALLEST_NORMAL = 2.0**-1022
+_UNDERFLOWS, _OVERFLOWS = -746.0, 710.0  # exponents whose results are 0 and infinity
+_ROOT_TWO_LESS_ONE = 0.4142  # above it, (1 + x)/2 is nearer to 1 than 1 + x is
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(2, 14))
 _LOG_SERIES = tuple(2 / power for power in range(3, 23, 2))
 
 
-def _bit_cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+def _reinterpreter(source: str, target: str) -> Callable[[Any], Any]:
+    """A function that reads the bits of one type as the other."""
+    if INTERPRETED:
+        return lambda x: np.asarray(x, source).view(target)[()]
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+    signature = getattr(types, target)(getattr(types, source))
+    cast: Callable[[Any], Any] = intrinsic(lambda _, x: (signature, emit))
+    return cast
 
 
-_bits: Callable[[float], int] = intrinsic(lambda _, x: (types.int64(types.float64), _bit_cast))
-_float: Callable[[int], float] = intrinsic(lambda _, x: (types.float64(types.int64), _bit_cast))
+_bits: Callable[[float], int] = _reinterpreter("float64", "int64")
+_float: Callable[[int], float] = _reinterpreter("int64", "float64")
 
 
 @inlined
 def clamp(x: float, low: float, high: float) -> float:
-    """x held between low and high. NaN stays NaN."""
+    """x kept between low and high. NaN stays NaN."""
     x = low if x < low else x
     return high if x > high else x
 
@@ -42,7 +53,7 @@ def clamp(x: float, low: float, high: float) -> float:
 @inlined
 def exp(x: float) -> float:
     """e^x, as 2^k e^f with |f| at most ln(2)/2."""
-    x = clamp(x, -746.0, 710.0)
+    x = clamp(x, _UNDERFLOWS, _OVERFLOWS)
     rounded = x * _LOG2_E + _ROUNDER
     k = rounded - _ROUNDER
     f = (x - k * _LN2_HIGH) - k * _LN2_LOW
@@ -62,7 +73,7 @@ def exp(x: float) -> float:
 @inlined
 def log(x: float) -> float:
     """ln x, as k ln 2 + ln m with m within a factor √2 of 1."""
-    tiny = x < _SMALLEST_NORMAL
+    tiny = x < SMALLEST_NORMAL
     bits = _bits(x * 2.0**54 if tiny else x)
     power = (bits - _SQRT_HALF_BITS) >> 52
     f = _float(bits - (power << 52)) - 1.0
@@ -75,7 +86,7 @@ def log(x: float) -> float:
 @inlined
 def log1p_unit(x: float) -> float:
     """ln(1 + x) for x from 0 to 1, accurate however small x is."""
-    upper = x > 0.4142
+    upper = x > _ROOT_TWO_LESS_ONE
     series = _twice_artanh((x - 1.0 if upper else x) / (x + 3.0 if upper else x + 2.0))
     return series + (_LN2_HIGH + _LN2_LOW if upper else 0.0)
 

@@ -16,6 +16,7 @@ from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
 
 _MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
+MOST_NAMED = 6  # rows in a message; the rest are counted
 _SAME_TIME = 0.1  # of a step: nearer times are one row of a forecast
 _NEARLY_MONTHS = 0.05  # a step this close to whole months follows the calendar
 MONTH_VARIATION = 0.12  # of a month: by how much the lengths of months differ
@@ -106,9 +107,11 @@ class Dataset:
     def name_rows(self, chosen: Mask) -> str:
         """The chosen readings, by row of the input and by time."""
         places = np.flatnonzero(chosen)
-        named = [f"{self.rows[i] + 1} (t = {self.name_time(self.t[i])})" for i in places[:6]]
+        named = [
+            f"{self.rows[i] + 1} (t = {self.name_time(self.t[i])})" for i in places[:MOST_NAMED]
+        ]
         named += [""] * (places.size - len(named))
-        return f"{'row' if places.size == 1 else 'rows'} {listed(named, most=6)}"
+        return f"{'row' if places.size == 1 else 'rows'} {listed(named, most=MOST_NAMED)}"
 
     def name_time(self, t: float) -> str:
         return time_text(self.clock.time(t))
@@ -136,13 +139,14 @@ def make_dataset(
     if not complete or np.count_nonzero(times[1:] < times[:-1]):
         timed = timed[np.argsort(times[timed], kind="stable")]
     rows = timed if complete else timed[~np.isnan(values[timed])]
+    all_t = times[timed]
     return Dataset(
-        times[rows],
+        all_t if complete else times[rows],
         values[rows],
         weight[rows] if weight.size else weight,
         rows,
         clock,
-        times[timed],
+        all_t,
         _name(t),
         _name(y),
         None if censored is None else _censoring(_column(censored, "censored", times), rows),

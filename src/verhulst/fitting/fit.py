@@ -43,7 +43,7 @@ def fit(
         errors: "normal", "lognormal", "poisson" or "negbin".
         increments: Each value is the amount in the period that ends at its time.
         robust: Give wild readings little or no weight.
-        fixed: Parameters to hold, by name.
+        fixed: Values for parameters that are not to be fitted, by name.
         start: Where to begin the search, by name or in order. A plain function needs it.
         bounds: (low, high) by parameter; None leaves an end open.
         sigma: The relative standard deviation of each reading.
@@ -52,9 +52,18 @@ def fit(
             the first observation.
         pairs: For a map, take t and y as stock and recruits.
 
+    Returns:
+        A `Fit`, with `params`, `derived`, `stderr` and `predict`.
+
     Raises:
         InputError: The data or an option cannot be used.
         FitError: There is no usable fit.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> fit = vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98])
+        >>> round(fit.params["K"]), round(fit.derived["doubling_time"], 1)
+        (100, 0.7)
     """
     options = FitOptions(errors, increments, robust, baseline, pairs, origin, fixed, start, bounds)
     found = fit_problem(make_problem(t, y, model, options, sigma))

@@ -1,15 +1,20 @@
 """The error models: how readings scatter about their mean."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
 from verhulst.common.errors import InputError
+from verhulst.engine.deviance import deviance_kernel
+from verhulst.engine.irls import size_terms
 from verhulst.engine.jit.compiler import shared
+from verhulst.engine.jit.kernels import Kernel
+from verhulst.engine.settings import Noise
 from verhulst.fitting.dataset import Dataset
 
 ErrorModel = Literal["normal", "lognormal", "poisson", "negbin"]
@@ -40,7 +45,7 @@ class Likelihood(ABC):
     @staticmethod
     @abstractmethod
     def variance(mean: Any, size: float) -> Any:
-        """Of a residual, up to the dispersion."""
+        """Of a residual, up to the dispersion: an array like `mean`, or else 1."""
 
     @staticmethod
     @abstractmethod
@@ -56,6 +61,21 @@ class Likelihood(ABC):
     def noise_parameters(self) -> int:
         """How many numbers are estimated to describe the noise."""
         return int(not self.counts) + self.estimates_size
+
+    def at_size(self, size: float) -> Self:
+        return self if size == self.size else replace(self, size=size)
+
+    def noise(self, robust: bool) -> Noise:
+        """The traits above, as the engine takes them."""
+        traits = self.logarithmic, self.counts, self.estimates_size
+        floors = float(self.lowest), float(self.least_mean), float(self.least_variance)
+        return Noise(isinstance(self, Normal), *traits, *floors, self.size, robust)
+
+    @classmethod
+    @functools.cache
+    def kernel(cls) -> Kernel:
+        name = f"{cls.__module__}:{cls.__name__}"
+        return deviance_kernel(name, cls.variance, cls.deviance, cls.logarithmic)
 
     def check(self, data: Dataset) -> None:
         """Raise if these errors cannot have produced the readings."""
@@ -98,11 +118,12 @@ class Likelihood(ABC):
         return np.sqrt(self.variance(mean, self.size)) * (mean if self.logarithmic else 1.0)
 
     def displaced(self, mean: Floats, errors: Floats) -> Floats:
-        """The readings that have these Pearson residuals."""
-        moves: Floats = errors * np.sqrt(self.variance(mean, self.size))
+        """The readings that have these Pearson residuals, which are overwritten."""
+        if np.ndim(variance := self.variance(mean, self.size)):
+            errors *= np.sqrt(variance)
         if self.logarithmic:
-            return np.asarray(mean * np.exp(np.minimum(moves, _LARGEST_LOG)))
-        return np.add(moves, mean, out=moves)
+            return np.asarray(mean * np.exp(np.minimum(errors, _LARGEST_LOG)))
+        return np.add(errors, mean, out=errors)
 
 
 class Normal(Likelihood):
@@ -168,8 +189,7 @@ class Counts(Likelihood):
         total = y * np.log(mean) - gammaln(y + 1)
         if size == math.inf:
             return float(np.sum(total - mean))
-        total += gammaln(y + size) - gammaln(size) - y * np.log(size + mean)
-        return float(np.sum(total - size * np.log1p(mean / size)))
+        return float(total.sum() + size_terms(y, mean, weights, size))
 
     def draw(self, mean: Floats, random: np.random.Generator) -> Floats:
         """A random count for each mean."""

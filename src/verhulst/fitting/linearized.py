@@ -11,7 +11,7 @@ from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 
-HEADROOM = 1.2
+HEADROOM = 1.2  # K over the highest reading, where the user assumes none
 
 
 def linearize(t: Any, y: Any, K: float | None = None) -> Fit:

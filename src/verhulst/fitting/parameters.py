@@ -12,6 +12,7 @@ from verhulst.common.arrays import Floats, Mask, as_number
 from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.frozen import frozen
+from verhulst.engine.solver import parameter_table
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.curve import BASELINE
@@ -45,9 +46,16 @@ class ParameterSpec:
         return np.array([each.logged for each in self.quantities])
 
     @functools.cached_property
-    def is_time(self) -> Mask:
-        """Which are points on the clock, and so move with its origin."""
-        return np.array([each.unit is Unit.TIME for each in self.quantities])
+    def is_time(self) -> Floats:
+        """1 for a point on the clock, which moves with its origin, and otherwise 0."""
+        return np.array([each.unit is Unit.TIME for each in self.quantities], float)
+
+    @functools.cached_property
+    def table(self) -> Any:
+        """All of this as the engine's records."""
+        numbers = self.fixed, self.start, self.low, self.high, self.logged, self.is_time
+        powers = zip(*(each.unit.value[:2] for each in self.quantities), strict=True)
+        return parameter_table(zip(*numbers, *powers, strict=True))
 
     def clipped(self, theta: Floats) -> Floats:
         return np.clip(theta, self.low, self.high)

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import Kernel
+from verhulst.engine.jit.kernels import Kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.solver import values
 from verhulst.models.base import Model, Quantity, Unit
@@ -26,7 +26,9 @@ LANDMARKS = (
     Quantity("t_90", "when the curve is at 90% of K", Unit.TIME),
     SHARE_OF_LIMIT,
 )
-# Exponents are held to this, so that their squares and products stay finite.
+_UNDERFLOWN = 1e-100  # of the last value. Kernels stop short of zero, so less is not the curve's
+LEAST_EXPONENT = 1e-130  # its square is still a normal float, on which arithmetic is fast
+# Exponents are kept to this, so that their squares and products stay finite.
 LARGEST_EXPONENT = 300.0
 
 
@@ -73,8 +75,7 @@ class Curve(Formula):
     def derive_all(self, p: Floats, ends: Floats, shift: Floats | float) -> dict[str, Floats]:
         first, last = values(self.kernel, ends, p).T
         with np.errstate(all="ignore"):
-            # Kernels stop short of zero, and a value this small is not the curve's own.
-            first = np.where(np.abs(first) < 1e-100 * np.abs(last), 0.0, first)
+            first = np.where(np.abs(first) < _UNDERFLOWN * np.abs(last), 0.0, first)
             found = {"N0": first, **self.derive(*p.T), **self.derive_on_clock(shift, *p.T)}
             if self.limit:
                 found["share_of_limit"] = last / p[:, self.names.index(self.limit)]

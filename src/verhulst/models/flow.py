@@ -11,7 +11,7 @@ import numpy as np
 from verhulst.common.arrays import Floats, as_number
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import counted
-from verhulst.engine.jit.compiler import Kernel, curve_kernel
+from verhulst.engine.jit.kernels import Kernel, curve_kernel
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.catalogue import find_model
 from verhulst.models.starts.flows import Clues
@@ -19,6 +19,7 @@ from verhulst.models.starts.flows import Clues
 Rest = tuple[tuple[float, ...], str]  # an equilibrium's states, and its kind
 Solve = Callable[[Floats, Floats], Floats]  # parameters and times to a row of states for each time
 
+ROUNDING = 1e-12  # numbers within this share of an edge case differ from it by rounding alone
 R = Quantity("r", "the growth rate", Unit.RATE, logged=True)
 K = Quantity("K", "the carrying capacity", Unit.VALUE, logged=True)
 
@@ -133,10 +134,19 @@ def define_flow(
     Args:
         function: Returns the rate of change of each state. Its arguments, in any order, are the
             states, the parameters and, if it needs the time, `t`. A parameter with a default is
-            held at it in a fit unless `start` or `bounds` names it.
+            fixed at it in a fit unless `start` or `bounds` names it.
         states: Which arguments are states, in the order in which their rates are returned.
         name: What reports call the model; by default the function's name.
         signed: The parameters and states that may be negative.
+
+    Returns:
+        The model. Each state adds a parameter for its starting value, such as `N0`.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> decay = vh.define_flow(lambda N, k: -k * N)
+        >>> vh.simulate(decay, [0, 1], k=1, N0=100)["N"].round(2).tolist()
+        [100.0, 36.79]
     """
     if not callable(function):
         raise InputError("define_flow takes a function that returns the rates of change.")

@@ -14,6 +14,7 @@ from verhulst.fitting.dataset import Dataset, require_even_steps
 Order = tuple[int, int, int]
 # All are differenced once, with drift, so that their likelihoods can be compared.
 _ORDERS = ((0, 1, 0), (1, 1, 0), (0, 1, 1), (1, 1, 1))
+_FEWEST = 6  # their five differences leave one to spare for the largest order's four parameters
 
 
 def require() -> None:
@@ -25,8 +26,10 @@ def require() -> None:
 
 def choose(data: Dataset) -> tuple[Order, float]:
     """The order of least AICc, and the RSS of its forecasts one step ahead."""
-    if data.y.size < 6:
-        raise InputError(f"Too few points: arima needs at least 6 readings, but has {data.y.size}.")
+    if data.y.size < _FEWEST:
+        raise InputError(
+            f"Too few points: arima needs at least {_FEWEST} readings, but has {data.y.size}."
+        )
     require_even_steps(data, "arima")
     fits = {order: found for order in _ORDERS if (found := _fit(data.y, order))}
     if not fits:

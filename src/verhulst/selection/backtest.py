@@ -7,14 +7,15 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 
-_ORIGINS, _FEWEST = 5, 5
+_ORIGINS, _FEWEST = 5, 5  # forecasts; known times, one more than any usual curve's parameters
+_REACH = 1 / 8  # of the series: far enough for curves to part, near enough for several origins
 
 
 def splits(when: Floats) -> list[tuple[Mask, Mask]]:
     """What is known and what is to be forecast, at origins through the second half of the series.
     Each forecast covers an eighth of it."""
     times = np.unique(when)
-    reach = max(round(times.size / 8), 1)
+    reach = max(round(times.size * _REACH), 1)
     first, last = max(times.size // 2, _FEWEST), times.size - reach
     counts = (
         np.unique(np.linspace(first, last, _ORIGINS).round().astype(int)) if first <= last else ()

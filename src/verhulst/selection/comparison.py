@@ -38,18 +38,25 @@ def compare(
     baseline: bool = False,
     pairs: bool = False,
 ) -> pd.DataFrame:
-    """Rank models on one series, best first.
-
-    `weight` is Akaike's. `backtest_error` is the root mean square error of forecasts made from
-    earlier parts of the series. Models whose likelihood cannot be set beside that of the first one
-    listed have no `aicc`, and follow in order of backtest; `note` says why.
+    """Rank models on one series.
 
     Args:
         models: By default the usual curves, with "grey" and, if statsmodels is installed,
             "arima" as baselines; with `pairs`, the maps. A Fit to the same data may be listed too.
-        fixed: Holds a parameter in every model that has it.
+        fixed: Applies to every model that has the parameter.
+        t, y, errors, increments, robust, sigma, baseline, pairs: As for `fit`.
 
-    The other arguments are those of `fit`.
+    Returns:
+        A row for each model, best first. `weight` is Akaike's. `backtest_error` is the root mean
+        square error of forecasts made from earlier parts of the series. Models whose likelihood
+        cannot be set beside that of the first one listed have no `aicc`, and follow in order of
+        backtest; `note` says why.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> table = vh.compare(range(8), [5, 12, 27, 50, 73, 88, 95, 98], ["gompertz", "logistic"])
+        >>> table["model"].tolist()
+        ['logistic', 'gompertz']
     """
     options = FitOptions(errors, increments, robust, baseline, pairs, fixed=fixed)
     return rank(models, options, (t, y, sigma))

@@ -17,6 +17,8 @@ from verhulst.uncertainty.profile import Profiler
 from verhulst.uncertainty.sampling import bootstrap
 
 Method = Literal["profile", "wald", "bootstrap"]
+_REPLICATES = {True: 2000, False: 200}  # by whether the engine refits, which is far quicker
+_FEWEST_REPLICATES = 20  # fewer have no 5% to cut off
 Ends = tuple[float, float]
 
 
@@ -39,11 +41,22 @@ def intervals(
     """An interval for each parameter and derived quantity, supposing that the model is right.
 
     Args:
+        fit: From `fit`, or an analysis's `.fit`.
         method: "profile" follows the likelihood, "wald" is the estimate ± t standard errors, and
-            "bootstrap" refits to simulated data. An open end is infinite, or zero for a
-            quantity that must be positive.
+            "bootstrap" refits to simulated data.
+        level: The confidence level.
+        seed: For the bootstrap.
         names: Only these quantities.
         replicates: For the bootstrap: 2,000 on the compiled engine, and otherwise 200.
+
+    Returns:
+        (low, high) by name. An open end is infinite, or zero for a quantity that must be positive.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> low, high = vh.intervals(vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98]))["K"]
+        >>> 99 < low < 100 < high < 101
+        True
     """
     estimate = estimate_of(fit, "intervals")
     if method not in get_args(Method):
@@ -56,8 +69,8 @@ def intervals(
     problem, found = estimate.problem, Intervals()
     quantile = quantile_for(problem, level)
     if method == "bootstrap":
-        default = 2000 if problem.compiled else 200
-        found.replicates = as_count(default if replicates is None else replicates, "replicates", 20)
+        count = _REPLICATES[problem.compiled] if replicates is None else replicates
+        found.replicates = as_count(count, "replicates", _FEWEST_REPLICATES)
         ends, found.failed = _bootstrap(estimate, wanted, level, found.replicates, seed)
     elif method == "profile" and estimate.status != "no_growth":
         profiler = Profiler(estimate, quantile)

@@ -15,6 +15,14 @@ _FARTHEST_LOG, _FARTHEST = (
     1e4,
 )  # the latter in the quantity's scales; beyond them an end is open
 _CLOSE = 1e-5  # of the quantile
+_EXACT, _AT_REACH = 1e-11, 1 - 1e-12  # within rounding: of no error; of the farthest point
+# Newton's method ends on a step this short, in standard errors, and gives up on one this many
+_NEWTON_STEPS, _SHORT_STEP, _WILD_STEP = 25, 1e-3, 10  # quantiles long.
+_MOST_STRIDES, _FIRST_STRIDE = 60, 0.1  # of a walk; the latter in scales, at most
+# A stride's growth, tries at a crossing and slips off a ridge, by whether the engine refits. SciPy,
+_EFFORT = {True: (2, 40, 8), False: (3, 9, 1)}  # as under a spring, is a hundred times slower.
+_SPRING_PLAY, _SPRING_EFFORT = 0.03, (1e-7, 15)  # in first strides; tolerance and evaluations
+_LAGGING = 0.01  # of the way asked for: a quantity that follows no further has a bound of its own
 
 
 class _Point(NamedTuple):
@@ -32,7 +40,7 @@ class Profiler:
 
     def interval(self, name: str) -> tuple[float, float]:
         value, error = self.estimate.values[name], self.estimate.stderr[name]
-        if error <= 1e-11 * abs(value) or not math.isfinite(value):
+        if error <= _EXACT * abs(value) or not math.isfinite(value):
             half = self.quantile * error  # fixed, or exact data
             return (value - half, value + half) if math.isfinite(value) else (-math.inf, math.inf)
         if error == math.inf and name not in self.own:
@@ -53,7 +61,7 @@ class Profiler:
         goal = best.deviance + self.quantile**2 * best.dispersion
         row = list(self.estimate.values).index(name)
         point, before = search.point(best.theta), math.inf
-        for turn in range(25):
+        for turn in range(_NEWTON_STEPS):
             theta, residuals = search.theta(point), search.residuals(point)
             if np.any(theta < problem.parameters.low) or np.any(theta > problem.parameters.high):
                 return None
@@ -74,9 +82,9 @@ class Profiler:
             spare = goal - residuals @ residuals + descent @ downhill
             step = descent + side * np.sqrt(max(spare, 0) / (climb @ toward)) * climb
             length = np.linalg.norm(jacobian @ step) / math.sqrt(best.dispersion)
-            if length < 1e-3 and spare > 0:
+            if length < _SHORT_STEP and spare > 0:
                 return float(value + toward @ step)
-            if not length < (before if turn > 2 else 10 * self.quantile):
+            if not length < (before if turn > 2 else _WILD_STEP * self.quantile):
                 return None
             point, before = point + step, length
         return None
@@ -88,7 +96,7 @@ class Profiler:
         undo: Callable[[float], float] = np.exp if logged else float
         start = math.log(value) if logged else value
         scale = 1.0 if logged else self._scale(name)
-        step = min(self.estimate.stderr[name] / (value if logged else 1), 0.1 * scale)
+        step = min(self.estimate.stderr[name] / (value if logged else 1), _FIRST_STRIDE * scale)
         bound = quantity.high if side > 0 else quantity.low
         if name in self.own:
             bound = (spec.high if side > 0 else spec.low)[self.own.index(name)]
@@ -99,10 +107,8 @@ class Profiler:
         )
         fit_at = self._fitter(name, logged, step)
         inner = earlier = _Point(start, self.best.theta, 0.0)
-        # A refit by SciPy, as under a spring, is a hundred times slower than the engine's.
-        quick = name in self.own and self.problem.compiled
-        growth, tries, slips = (2, 40, 8) if quick else (3, 9, 1)
-        for _ in range(60):
+        growth, tries, slips = _EFFORT[name in self.own and self.problem.compiled]
+        for _ in range(_MOST_STRIDES):
             x = start + side * min(abs(inner.x - start) + step, reach)
             outer = fit_at(x, _onward(earlier, inner, x, self.problem.parameters.logged))
             if not outer.distance < self.quantile:
@@ -111,9 +117,9 @@ class Profiler:
                 if slips < 0 or not outer.distance < self.quantile * (1 - 10 * _CLOSE):
                     return float(self._reached(name, outer.theta))
                 step /= 4  # the search had slipped off the ridge, which goes on
-            elif abs(x - start) >= reach * (1 - 1e-12):
+            elif abs(x - start) >= reach * _AT_REACH:
                 reached = self._reached(name, outer.theta)
-                lagging = abs(reached - value) < 0.01 * abs(undo(x) - value) and not logged
+                lagging = abs(reached - value) < _LAGGING * abs(undo(x) - value) and not logged
                 return float(reached if lagging else bound)
             earlier, inner, step = inner, outer, step * growth
         return float(bound)
@@ -150,10 +156,10 @@ class Profiler:
                 def penalty(theta: Floats) -> float:
                     now = self._reached(name, theta)
                     stretch = (np.log(now) if logged else now) - x
-                    return float(stretch * math.sqrt(best.dispersion) / (0.03 * step))
+                    return float(stretch * math.sqrt(best.dispersion) / (_SPRING_PLAY * step))
 
                 target = self.target._replace(penalty=penalty)
-                theta, deviance = minimise(problem, target, start, problem.free, 1e-7, 15)
+                theta, deviance = minimise(problem, target, start, problem.free, _SPRING_EFFORT)
             return _Point(
                 x,
                 theta,

@@ -14,13 +14,28 @@ from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import SEED
 
 _READINGS_AT_ONCE = 50_000
+_LARGEST_MOVE = 30  # of a drawn parameter's logarithm, so that predictions do not overflow
 
 
 def sample(fit: Fit, t: Any, draws: int = 1000, seed: int = SEED) -> Floats:
-    """Predictions at `t` under parameters drawn from their uncertainty: a row for each draw.
+    """Predictions under parameters drawn from their uncertainty, supposing that the model is right.
 
-    They hold no observation noise, and suppose that the model is right. A flow that was fitted
-    to several states adds a last axis, for the state."""
+    Args:
+        fit: From `fit`, or an analysis's `.fit`.
+        t: The times to predict at.
+        draws: How many sets of parameters to draw.
+        seed: The same seed gives the same draws.
+
+    Returns:
+        A row for each draw and a column for each time, with no observation noise. A flow that was
+        fitted to several states adds a last axis, for the state.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> drawn = vh.sample(vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98]), [3, 20], draws=500)
+        >>> drawn.shape, drawn.mean(axis=0).round().tolist()
+        ((500, 2), [50.0, 100.0])
+    """
     estimate = estimate_of(fit, "sample")
     times, draws = estimate.data.clock.numbers(t), as_count(draws, "draws")
     require_memory(4.0 * draws * times.size, f"{draws:,} draws", "Ask for fewer draws or times.")
@@ -93,5 +108,9 @@ def _from_covariance(estimate: Estimate, draws: int, random: np.random.Generator
         moves *= np.sqrt(problem.df_resid / random.chisquare(problem.df_resid, (draws, 1)))
     moves *= problem.free
     logged = problem.parameters.logged & (theta > 0)
-    thetas = np.where(logged, theta * np.exp(np.clip(moves, -30, 30)), theta + moves * scales)
+    thetas = np.where(
+        logged,
+        theta * np.exp(np.clip(moves, -_LARGEST_MOVE, _LARGEST_MOVE)),
+        theta + moves * scales,
+    )
     return np.asarray(problem.parameters.clipped(thetas))

@@ -11,16 +11,27 @@ from verhulst.fitting.result import Fit, estimate_of
 
 _HORIZON = 0.25  # of the record: as far ahead as a forecast runs by default
 # Past these, readings are left out in runs of neighbours: refits, and refits times readings.
-_MOST_GROUPS, _MOST_WORK = 500, 2_000_000
+_MOST_GROUPS, _MOST_WORK, _FEWEST_GROUPS = 500, 2_000_000, 10
+_MOVE = 0.1  # of a parameter, as the table's rows say
 
 
 def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
-    """The limit, the inflection and the prediction at `t`, under small changes.
+    """The limit, the inflection and a prediction, under small changes.
 
-    The first row is the fit itself. Then each free parameter is moved by ±10% with the others
-    held (a time moves by 10% of the span of the data), and each reading is left out in turn and
-    the model refitted. A `_change` column is the difference from the first row. `t` is by default
-    a quarter of the record past its end.
+    Args:
+        fit: From `fit`, or an analysis's `.fit`.
+        t: When to predict; by default a quarter of the record past its end.
+
+    Returns:
+        A table whose first row is the fit itself. Then each free parameter is moved by ±10% with
+        the others fixed (a time moves by 10% of the span of the data), and each reading is left out
+        in turn and the model refitted. A `_change` column is the difference from the first row.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> row = vh.sensitivity(vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98])).iloc[2]
+        >>> row["change"], round(row["K_change"])
+        ('K +10%', 10)
     """
     estimate = estimate_of(fit, "sensitivity")
     problem, theta = estimate.problem, estimate.theta
@@ -53,7 +64,7 @@ def _moved(estimate: Estimate) -> list[tuple[str, str, Floats]]:
     for j in np.flatnonzero(problem.free):
         each = problem.parameters.quantities[j]
         scale = problem.data.span if problem.parameters.is_time[j] else theta[j]
-        for share in (-0.1, 0.1):
+        for share in (-_MOVE, _MOVE):
             moved = theta.copy()
             moved[j] = np.clip(theta[j] + share * scale, each.low, each.high)
             rows.append(("parameter", f"{each.name} {share:+.0%}", moved))
@@ -64,7 +75,7 @@ def _left_out(estimate: Estimate) -> list[tuple[str, str, Floats]]:
     problem, data, rows = estimate.problem, estimate.data, []
     order = np.argsort(problem.sequence, kind="stable")
     for group in np.array_split(
-        order, min(order.size, _MOST_GROUPS, max(_MOST_WORK // order.size, 10))
+        order, min(order.size, _MOST_GROUPS, max(_MOST_WORK // order.size, _FEWEST_GROUPS))
     ):
         readings = data.y.copy()
         readings[group] = np.nan

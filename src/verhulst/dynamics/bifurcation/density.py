@@ -14,6 +14,8 @@ from verhulst.engine.threads import in_threads
 _ORBITS_A_COLUMN = 8  # so that a steep branch is a line, not a row of dots
 _STEPS_AT_ONCE = 128
 _PATIENCE = 10  # times the result's own transient, as a picture shows the least blur at a fork
+_RUNAWAY = 1e12  # times the start: an orbit on its way to infinity must not squeeze the rest flat
+_MARGIN, _FLAT = 0.02, 1e-9  # of the range; or of the state, if the range is only rounding error
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,7 @@ def state_range(result: Bifurcation) -> tuple[float, float]:
     sweep = result._over(np.linspace(result.values.min(), result.values.max(), 4 * BLOCK))
     states: Floats = sweep.states(_STEPS_AT_ONCE, _PATIENCE * result._discard)
     states = states[:, ~sweep.escaped(states[-1])]
-    # An orbit on its way to infinity must not squeeze the others flat.
-    states = states[np.abs(states) < 1e12 * np.abs(sweep.start).max() + 1]
+    states = states[np.abs(states) < _RUNAWAY * np.abs(sweep.start).max() + 1]
     low, high = (float(states.min()), float(states.max())) if states.size else (0.0, 1.0)
-    margin = 0.02 * (high - low if high - low > 1e-9 * abs(high) else abs(high)) or 0.02
+    margin = _MARGIN * (high - low if high - low > _FLAT * abs(high) else abs(high)) or _MARGIN
     return low - margin, high + margin

@@ -27,7 +27,7 @@ from verhulst.dynamics.user_map import find_map
 
 # A larger orbit is made only if it is asked for: a diagram of it needs no such array.
 _MADE_AT_ONCE = 10_000_000
-_STEPS_SEARCHED = 100_000  # for the one at which an orbit is lost
+_STEPS_SEARCHED = 100_000  # for the one at which an orbit escapes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,6 +102,11 @@ def bifurcation(
 
     Returns:
         `values`, `orbit` (a row of `keep` states for each value), `period` and `lyapunov`.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> vh.bifurcation("logistic-map", r=[2.8, 3.2, 3.5, 3.9]).period.tolist()
+        [1, 2, 4, 0]
     """
     found = find_map(model, parameters)
     discard, keep = as_count(discard, "discard", 0), as_count(keep, "keep")
@@ -132,7 +137,12 @@ def lyapunov(
         **parameters: Numbers, or arrays that broadcast together. N0 is optional.
 
     Returns:
-        A float, or an array in the shape of the parameters. NaN where the orbit is lost.
+        A float, or an array in the shape of the parameters. NaN where the orbit escapes.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> round(vh.lyapunov("logistic-map", r=4), 2)  # ln 2
+        0.69
     """
     discard, keep = as_count(discard, "discard", 0), as_count(keep, "keep")
     sweep, shape = make_sweep(find_map(model, parameters), parameters)

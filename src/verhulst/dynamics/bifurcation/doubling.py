@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Integers, as_column, as_count
+from verhulst.common.arrays import TINY, Floats, Integers, as_column, as_count
 from verhulst.common.errors import InputError
 from verhulst.common.frozen import frozen
 from verhulst.dynamics.bifurcation.cycles import attractors, solve_cycle
@@ -20,6 +20,8 @@ _MOST = 12  # later cycles have points closer together than floats can tell
 _EVERYWHERE = np.geomspace(0.011, 1e9, 1000)
 _MOST_MOVES = 400
 _TURNS_TO_SETTLE = 200
+_SMALL_CHANGE, _JUMP = 0.1, 0.3  # of a multiplier in one move: room to speed up; another cycle's
+_NUDGE, _LEAST_NUDGE = 1e-11, 1e-14  # off an unstable cycle: above rounding, below the next cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,11 @@ def period_doublings(model: Any, count: int = 10, **parameters: Any) -> Doubling
 
     Returns:
         `values`, `periods`, Feigenbaum's `ratio`, and the `accumulation` point.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> vh.period_doublings("logistic-map", 2).values.round(4).tolist()  # 3, and 1 + √6
+        [3.0, 3.4495]
     """
     found, count = find_map(model, parameters), as_count(count, "count")
     if count > _MOST:
@@ -115,10 +122,14 @@ class _Follower:
         cycle = self._moved(cycle, cycle.value)
         while abs(cycle.multiplier) < 1 and (bracket := self._bracket(cycle, move)):
             before, after = bracket
-            value: float = brentq(self._margin, before.value, after.value, (before,), xtol=1e-300)
+            value: float = brentq(self._margin, before.value, after.value, (before,), xtol=TINY)
             yield value
             # A little further on, the doubled cycle is well apart from this one and still stable.
-            move = 0.1 * (after.value - before.value) / (before.multiplier - after.multiplier)
+            move = (
+                _SMALL_CHANGE
+                * (after.value - before.value)
+                / (before.multiplier - after.multiplier)
+            )
             cycle = self._doubled(self._moved(before, self._within(value, move)))
 
     def _bracket(self, cycle: _Cycle, move: float) -> tuple[_Cycle, _Cycle] | None:
@@ -128,12 +139,12 @@ class _Follower:
                 return None
             following = self._moved(cycle, self._within(cycle.value, move))
             change = abs(following.multiplier - cycle.multiplier)
-            if not change < 0.3:  # Newton's method has failed, or jumped to another cycle
+            if not change < _JUMP:  # Newton's method has failed, or jumped to another cycle
                 move /= 2
             elif following.multiplier <= -1:
                 return cycle, following
             else:
-                cycle, move = following, move * (2 if change < 0.1 else 1)
+                cycle, move = following, move * (2 if change < _SMALL_CHANGE else 1)
         return None
 
     def _within(self, value: float, move: float) -> float:
@@ -144,13 +155,13 @@ class _Follower:
 
     def _moved(self, cycle: _Cycle, value: float) -> _Cycle:
         sweep = self.sweep_at(value)
-        size = np.maximum(np.abs(sweep.start), abs(cycle.point))
+        scale = np.maximum(np.abs(sweep.start), abs(cycle.point))
         on_cycle = replace(sweep, start=np.array([cycle.point]))
-        solved, multiplier = solve_cycle(on_cycle, cycle.period, size)
+        solved, multiplier = solve_cycle(on_cycle, cycle.period, scale)
         return _Cycle(value, cycle.period, float(solved.start[0]), float(multiplier[0]))
 
     def _doubled(self, unstable: _Cycle) -> _Cycle:
-        nudged = np.array([unstable.point * (1 + 1e-11) + 1e-14])
+        nudged = np.array([unstable.point * (1 + _NUDGE) + _LEAST_NUDGE])
         sweep, period = replace(self.sweep_at(unstable.value), start=nudged), 2 * unstable.period
         point = float(sweep.after(_TURNS_TO_SETTLE * period).start[0])
         return self._moved(unstable._replace(period=period, point=point), unstable.value)

@@ -14,10 +14,21 @@ from verhulst.models.flow import BuiltInFlow, Flow, Rest
 
 
 def equilibria(model: Any, **parameters: Any) -> list[Equilibrium]:
-    """The model's equilibria. Each has `.state`, a dict by state name, `.stable` and `.kind`.
+    """The states in which a model stays.
 
-    Starting values may be left out. An epidemic is at rest wherever nobody is infected; the two
-    such states given are the population without the infection and after it.
+    Args:
+        model: As for `simulate`.
+        **parameters: A value for each. Starting values may be left out.
+
+    Returns:
+        Equilibria, each with `.state`, a dict by state name, `.stable` and `.kind`. An epidemic is
+        at rest wherever nobody is infected; the two such states given are the population without
+        the infection and after it.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> [(round(e.state["N"]), e.kind) for e in vh.equilibria("harvest", r=1, K=100, H=16)]
+        [(20, 'unstable'), (80, 'stable')]
     """
     found = model_for(model, parameters)
     if found.kind == "map":

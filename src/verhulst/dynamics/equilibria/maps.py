@@ -11,8 +11,10 @@ from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.sweep import Sweep, make_sweep
 from verhulst.models.map import Map
 
-_BORDERLINE = 1e-9
-_SIZES = np.geomspace(1e-12, 1e15, 2701)  # where a user's map is searched, on both sides of zero
+_BORDERLINE = 1e-9  # a user's map is differenced to about this accuracy
+_GRID = np.geomspace(1e-12, 1e15, 2701)  # where a user's map is searched, on both sides of zero
+_NUDGE = 1e-3  # of a state: its square, which decides a borderline case, is well above rounding
+_FINEST = 1e-30  # far below the grid, so that bisection ends on its relative tolerance
 
 
 def map_equilibria(model: Map, parameters: Mapping[str, Any]) -> list[Equilibrium]:
@@ -43,7 +45,7 @@ def _kind(sweep: Sweep, state: float) -> str:
         return "stable" if slope < 1 else "unstable"
     # The slope cannot tell, so see where two steps take a small disturbance.
     sides = [1.0] if state == 0 and sweep.model.population else [1.0, -1.0]
-    nudge = 1e-3 * abs(state or sweep.start[0]) * np.array(sides)
+    nudge = _NUDGE * abs(state or sweep.start[0]) * np.array(sides)
     growth = np.abs((starting(sweep, state + nudge).after(2).start - state) / nudge) - 1
     if np.all(np.abs(growth) < _BORDERLINE):
         return "neutral"
@@ -57,14 +59,14 @@ def _search(sweep: Sweep) -> list[float]:
         with np.errstate(all="ignore"):
             return np.asarray(starting(sweep, states).after(1).start - states)
 
-    grid = np.concatenate([-_SIZES[::-1], [0.0], _SIZES])
+    grid = np.concatenate([-_GRID[::-1], [0.0], _GRID])
     changes = change(grid)
     # Rounding can hide any change near zero, or far from it, for a whole run of the grid.
     still = np.pad(changes == 0, 1)
     roots = grid[still[1:-1] & ((~still[:-2] & ~still[2:]) | (grid == 0))].tolist()
     for i in np.flatnonzero(np.sign(changes[:-1]) * np.sign(changes[1:]) < 0):
-        root = bisect(lambda N: np.nan_to_num(change(N)[0]), grid[i], grid[i + 1], xtol=1e-30)
+        root = bisect(lambda N: np.nan_to_num(change(N)[0]), grid[i], grid[i + 1], xtol=_FINEST)
         # The sign also changes at a pole or a jump.
-        if abs(change(root)[0]) <= 1e-9 * abs(root):
+        if abs(change(root)[0]) <= _BORDERLINE * abs(root):
             roots.append(root)
     return sorted(roots)

@@ -5,11 +5,16 @@ import warnings
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import TINY, Floats
 from verhulst.models.flow import BuiltInFlow, Flow
 
-_HIGHEST = 1e120
+_LOWEST, _HIGHEST = 1e-250, 1e120  # a state is kept between these, so that its rates are finite
 _WINDOW = 50_000  # evaluations between two looks at the solver's progress
+_STALLED = 1e-15  # of the time: steps that no longer move it mean a singularity
+_RADAU_TOLERANCE, _RADAU_BUDGET = 1e-9, {True: 400_000, False: 20_000}  # by whether it is built in
+_LEAST_STEPS = 200  # where rates depend on the time, so that no pulse is stepped over
+# The absolute error, as a share of the least start; for a user's flow, times the tolerance.
+_BUILT_IN_FLOOR, _TIMED_FLOOR, _USER_FLOOR = 1e-60, 100, 1e-4
 
 
 class StoppedError(Exception):
@@ -30,7 +35,7 @@ class _System:
         if self.left < 0 or (self.end and self.calls % _WINDOW == 0):
             pace, self.looked = abs(s - self.looked) / _WINDOW, s
             if pace * self.left <= abs(self.end - s):
-                raise StoppedError(s, pace < 1e-15 * abs(s))
+                raise StoppedError(s, pace < _STALLED * abs(s))
         t, derivatives = self.shift + s, self.model.derivatives
         if len(self.thetas) == 1:
             found = derivatives(t, x, self.thetas[0])
@@ -44,7 +49,7 @@ class _System:
     def rates_of_logs(self, s: float, z: Floats) -> Floats:
         # Growth per head does not depend on how near to zero a vanishing state has come; and a
         # trial step that overflows has only to be rejected.
-        x = np.minimum(np.maximum(self.first * np.exp(z), 1e-250), _HIGHEST)
+        x = np.minimum(np.maximum(self.first * np.exp(z), _LOWEST), _HIGHEST)
         return np.where(self.first > 0, self.rates(s, x) / x, 0.0)
 
 
@@ -92,8 +97,8 @@ def by_radau(model: Flow, p: Floats, s: Floats, shift: float) -> Floats:
     from scipy.integrate import solve_ivp
 
     built_in = isinstance(model, BuiltInFlow)
-    system = _System(model, p[None], shift, 0.0, 400_000 if built_in else 20_000)
-    floor = _floor(model, system.first, 1e-9)
+    system = _System(model, p[None], shift, 0.0, _RADAU_BUDGET[built_in])
+    floor = _floor(model, system.first, _RADAU_TOLERANCE)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         longest = _longest_step(model, p, s[-1]) or np.inf
@@ -103,7 +108,7 @@ def by_radau(model: Flow, p: Floats, s: Floats, shift: float) -> Floats:
             system.first,
             "Radau",
             s,
-            rtol=1e-9,
+            rtol=_RADAU_TOLERANCE,
             atol=floor,
             max_step=longest,
         )
@@ -117,7 +122,7 @@ def _longest_step(model: Flow, p: Floats, span: float) -> float:
     pulse in a user's flow, or the return of a cycle whose logarithms have run straight."""
     if model.per_head:
         return 1 / float(p[0])
-    return span / 200 if model.timed else 0.0
+    return span / _LEAST_STEPS if model.timed else 0.0
 
 
 def _floor(model: Flow, first: Floats, tolerance: float) -> float:
@@ -126,5 +131,6 @@ def _floor(model: Flow, first: Floats, tolerance: float) -> float:
     if model.per_head:
         return tolerance
     least = float(np.abs(first[first != 0]).min()) if first.any() else 1.0
-    share = 1e-60 if isinstance(model, BuiltInFlow) else tolerance * (100 if model.timed else 1e-4)
-    return max(least * share, 1e-300)
+    share = tolerance * (_TIMED_FLOOR if model.timed else _USER_FLOOR)
+    share = _BUILT_IN_FLOOR if isinstance(model, BuiltInFlow) else share
+    return max(least * share, TINY)

@@ -4,6 +4,7 @@ With z = ln(N/K), and time in units of 1/r, the equation is z' = 1 âˆ’ exp(z(s â
 an integral over the past, which is kept as a cubic between the ends of the steps taken."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,26 +15,28 @@ from verhulst.engine.jit.compiler import entry, helper
 # below the method's order.
 _BREAKPOINTS = 5
 _LONGEST = 0.25  # a longer step would be unstable near the equilibrium
-_SETTLED = 1e-13
+_SETTLED = 1e-13  # a smaller z, or a smaller share of one, is rounding error
+_FIRST_STRIDE, _MOST_REPEATS = 0.01, 30  # of a step that looks back into itself, and converges fast
+_SHRINK, _GROW, _SAFETY, _LEAST_ERROR = 0.1, 3.0, 0.8, 1e-9  # limits on the change of a stride
 
 
 @helper
-def _cubic(past: Floats, i: int, s: float) -> float:
+def _cubic(past: Floats, i: int, s: float) -> Any:
     """z at s, from the time, value and slope at the two ends of step i."""
     h = past[i + 1, 0] - past[i, 0]
     u, rise = (s - past[i, 0]) / h, past[i + 1, 1] - past[i, 1]
     bend = (1 - u) * (h * past[i, 2] - rise) - u * (h * past[i + 1, 2] - rise)
-    return float(past[i, 1] + u * (rise + (1 - u) * bend))
+    return past[i, 1] + u * (rise + (1 - u) * bend)
 
 
 @helper
-def _slope(past: Floats, oldest: int, newest: int, then: float) -> float:
+def _slope(past: Floats, oldest: int, newest: int, then: float) -> Any:
     """z' one delay after `then`, which lies in a step from `oldest` to `newest`."""
     if then <= 0:
-        return -math.expm1(past[0, 1])
+        return -np.expm1(past[0, 1])
     while oldest < newest and past[oldest + 1, 0] < then:
         oldest += 1
-    return -math.expm1(_cubic(past, oldest, then))
+    return -np.expm1(_cubic(past, oldest, then))
 
 
 @helper
@@ -43,13 +46,13 @@ def _attempt(past: Floats, oldest: int, i: int, end: float, lag: float) -> float
     h = end - now
     past[i + 1, 0], past[i + 1, 1], past[i + 1, 2] = end, z + h * slope, slope
     # A step longer than the delay looks back into itself, and is repeated until it agrees.
-    for _ in range(30):
+    for _ in range(_MOST_REPEATS):
         middle = _slope(past, oldest, i, now + h / 2 - lag)
         last = _slope(past, oldest, i, end - lag)
         new = z + h * (slope + 4 * middle + last) / 6
         change = abs(new - past[i + 1, 1]) + h * abs(last - past[i + 1, 2])
         past[i + 1, 1], past[i + 1, 2] = new, last
-        if h <= lag or change <= 1e-13 * abs(new):
+        if h <= lag or change <= _SETTLED * abs(new):
             break
     expected = (3 * slope + 6 * middle - last) / 8
     error = h * abs(_slope(past, oldest, i, now + h / 4 - lag) - expected) / (1 + abs(z))
@@ -63,8 +66,8 @@ def solve_delayed(
     """Set out[j] to z at s[j], which rise; z is `first` up to time zero. What `budget` steps do
     not reach is left as it was."""
     past = np.empty((budget + 2, 3))
-    past[0, 0], past[0, 1], past[0, 2] = 0.0, first, -math.expm1(first)
-    i, oldest, j, passed, stride, stirred = 0, 0, 0, 0, 0.01, 0.0
+    past[0, 0], past[0, 1], past[0, 2] = 0.0, first, -np.expm1(first)
+    i, oldest, j, passed, stride, stirred = 0, 0, 0, 0, _FIRST_STRIDE, 0.0
     while j < s.size and s[j] <= 0:
         out[j], j = first, j + 1
     for _ in range(budget):
@@ -75,7 +78,8 @@ def solve_delayed(
         end = min(now + stride, kink)
         error = _attempt(past, oldest, i, end, lag) / tolerance
         if error > 1 or end < kink:
-            stride = min((end - now) * min(3.0, max(0.1, 0.8 * (error + 1e-9) ** -0.25)), _LONGEST)
+            change = min(_GROW, max(_SHRINK, _SAFETY * (error + _LEAST_ERROR) ** -0.25))
+            stride = min((end - now) * change, _LONGEST)
         if error > 1:
             continue
         while j < s.size and s[j] <= end:

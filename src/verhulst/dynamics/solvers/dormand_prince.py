@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import call_curve, entry, helper
+from verhulst.common.arrays import HUGE, TINY, Floats
+from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.kernels import call_curve
 
 _STAGES = np.array(
     [
@@ -16,6 +17,9 @@ _STAGES = np.array(
     ]
 )
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_FIRST_STRIDE = 1e-3  # of the span
+_SHRINK, _GROW, _SAFETY, _LEAST_ERROR = 0.1, 5.0, 0.9, 1e-10  # limits on the change of a stride
+_NEGLIGIBLE = 1e-30  # of the largest start: a smaller state need not keep its relative accuracy
 
 
 @helper
@@ -38,7 +42,7 @@ def _error(x: Floats, new: Floats, h: float, k: Floats, floor: float) -> float:
         for j in range(7):
             error += _ERROR[j] * k[j, 0, i]
         share = abs(h * error) / (max(abs(x[i]), abs(new[i])) + floor)
-        worst = max(worst, share) if share < np.inf and abs(new[i]) < 1e300 else np.inf
+        worst = max(worst, share) if share < np.inf and abs(new[i]) < HUGE else np.inf
     return worst
 
 
@@ -64,13 +68,13 @@ def solve_in_step(
     """
     rows, n = p.shape[0], out.shape[2]
     x, new, k = np.empty((rows, n)), np.empty(n), np.empty((rows, 7, 1, n))
-    floor = 1e-300
+    floor = TINY
     for row in range(rows):
         for i in range(n):
             x[row, i] = p[row, p.shape[1] - n + i]
-            floor = max(floor, 1e-30 * abs(x[row, i]))
+            floor = max(floor, _NEGLIGIBLE * abs(x[row, i]))
         call_curve(address, x[row], p[row], k[row, 0])
-    now, stride = 0.0, 1e-3 * s[-1]
+    now, stride = 0.0, _FIRST_STRIDE * s[-1]
     for j in range(s.size):
         while now != s[j]:
             lands = abs(stride) >= abs(s[j] - now)
@@ -81,7 +85,7 @@ def solve_in_step(
                 _advance(address, p, x, h, k, new)
                 now = s[j] if lands else now + h
             if error > 1 or not lands:
-                stride = h * min(5.0, max(0.1, 0.9 * (error + 1e-10) ** -0.2))
+                stride = h * min(_GROW, max(_SHRINK, _SAFETY * (error + _LEAST_ERROR) ** -0.2))
                 budget -= 1
             if budget < 0 or now + stride == now:
                 return

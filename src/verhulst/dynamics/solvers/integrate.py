@@ -9,9 +9,10 @@ from verhulst.dynamics.solvers.delay import solve_delayed
 from verhulst.dynamics.solvers.dormand_prince import solve_in_step
 from verhulst.models.flow import BuiltInFlow, Flow
 
-_TIGHT = 1e-12
-_MOST_EVALUATIONS = 4_000_000
-_MOST_DELAYED_STEPS = 5_000_000
+_TIGHT, _MOST_EVALUATIONS = 1e-12, 4_000_000  # a simulation's tolerance, and when it gives up
+_DELAYED_TIGHT, _MOST_DELAYED_STEPS = 1e-10, 5_000_000  # the same for a method of lower order,
+_DELAYED_LOOSER, _DELAYED_LONGER = 10, 4  # which is given this much slack in a fit too
+_OVERFLOWS = 600  # r·tau at which the first overshoot, e^(r·tau), nears the largest float
 _TOO_LONG = "End the simulation earlier, or check that the rates are in the same unit as the times."
 
 
@@ -21,9 +22,9 @@ def solve_carefully(model: Flow, p: Floats, s: Floats, shift: float = 0.0) -> Fl
     try:
         if model.method != "delay":
             return _ordinary(model, p, s, shift)
-        found = _delayed(p, s, 1e-10, _MOST_DELAYED_STEPS)
+        found = _delayed(p, s, _DELAYED_TIGHT, _MOST_DELAYED_STEPS)
         if np.isnan(found).any():
-            raise StoppedError(s[np.isnan(found[:, 0])][0], p[0] * p[2] > 600)
+            raise StoppedError(s[np.isnan(found[:, 0])][0], p[0] * p[2] > _OVERFLOWS)
     except StoppedError as stop:
         when, blown = stop.args
         if not blown:
@@ -53,7 +54,8 @@ def solve_quickly(
     """States by row of `thetas`, time and state; NaN where about `budget` steps do not suffice.
     The rows should be neighbours: they share their steps. Times rise, and may start below zero."""
     if model.method == "delay":
-        return np.array([_delayed(p, s, 10 * tolerance, 4 * budget) for p in thetas])
+        effort = _DELAYED_LOOSER * tolerance, _DELAYED_LONGER * budget
+        return np.array([_delayed(p, s, *effort) for p in thetas])
     if s[0] >= 0:
         return _one_way(model, thetas, s, shift, tolerance, budget)
     parts = [_one_way(model, thetas, s[s < 0][::-1], shift, tolerance, budget)[:, ::-1]]

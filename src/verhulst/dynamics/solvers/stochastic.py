@@ -23,7 +23,9 @@ from verhulst.models.flow import Flow
 
 SETTINGS = ("paths", "seed", "bands", "threshold")
 _BLOCK = 256  # paths that share a random stream, so that threads cannot change the result
-_MOST_STEPS = 2e9
+_MOST_STEPS, _PLAN_COST = 2e9, 200  # in all, with the plan's own memory counted as this many paths
+_BAND, _BAND_PATHS = 0.95, 2000  # by default; each tail then holds 50 paths
+_WHOLE = 1e-9  # of a step: rounding error, which must not add one
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,10 @@ def _request(given: Mapping[str, Any]) -> _Request:
     if threshold is not None and as_number(threshold, "threshold") <= 0:
         raise InputError(f"threshold must be positive, not {threshold}: no path reaches zero.")
     if bands is True or (threshold is not None and bands is None):
-        bands = 0.95
+        bands = _BAND
     if bands is not None and not 0 < as_number(bands, "bands") < 1:
         raise InputError(f"bands is the share of paths in the band, such as 0.95, not {bands}.")
-    paths = as_count(given.get("paths", 2000 if bands else 1), "paths")
+    paths = as_count(given.get("paths", _BAND_PATHS if bands else 1), "paths")
     seed = as_count(given.get("seed") or 0, "seed", least=0)
     return _Request(paths, seed, float(bands) if bands else None, float(threshold or 0))
 
@@ -54,8 +56,11 @@ def simulate_paths(model: Flow, t: Floats, clock: Clock, given: Mapping[str, Any
             raise unknown(f"{model.name} parameter", name, (*model.names, *SETTINGS))
     p = flow_parameters(model, {name: given[name] for name in given if name not in SETTINGS})
     request = _request(given)
-    size = float(request.paths) * t.size
-    require_memory(4 * size, f"{request.paths:,} paths", "Ask for fewer paths or fewer times.")
+    require_memory(
+        4.0 * request.paths * t.size,
+        f"{request.paths:,} paths",
+        "Ask for fewer paths or fewer times.",
+    )
     s, places = np.unique(t - t.min(), return_inverse=True)
     states, fallen = _run(p, s, request)
     if request.bands:
@@ -71,7 +76,7 @@ def simulate_paths(model: Flow, t: Floats, clock: Clock, given: Mapping[str, Any
 
 
 def _run(p: Floats, s: Floats, request: _Request) -> tuple[Floats, Floats]:
-    """Levels by path and time, and the chance of having been below the threshold by each time."""
+    """States by path and time, and the chance of having been below the threshold by each time."""
     r, K, sigma, N0 = p.tolist()
     if N0 == 0:
         return np.zeros((request.paths, s.size)), np.ones(s.size)
@@ -92,8 +97,8 @@ def _plan(r: float, sigma: float, gaps: Floats, paths: int) -> Floats:
     """For each step: the decay of K/N − 1 over half of it, the noise's deviation, and whether it
     ends at a time that was asked for."""
     pace = max(20 * sigma * math.sqrt(r), 4 * sigma * sigma, 2 * r) if sigma else 0.0
-    counts = np.maximum(np.ceil(gaps * pace - 1e-9), 1)
-    if not counts.sum() * max(paths, 200) <= _MOST_STEPS:
+    counts = np.maximum(np.ceil(gaps * pace - _WHOLE), 1)
+    if not counts.sum() * max(paths, _PLAN_COST) <= _MOST_STEPS:
         raise InputError(
             f"These paths would take {counts.sum() * paths:.2g} steps in all. Ask for fewer paths "
             "or a shorter time, or check that the rates are in the same unit as the times."
@@ -109,7 +114,7 @@ def _escape(before: float, after: float, limit: float, deviation: float) -> floa
     """The chance that K/N stayed under `limit` between two steps, as a Brownian bridge in logs."""
     if before > limit or after > limit:
         return 0.0
-    margin = 2 * math.log(limit / before) * math.log(limit / after)
+    margin = 2 * np.log(limit / before) * np.log(limit / after)
     return -math.expm1(-margin / deviation**2) if deviation else 1.0
 
 

@@ -1,49 +1,131 @@
-"""Where compiled code is kept between runs."""
+"""Keeping compiled code between runs.
+
+Numba's own cache does not notice a change in an inlined helper, fails on a damaged file, nests
+long names, and tests its folder with `tempfile`, which on Windows retries a denied write two
+billion times. So each function is kept here instead, as one file with a checksum."""
 
 import functools
 import hashlib
 import os
+import pickle
+import re
+import shutil
 import sys
-import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numba
+from numba.core import caching, compiler, serialize
 
-_HERE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
+# Whatever is compiled, and whatever compiled code takes constants from.
+SOURCES = (
+    "common/arrays.py",
+    "engine/**/*.py",
+    "models/**/*.py",
+    "dynamics/solvers/*.py",
+    "fitting/likelihoods.py",
+)
+_LONGEST_PATH = 259  # on Windows, unless an administrator has lifted the limit
+_DIGITS = 16  # of a hash; also the length of every file's name
+_UNUSED = 30 * 86_400  # seconds, after which another install's cache is taken to be abandoned
+_OURS = re.compile(r"compiled-[0-9a-f-]{16,}")
+
+
+class FunctionCache(caching.NullCache):  # type: ignore[misc]
+    """What Numba asks for a function before it compiles one, and gives the result to after."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
+            stored = self._path(signature, context.codegen()).read_bytes()
+            checksum, body = stored[:_DIGITS], stored[_DIGITS:]
+            if checksum.decode() == _digest(body):
+                return compiler.CompileResult._rebuild(context, *pickle.loads(body))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # their addresses last for one run
+            body = serialize.dumps(result._reduce())
+            with suppress(OSError):  # a full disk costs only the next run's time
+                _write(self._path(signature, result.codegen), _digest(body).encode() + body)
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        if (place := folder()) is None:
+            raise FileNotFoundError("No folder can keep compiled code.")
+        return place / _digest(f"{self._name} {signature} {codegen.magic_tuple()}".encode())
 
 
 @functools.cache
 def folder() -> Path | None:
     """The first place that can be written, or None, in which case every run compiles."""
-    name = f"compiled-{_fingerprint()}"
+    install = f"compiled-{_digest(f'{_PACKAGE} {sys.version} {numba.__version__}'.encode())[:8]}-"
+    sources = sorted(path for pattern in SOURCES for path in _PACKAGE.glob(pattern))
+    name = install + _digest(b"".join(path.read_bytes() for path in sources))
     for base in _candidates():
-        try:
-            (base / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=base / name).close()
-        except OSError:
-            continue
-        return base / name
+        place = base.absolute() / name
+        if len(str(place / ("0" * _DIGITS))) <= _LONGEST_PATH and _is_writable(place):
+            _remove_old(place, install)
+            return place
     return None
 
 
 def is_empty() -> bool:
     """Whether nothing has been compiled for this install yet."""
     place = folder()
-    return place is None or not any(place.rglob("*.nbi"))
+    return place is None or not any(place.glob("*"))
 
 
-def _fingerprint() -> str:
-    # Numba checks only the file that a function is in, not the helpers inlined from others.
-    digest = hashlib.sha256(f"{_HERE} {sys.version} {numba.__version__}".encode())
-    for source in sorted(_HERE.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "verhulst")
+    yield _PACKAGE / "engine" / "__pycache__"
+    import platformdirs
+
+    with suppress(RuntimeError):  # a service account may have no home
+        if (personal := platformdirs.user_cache_path("verhulst", appauthor=False)).is_absolute():
+            yield personal
 
 
-def _candidates() -> list[Path]:
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    personal = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    home = os.path.expanduser("~/.cache")  # noqa: PTH111 - unlike Path.home, it never raises
-    places = [Path(chosen, "verhulst")] if chosen else []
-    places += [_HERE / "__pycache__", Path(personal or home, "verhulst")]
-    return [place for place in places if not str(place).startswith("~")]
+def _is_writable(place: Path) -> bool:
+    """One attempt, which also marks the folder as used just now."""
+    probe = _scratch_file(place)
+    try:
+        place.mkdir(parents=True, exist_ok=True)
+        probe.write_bytes(b"")
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def _remove_old(place: Path, install: str) -> None:
+    for other in place.parent.glob("compiled-*"):
+        with suppress(OSError):  # another run may be removing it too
+            old = other.name.startswith(install) or time.time() - other.stat().st_mtime > _UNUSED
+            if old and other != place and _OURS.fullmatch(other.name):
+                shutil.rmtree(other)
+
+
+def _write(path: Path, content: bytes) -> None:
+    """All at once, so that another run never reads a part."""
+    scratch = _scratch_file(path.parent)
+    try:
+        scratch.write_bytes(content)
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _scratch_file(place: Path) -> Path:
+    return place / os.urandom(_DIGITS // 2).hex()
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:_DIGITS]

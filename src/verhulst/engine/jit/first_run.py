@@ -4,20 +4,19 @@ import subprocess
 import sys
 from collections.abc import Iterable
 
-import numpy as np
-
 from verhulst.engine import solver
 from verhulst.engine.jit import cache
-from verhulst.engine.jit.compiler import Kernel, announce
-from verhulst.engine.layout import BLANK_JOB, RULES
+from verhulst.engine.jit.compiler import INTERPRETED
+from verhulst.engine.jit.kernels import Kernel, announce
 from verhulst.engine.levenberg_marquardt import descend
+from verhulst.engine.settings import BLANK
 from verhulst.engine.threads import thread_count
 
 
 def compile_first(kernels: Iterable[Kernel]) -> None:
     """On a first run, compile these here while another process puts the driver in the cache.
     Should that process fail, the driver is compiled here when it is first called."""
-    if not (cache.folder() and cache.is_empty() and thread_count(None) > 1):
+    if INTERPRETED or not (cache.folder() and cache.is_empty() and thread_count(None) > 1):
         return
     announce()
     quiet = subprocess.DEVNULL
@@ -28,7 +27,4 @@ def compile_first(kernels: Iterable[Kernel]) -> None:
 
 
 if __name__ == "__main__":
-    nothing = np.empty(0)
-    solver.solve_many(
-        BLANK_JOB, np.empty((RULES, 0)), nothing, nothing, nothing, np.zeros(1, np.int64)
-    )
+    solver.solve(BLANK, solver.parameter_table([]), solver.EMPTY_BATCH)

@@ -9,14 +9,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba import types
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from verhulst.common.arrays import Floats
+from verhulst.engine.jit.compiler import INTERPRETED
+from verhulst.engine.jit.kernels import MATRIX, VECTOR
 
 _WORTH_COMPILING = 20_000  # steps; fewer are over before the compiler would be
 _NUDGE, _LEAST_NUDGE = 6e-6, 1e-150  # of a central difference
-_SIGNATURE = types.void(types.float64[::1], types.float64[::1], types.float64[:, ::1])
 _LOCK = threading.Lock()
 
 
@@ -34,7 +34,8 @@ class UserStep:
         """Whether to do this many more steps in compiled code."""
         with _LOCK:
             self._work += work
-            return self._work > _WORTH_COMPILING and self._compiled is not None
+            worth = self._work > _WORTH_COMPILING and not INTERPRETED
+            return worth and self._compiled is not None
 
     @property
     def address(self) -> int:
@@ -94,4 +95,4 @@ def _compile(function: Callable[..., Any], count: int) -> Any:
                 central = (above - f(now - nudge, *own)) / (2 * nudge)
                 slope[i] = (above - N[i]) / nudge if math.isnan(central) else central
 
-    return numba.cfunc(_SIGNATURE, error_model="numpy")(step)
+    return numba.cfunc(numba.void(VECTOR, VECTOR, MATRIX), error_model="numpy")(step)

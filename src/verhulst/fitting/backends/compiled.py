@@ -1,50 +1,57 @@
 """Problems that the compiled engine solves."""
 
+import functools
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError
-from verhulst.engine import layout as at
 from verhulst.engine import solver
-from verhulst.engine.irls import screen, settle
+from verhulst.engine.irls import reweight, screen
 from verhulst.engine.levenberg_marquardt import descend
+from verhulst.engine.settings import SOLVED, Anchor, Settings
 from verhulst.fitting.dataset import Dataset
-from verhulst.fitting.likelihoods import LIKELIHOODS
+from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import ParameterSpec
 from verhulst.fitting.problems.base import Problem, Solution
 from verhulst.models.base import Unit
 from verhulst.models.curve import Formula
 
+# It leaves an error of a few thousandths of a standard error, and saves a step in three.
+_REPLICATE_TOLERANCE = 1e-7
 
-def make_job(model: Formula, options: FitOptions, origin: float | None) -> at.Job:
+
+def make_settings(model: Formula, options: FitOptions, origin: float | None) -> Settings:
     """The engine's description of this model under these options."""
-    return at.Job(
+    flags = bool(options.robust), bool(options.increments), bool(options.baseline)
+    return _settings(model, options.likelihood, origin, *flags)
+
+
+@functools.lru_cache(maxsize=64)  # building them would be a notable part of the time of one fit
+def _settings(
+    model: Formula,
+    likelihood: Likelihood,
+    origin: float | None,
+    robust: bool,
+    increments: bool,
+    baseline: bool,
+) -> Settings:
+    return Settings(
         model.kernel.address,
         model.guess.address,
+        0 if type(likelihood) is Normal else likelihood.kernel().address,
         descend.address,
-        screen.address if options.robust else 0,
-        settle.address if options.robust or options.likelihood.estimates_size else 0,
+        screen.address if robust else 0,
+        reweight.address if robust or likelihood.estimates_size else 0,
+        likelihood.noise(robust),
         model.attempts,
-        len(model.parameters) + bool(options.baseline),
-        list(LIKELIHOODS).index(options.errors),
-        bool(options.increments),
-        bool(options.baseline),
-        bool(options.robust),
-        int(model.anchor) if origin is None else at.FROM_ZERO,
+        len(model.parameters) + baseline,
+        increments,
+        baseline,
+        int(model.anchor if origin is None else Anchor.ZERO),
         origin or 0.0,
-        math.nan,
-    )
-
-
-def rules_of(spec: ParameterSpec) -> Floats:
-    powers = np.array([each.unit.value[:2] for each in spec.quantities]).T
-    return np.array(
-        [spec.fixed, spec.start, spec.low, spec.high, spec.logged, *powers, spec.is_time]
     )
 
 
@@ -102,67 +109,59 @@ class CompiledProblem(Problem):
         return derive_rows(self.model, own, self.data.t[[0, -1]] - self.shift, self.shift)
 
     def solve(self) -> Solution:
-        job = make_job(self.model, self.options, self.origin)
-        out, weights = solver.solve_one(job, rules_of(self.parameters), *self._arrays(self.data.y))
-        head, q = out[: at.ESTIMATES].tolist(), job.parameters
-        if head[at.CODE] != at.SOLVED:
+        settings = make_settings(self.model, self.options, self.origin)
+        found = solver.solve(settings, self.parameters.table, self._readings(self.data.y), True)
+        series, q = found.first(), settings.parameters
+        if series.status != SOLVED:
             raise FitError(
                 f"The model {self.model.name} has no usable fit to these data: the search did not "
                 "settle. Check any fixed values and bounds, or try another model."
             )
-        self.shift = head[at.SHIFT]
-        rss, tss = head[at.RSS], head[at.TSS]
+        self.shift = series.shift
         return Solution(
-            out[at.ESTIMATES : at.ESTIMATES + q] + self.shift * self.parameters.is_time,
-            out[at.ESTIMATES + q : at.ESTIMATES + 2 * q],
-            out[at.ESTIMATES + 2 * q :].reshape(q, q),
-            head[at.COST],
-            rss,
-            1 - rss / tss if tss else math.nan,
-            head[at.DISPERSION],
-            replace(self.likelihood, size=head[at.SIZE]),
-            weights[: self.data.y.size],
-            head[at.GROWS] > 0 or self.model.kind != "curve",
+            found.theta[0] + self.shift * self.parameters.is_time,
+            found.stderr[0],
+            found.covariance.reshape(q, q),
+            series.deviance,
+            series.rss,
+            1 - series.rss / series.tss if series.tss else math.nan,
+            series.dispersion,
+            self.likelihood.at_size(series.negbin_size),
+            found.weights[: self.data.y.size].copy(),
+            series.grows or self.model.kind != "curve",
         )
 
     def refit(
         self, like: Solution, start: Floats, fixed: Mapping[int, float]
     ) -> tuple[Floats, float]:
-        job = make_job(self.model, self.options, self.shift)
-        job = job._replace(attempts=0, screen=0, settle=0, robust=False, size=like.likelihood.size)
-        rules = self._starting(start)
-        rules[at.HELD, list(fixed)] = list(fixed.values())
-        out, _ = solver.solve_one(job, rules, *self._arrays(self.data.y, np.sqrt(like.weights)))
-        cost = float(out[at.COST])
-        return self._estimates(out), math.inf if math.isnan(cost) else cost
+        settings = make_settings(self.model, self.options, self.shift)
+        settings = settings._replace(
+            attempts=0, screen=0, reweight=0, noise=like.likelihood.noise(False)
+        )
+        table = self.parameters.table.copy()
+        table["start"], table["fixed"][list(fixed)] = start, list(fixed.values())
+        found = solver.solve(settings, table, self._readings(self.data.y, np.sqrt(like.weights)))
+        theta, deviance = found.theta[0], found.first().deviance
+        return theta + self.shift * self.parameters.is_time, math.inf if math.isnan(
+            deviance
+        ) else deviance
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
-        job = make_job(self.model, self.options, self.shift)
-        # This leaves an error of a few thousandths of a standard error, and saves a step in three.
-        job = job._replace(attempts=job.attempts * search, tolerance=1e-7)
-        rules = self._starting(start)
-        t, y, weight = self._arrays(readings)
-        edges = np.arange(len(readings) + 1) * t.size
-        out = solver.solve_many(job, rules, t, y.ravel(), weight, edges)
-        usable = (out[:, at.CODE] == at.SOLVED) & (out[:, at.TSS] > 0)
-        return np.where(usable[:, None], self._estimates(out), np.nan)
+        settings = make_settings(self.model, self.options, self.shift)
+        settings = settings._replace(
+            attempts=settings.attempts * search, tolerance=_REPLICATE_TOLERANCE
+        )
+        table = self.parameters.table.copy()
+        table["start"] = start
+        found = solver.solve(settings, table, self._readings(readings))
+        usable = (found.series["status"] == SOLVED) & (found.series["tss"] > 0)
+        return np.where(usable[:, None], found.theta + self.shift * self.parameters.is_time, np.nan)
 
-    def _starting(self, start: Floats) -> Floats:
-        rules = rules_of(self.parameters)
-        rules[at.START] = start
-        return rules
-
-    def _estimates(self, out: Floats) -> Floats:
-        own = out[..., at.ESTIMATES : at.ESTIMATES + self.free.size]
-        return np.asarray(own + self.shift * self.parameters.is_time)
-
-    def _arrays(self, y: Floats, weight: Floats | None = None) -> tuple[Floats, Floats, Floats]:
-        """t, y and weights for the engine. Increments need the times without a reading too."""
-        data = self.data
-        weight = data.inverse_sigma if weight is None else weight
-        if not self.options.increments or data.all_t.size == data.t.size:
-            return data.t, y, weight
-        extra = np.setdiff1d(data.all_t, data.t)
-        places = np.searchsorted(data.t, extra)
-        weight = np.insert(weight, places, 1.0) if weight.size else weight
-        return np.insert(data.t, places, extra), np.insert(y, places, np.nan, axis=-1), weight
+    def _readings(self, y: Floats, weight: Floats | None = None) -> solver.Batch:
+        """One series, or a row for each. Increments need the times without a reading too."""
+        t, weight = self.data.t, self.data.inverse_sigma if weight is None else weight
+        if self.options.increments and (missing := self.data.missing_t).size:
+            places = np.searchsorted(t, missing)
+            weight = np.insert(weight, places, 1.0) if weight.size else weight
+            t, y = np.insert(t, places, missing), np.insert(y, places, np.nan, axis=-1)
+        return solver.Batch(t, y.ravel(), weight, np.arange(0, y.size + 1, t.size))

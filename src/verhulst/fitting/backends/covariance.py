@@ -5,59 +5,49 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine import spread
-from verhulst.engine.covariance import is_lost
+from verhulst.engine.covariance import is_unidentifiable
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.problems.base import Problem, Solution
 
-# Derivatives by differences are good to about nine digits, which limits what can be resolved.
-_LEAST_SINGULAR_VALUE = 1e-9
-_MOST_INFLATION = 1e13
+_LEAST_SINGULAR_VALUE = 1e-9  # derivatives by differences are good to about nine digits
+_LEAST_LENGTH = 1e-140  # of a column of the Jacobian: the square of a shorter one underflows
 
 
 def describe(
-    problem: Problem, theta: Floats, cost: float, weights: Floats, likelihood: Likelihood
+    problem: Problem,
+    theta: Floats,
+    deviance: float,
+    dispersion: float,
+    weights: Floats,
+    likelihood: Likelihood,
 ) -> Solution:
     """The solution at theta."""
     y, prior = problem.data.y, problem.data.weights
-    mean = likelihood.floored(y, problem.mean(theta))
-    dispersion = _dispersion(problem, mean, cost, weights, likelihood)
     covariance, stderr, free = np.zeros((theta.size,) * 2), np.zeros(theta.size), problem.free
     if free.any():
+        mean = likelihood.floored(y, problem.mean(theta))
         root = np.sqrt(weights) / likelihood.deviation(y, mean)
         with np.errstate(all="ignore"):
-            inverse, collinear = _invert(problem.jacobian(theta, free) * root[:, None])
-        norm, sizes = float(np.sum((root * mean) ** 2)), problem.scales(theta)[free]
-        lost = collinear | [
-            is_lost(variance, dispersion, norm, typical)
-            for variance, typical in zip(inverse.diagonal().tolist(), sizes.tolist(), strict=True)
+            inverse, information = _invert(problem.jacobian(theta, free) * root[:, None])
+        norm = float(np.sum((root * mean) ** 2))
+        facts = np.column_stack([inverse.diagonal(), information, problem.scales(theta)[free]])
+        unidentifiable = [
+            is_unidentifiable(v, i, s, dispersion, norm) for v, i, s in facts.tolist()
         ]
         covariance[np.ix_(free, free)] = inverse * dispersion
-        stderr[free] = np.where(lost, np.inf, np.sqrt(inverse.diagonal() * dispersion))
+        stderr[free] = np.where(unidentifiable, np.inf, np.sqrt(inverse.diagonal() * dispersion))
     rss = float(np.sum((prior * likelihood.residuals(y, problem.fitted(theta))) ** 2))
     scored = np.log(y) if likelihood.logarithmic else y
     tss = float(np.sum((prior * (scored - np.average(scored, weights=prior**2))) ** 2))
     r2 = 1 - rss / tss if tss else math.nan
-    return Solution(theta, stderr, covariance, cost, rss, r2, dispersion, likelihood, weights)
+    return Solution(theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights)
 
 
-def _invert(slopes: Floats) -> tuple[Floats, Floats]:
-    """The inverse of JᵀJ, and which parameters are mere combinations of the others."""
-    lengths = np.linalg.norm(slopes, axis=0)
-    idle = ~((lengths > 1e-140) & (lengths < np.inf))
+def _invert(jacobian: Floats) -> tuple[Floats, Floats]:
+    """The inverse of JᵀJ, and the diagonal of JᵀJ itself."""
+    lengths = np.linalg.norm(jacobian, axis=0)
+    idle = ~((lengths > _LEAST_LENGTH) & (lengths < np.inf))
     lengths[idle] = 1
-    _, singular, axes = np.linalg.svd(np.where(idle, 0, slopes / lengths), full_matrices=False)
+    _, singular, axes = np.linalg.svd(np.where(idle, 0, jacobian / lengths), full_matrices=False)
     scaled = (axes.T / np.maximum(singular, _LEAST_SINGULAR_VALUE) ** 2) @ axes
-    return scaled / np.outer(lengths, lengths), scaled.diagonal() > _MOST_INFLATION
-
-
-def _dispersion(
-    problem: Problem, mean: Floats, cost: float, weights: Floats, likelihood: Likelihood
-) -> float:
-    y, prior = problem.data.y, problem.data.weights
-    if likelihood.counts:
-        return y.size / problem.df_resid if likelihood.estimates_size else 1.0
-    if not problem.options.robust:
-        return cost / problem.df_resid
-    misses = likelihood.pearson_residuals(y, mean) * prior
-    return spread.robust_dispersion(misses, weights / prior**2, y.size - problem.df_resid)
+    return scaled / np.outer(lengths, lengths), lengths**2

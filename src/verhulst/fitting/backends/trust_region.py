@@ -3,17 +3,23 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Mask
+from verhulst.common.arrays import LARGEST_LOG, Floats, Mask
 from verhulst.common.errors import FitError
-from verhulst.engine import spread
+from verhulst.engine import irls
+from verhulst.engine.covariance import dispersion_of
+from verhulst.engine.solver import blank_series
 from verhulst.fitting.backends.covariance import describe
 from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.problems.base import Problem, Solution
+
+_FINEST = 1e-15  # tolerance that SciPy accepts without a warning
+_NEAR_MEAN = 1e-4  # a smaller deviance residual is too blurred by rounding to divide by
+_PENALTY_STEP = 1e-6  # of a parameter's scale, for a forward difference
+_REFIT_EFFORT = 1e-8, 30  # a refit starts close, so one that takes long is only on a ridge
 
 
 class Target(NamedTuple):
@@ -26,16 +32,13 @@ class Target(NamedTuple):
 
 
 def minimise(
-    problem: Problem,
-    target: Target,
-    start: Floats,
-    free: Mask,
-    tolerance: float = 1e-12,
-    evaluations: int = 400,
+    problem: Problem, target: Target, start: Floats, free: Mask, effort: tuple[float, int]
 ) -> tuple[Floats, float]:
-    """The parameters of least deviance near `start`, and that deviance without the penalty."""
+    """The parameters of least deviance near `start`, and that deviance without the penalty.
+    `effort` is a tolerance on its relative fall, and the most evaluations."""
     from scipy.optimize import least_squares
 
+    tolerance, evaluations = effort
     search = Search(problem, target, problem.parameters.clipped(start), free)
     with np.errstate(all="ignore"):
         point = search.point(search.start)
@@ -43,16 +46,16 @@ def minimise(
         if not np.isfinite(first @ first):
             return start, math.inf
         if free.any() and first.any():
-            ends = map(search.point, (problem.parameters.low, problem.parameters.high))
+            ends = search.point(problem.parameters.low), search.point(problem.parameters.high)
             try:
                 point = least_squares(
                     search.residuals,
                     point,
                     search.jacobian,
-                    tuple(ends),
+                    ends,
                     x_scale="jac",
                     ftol=tolerance,
-                    xtol=max(tolerance / 100, 1e-15),
+                    xtol=max(tolerance / 100, _FINEST),
                     gtol=None,
                     max_nfev=evaluations,
                 ).x
@@ -80,7 +83,7 @@ class Search:
 
     def theta(self, point: Floats) -> Floats:
         theta = self.start.copy()
-        theta[self.free] = np.where(self.logged, np.exp(np.minimum(point, 700)), point)
+        theta[self.free] = np.where(self.logged, np.exp(np.minimum(point, LARGEST_LOG)), point)
         return theta
 
     def mean(self, point: Floats) -> Floats:
@@ -99,10 +102,11 @@ class Search:
         chain = 1 / likelihood.deviation(y, mean)
         if not isinstance(likelihood, Normal):
             residuals = likelihood.deviance_residuals(y, mean)
-            chain = np.where(np.abs(residuals) > 1e-4, (y - mean) / residuals * chain**2, chain)
+            exact = (y - mean) / residuals * chain**2
+            chain = np.where(np.abs(residuals) > _NEAR_MEAN, exact, chain)
         jacobian = -(self.root * chain)[:, None] * self.problem.jacobian(theta, self.free)
         if penalty:
-            steps = np.diag(1e-6 * self.problem.scales(theta))[self.free]
+            steps = np.diag(_PENALTY_STEP * self.problem.scales(theta))[self.free]
             extra = [(penalty(theta + step) - penalty(theta)) / step.sum() for step in steps]
             jacobian = np.vstack([jacobian, extra])
         jacobian = jacobian * np.where(self.logged, theta[self.free], 1.0)
@@ -112,78 +116,70 @@ class Search:
 class SciPyProblem(Problem):
     """A subclass gives `mean`, `predict` and `starts`."""
 
-    tolerance = 1e-12  # on the relative fall in cost; no finer than `mean` is accurate
-    evaluations = 400
+    tolerance = 1e-12  # on the relative fall in deviance; no finer than `mean` is accurate
+    evaluations = 400  # a search that needs more is crawling along a ridge
 
     @abstractmethod
     def starts(self) -> Iterable[Floats]:
         """Parameters to descend from. Fixed values are put in afterwards."""
 
     def descend(self, target: Target, start: Floats, free: Mask) -> tuple[Floats, float]:
-        return minimise(self, target, start, free, self.tolerance, self.evaluations)
+        return minimise(self, target, start, free, (self.tolerance, self.evaluations))
 
     def solve(self) -> Solution:
         target = Target(self.data.y, self.data.weights**2, self.likelihood)
         starts = (np.where(self.free, each, self.parameters.fixed) for each in self.starts())
         tried = [self.descend(target, start, self.free) for start in starts]
-        theta, cost = min(tried, key=lambda found: found[1], default=(target.y, math.inf))
-        if cost == math.inf:
+        theta, deviance = min(tried, key=lambda found: found[1], default=(target.y, math.inf))
+        if deviance == math.inf:
             raise FitError(
                 f"The model {self.model.name} has no usable fit: it gives no finite values at the "
                 "start. Give another start, or check any fixed values."
             )
-        theta, cost, target = self._settle(target, theta, cost)
-        return describe(self, theta, cost, target.weights, target.likelihood)
+        theta, target, series = self._reweight(target, theta, deviance)
+        dispersion = float(dispersion_of(self.likelihood.noise(bool(self.options.robust)), series))
+        return describe(
+            self, theta, float(series.deviance), dispersion, target.weights, target.likelihood
+        )
 
     def refit(
         self, like: Solution, start: Floats, fixed: Mapping[int, float]
     ) -> tuple[Floats, float]:
         start, free = start.copy(), self.free.copy()
         start[list(fixed)], free[list(fixed)] = list(fixed.values()), False
-        # The start is close, so a search that takes long is only crawling along a ridge.
-        return minimise(
-            self, Target(self.data.y, like.weights, like.likelihood), start, free, 1e-8, 30
-        )
+        target = Target(self.data.y, like.weights, like.likelihood)
+        return minimise(self, target, start, free, _REFIT_EFFORT)
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         found = np.full((len(readings), start.size), np.nan)
         for row, y in enumerate(readings):
-            gone = np.isnan(y)
-            target = Target(
-                np.where(gone, self.data.y, y), self.data.weights**2 * ~gone, self.likelihood
-            )
+            weights = self.data.weights**2 * ~np.isnan(y)
+            target = Target(np.where(np.isnan(y), self.data.y, y), weights, self.likelihood)
             if np.count_nonzero(target.weights) <= self.parameters.free_count:
                 continue
-            theta, cost = self.descend(target, start, self.free)
-            if cost < math.inf:
-                found[row] = self._settle(target, theta, cost)[0]
+            theta, deviance = self.descend(target, start, self.free)
+            if deviance < math.inf:
+                found[row] = self._reweight(target, theta, deviance)[0]
         return found
 
-    def _settle(self, target: Target, theta: Floats, cost: float) -> tuple[Floats, float, Target]:
-        """Alternate descents with the size and the robust weights, as the engine does."""
-        likelihood = self.likelihood
-        robust = self.options.robust
-        y = target.y
-        prior = target.weights
-        if not likelihood.estimates_size and not robust:
-            return theta, cost, target
-        used, free = prior > 0, self.parameters.free_count
-        kept, scale = np.ones(y.size), 0.0
-        for turn in range(spread.ROBUST_ROUNDS if robust else spread.SIZE_ROUNDS):
-            mean, size, change = self.mean(theta), target.likelihood.size, 0.0
-            if likelihood.estimates_size:
-                size = spread.negbin_size(y, mean, target.weights)
-                likelihood = replace(likelihood, size=size)
-                change = 0.0 if math.isclose(size, target.likelihood.size, rel_tol=1e-4) else 1.0
-            if robust:
-                residuals = likelihood.pearson_residuals(y, mean) * np.sqrt(prior)
-                if turn <= spread.LAST_RESCALING:
-                    least = 1.0 if likelihood.counts else 1e-12 * np.abs(residuals).max() + 1e-300
-                    scale = max(spread.robust_scale(residuals[used], free, np.empty(y.size)), least)
-                    change = 1.0
-                change += spread.robust_weights(residuals, scale, turn >= spread.HUBER_ROUNDS, kept)
-            if change < 1e-6:
+    def _reweight(
+        self, target: Target, theta: Floats, deviance: float
+    ) -> tuple[Floats, Target, Any]:
+        """Alternate descents with the engine's updates of the size and the robust weights."""
+        noise, used = self.likelihood.noise(bool(self.options.robust)), target.weights > 0
+        y, inverse_sigma = target.y[used], np.sqrt(target.weights[used])
+        series = blank_series(
+            n=y.size, free=self.parameters.free_count, negbin_size=math.inf, deviance=deviance
+        )
+        while noise.robust or noise.estimates_size:
+            mean, weights = self.mean(theta)[used], target.weights.copy()
+            likelihood = target.likelihood
+            with np.errstate(all="ignore"):
+                series.norm = np.sum((inverse_sigma * mean / likelihood.deviation(y, mean)) ** 2)
+            readings = y, mean, likelihood.pearson_residuals(y, mean) * inverse_sigma, inverse_sigma
+            if not irls.update(noise, series, readings, own := weights[used], np.empty(y.size)):
                 break
-            target = Target(y, prior * kept, likelihood)
-            theta, cost = self.descend(target, theta, self.free)
-        return theta, cost, target
+            weights[used] = own
+            target = Target(target.y, weights, likelihood.at_size(float(series.negbin_size)))
+            theta, series.deviance = self.descend(target, theta, self.free)
+        return theta, target, series

@@ -32,17 +32,26 @@ def fit_many(
     threads: int | None = None,
     executor: Any = None,
 ) -> pd.DataFrame:
-    """Fit one model to many series, and return a row for each.
-
-    Call it as `fit_many(t, Y)`, with a row of Y for each series, or as `fit_many(tidy)` with a
-    table of `series`, `t` and `value` such as `read` gives. Either may be a Dask collection. A
-    series that cannot be fitted gets a `status` and does not stop the others.
+    """Fit one model to many series. One that cannot be fitted does not stop the others.
 
     Args:
+        t: The times, shared or a row for each series; or, without Y, a table of `series`, `t` and
+            `value` such as `read` gives, which may be a Dask DataFrame.
+        Y: A row of values for each series. It may be a Dask array.
         threads: How many cores to use; all by default. The results do not depend on it.
         executor: A `concurrent.futures` executor or a Dask client to do the work instead.
+        model, errors, increments, robust, fixed, start, bounds, sigma, baseline, origin: As for
+            `fit`.
 
-    The other arguments are those of `fit`.
+    Returns:
+        A row for each series: each parameter and its `_se`, the derived quantities, `rss`, `r2`
+        and `status`.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> table = vh.fit_many(range(6), [[12, 27, 50, 73, 88, 95], [3, 3, 3, 3, 3, 3]])
+        >>> table["status"].tolist(), round(table["K"][0])
+        (['ok', 'no_growth'], 100)
     """
     if isinstance(Y, str) or callable(Y):
         Y, model = None, Y
@@ -63,7 +72,7 @@ def fit_all(
     found = resolve(model, options)
     options.likelihood.refuse_sigma(sigma is not None)
     if remote.is_dask(t) or remote.is_dask(Y):
-        return remote.fit_collection(t, Y, sigma, found, options, executor)
+        return remote.fit_collection(t, Y, sigma, found, options, threads, executor)
     source = make_source(t, Y, sigma)
     plan = Plan(found, options, source.clock)
     plan.check()

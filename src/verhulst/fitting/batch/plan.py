@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Integers
+from verhulst.common.arrays import Floats
 from verhulst.common.clock import NUMBERS, Clock
 from verhulst.common.errors import FitError, InputError, TooFewPoints
-from verhulst.engine import layout as at
 from verhulst.engine import solver
-from verhulst.fitting.backends.compiled import derive_rows, make_job, rules_of
+from verhulst.engine.settings import BAD_VALUES, SOLVED
+from verhulst.engine.solver import EMPTY_BATCH, Batch
+from verhulst.fitting.backends.compiled import derive_rows, make_settings
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names
@@ -23,6 +25,7 @@ from verhulst.models.curve import Curve
 # The first four are the engine's codes.
 STATUSES = ("ok", "too_few_points", "bad_values", "no_fit", "no_growth", "undetermined")
 _NO_GROWTH, _UNDETERMINED = 4, 5
+_STEP = 1e-6  # of a parameter, for a central difference
 
 
 def status_for(error: InputError | FitError) -> str:
@@ -30,15 +33,6 @@ def status_for(error: InputError | FitError) -> str:
     if isinstance(error, FitError):
         return "no_fit"
     return "too_few_points" if isinstance(error, TooFewPoints) else "bad_values"
-
-
-class Piece(NamedTuple):
-    """Series i is y[edges[i]:edges[i + 1]], sorted by time."""
-
-    t: Floats  # as long as y, or as one series if they share their times
-    y: Floats
-    weight: Floats  # like t, or empty
-    edges: Integers
 
 
 @dataclass(frozen=True)
@@ -66,80 +60,69 @@ class Plan:
         ]:
             raise InputError(f"The table has its own column {repeated[0]}. Rename that parameter.")
         if isinstance(self.model, Curve):
-            self.solve(Piece(np.empty(0), np.empty(0), np.empty(0), np.zeros(1, dtype=np.int64)))
+            self.solve(EMPTY_BATCH)
         else:
-            steps = np.arange(1.0, 9.0)
-            make_problem(
-                steps if self.options.pairs else self.clock.times(steps),
-                steps,
-                self.model,
-                self.options,
-            )
+            steps = np.arange(1.0, 9.0)  # any sound series will do
+            make_problem(self._times(steps), steps, self.model, self.options)
 
-    def solve(self, piece: Piece) -> Floats:
+    def solve(self, piece: Batch) -> Floats:
         """A row for each of `columns` and a column for each series."""
         if not isinstance(self.model, Curve):
-            ranges = zip(piece.edges[:-1], piece.edges[1:], strict=True)
-            return np.array([self._alone(piece, slice(*ends)) for ends in ranges]).T
+            return np.array([self._alone(piece, slice(*ends)) for ends in pairwise(piece.edges)]).T
         form, options = form_to_fit(self.model, self.options), self.options
-        rules = rules_of(make_spec(form, options, self.clock))
-        job = make_job(form, options, origin_of(self.model, options, self.clock))
-        out = np.ascontiguousarray(solver.solve_many(job, rules, *piece, form is not self.model).T)
-        q, shift = job.parameters, out[at.SHIFT]
-        own, errors = out[at.ESTIMATES : at.ESTIMATES + q], out[at.ESTIMATES + q :][:q]
-        found = derive_rows(form, own.T, out[[at.FIRST, at.LAST]].T, shift)
-        for j, name in enumerate(parameter_names(form, options)):
-            found[name] = own[j] + shift if rules[at.IS_TIME, j] else own[j]
-            found[f"{name}_se"] = errors[j]
-        status = np.where(out[at.GROWS] == 0, _NO_GROWTH, out[at.CODE])
-        status[out[at.LAST] <= (-np.inf if options.origin is None else 0)] = at.BAD_VALUES
-        usable = status == at.SOLVED
-        status[usable & np.isinf(errors).any(axis=0)] = _UNDETERMINED
+        spec = make_spec(form, options, self.clock)
+        settings = make_settings(form, options, origin_of(self.model, options, self.clock))
+        results = solver.solve(settings, spec.table, piece, covariance=form is not self.model)
+        series, theta, stderr = results.series, np.asfortranarray(results.theta), results.stderr
+        ends, shift = np.column_stack([series["first"], series["last"]]), series["shift"].copy()
+        found = derive_rows(form, theta, ends, shift)
+        for j, name in enumerate(spec.names):
+            found |= {name: theta[:, j] + shift * spec.is_time[j], f"{name}_se": stderr[:, j]}
+        status = np.where(series["grows"], series["status"], _NO_GROWTH)
+        status[series["last"] <= (-np.inf if options.origin is None else 0)] = BAD_VALUES
+        usable = status == SOLVED
+        status[usable & np.isinf(stderr.T.copy()).any(axis=0)] = _UNDETERMINED
         with np.errstate(all="ignore"):
-            found |= {"size": out[at.SIZE], "r2": 1 - out[at.RSS] / out[at.TSS]}
-            if form is not self.model:
-                found |= _derived_errors(form, out, q)
-        table = np.array(
-            [found[name] for name in self.columns[:-3]] + [out[at.RSS], found["r2"], status]
-        )
-        table[:-3, ~usable] = np.nan
-        table[-2, ~(out[at.TSS] > 0)] = np.nan
+            r2 = np.where(series["tss"] > 0, 1 - series["rss"] / series["tss"], np.nan)
+            found |= {
+                "size": series["negbin_size"],
+                "rss": series["rss"],
+                "r2": r2,
+                "status": status,
+            }
+            found |= {} if form is self.model else _derived_errors(form, results, ends)
+        table = np.array([found[name] for name in self.columns])
+        table[: self.columns.index("rss"), ~usable] = np.nan
         return table
 
-    def _alone(self, piece: Piece, part: slice) -> list[float]:
+    def _times(self, t: Floats) -> Any:
+        return t if self.options.pairs else self.clock.times(t)
+
+    def _alone(self, piece: Batch, part: slice) -> list[float]:
         """One series of a model that the engine does not take in batches."""
-        t, y = piece.t[part] if piece.t.size == piece.y.size else piece.t, piece.y[part]
-        weight = piece.weight[part] if piece.weight.size == piece.y.size else piece.weight
+        t, y, weight = (each[part] if each.size == piece.y.size else each for each in piece[:3])
         sigma = 1 / weight if weight.size else None
-        row: dict[str, Any]
         try:
-            times = t if self.options.pairs else self.clock.times(t)
-            fit = fit_problem(make_problem(times, y, self.model, self.options, sigma))
-            row = {f"{name}_se": error for name, error in fit.stderr.items()} | estimate_of(
-                fit
-            ).values
+            fit = fit_problem(make_problem(self._times(t), y, self.model, self.options, sigma))
+            row = {f"{name}_se": se for name, se in fit.stderr.items()} | estimate_of(fit).values
             row = {} if fit.status == "no_growth" else row
-            row |= {"rss": fit.rss, "r2": fit.r2}
-            row |= (
-                {"size": estimate_of(fit).likelihood.size}
-                if self.options.likelihood.estimates_size
-                else {}
-            )
-            row["status"] = STATUSES.index(fit.status)
+            row |= {"rss": fit.rss, "r2": fit.r2, "status": STATUSES.index(fit.status)}
+            if self.options.likelihood.estimates_size:
+                row["size"] = estimate_of(fit).likelihood.size
         except (InputError, FitError) as error:
             row = {"status": STATUSES.index(status_for(error))}
         return [row.get(name, np.nan) for name in self.columns]
 
 
-def _derived_errors(form: Curve, out: Floats, q: int) -> dict[str, Floats]:
+def _derived_errors(form: Curve, results: solver.Results, ends: Floats) -> dict[str, Floats]:
     """Standard errors of the derived quantities, for a form that derives a usual parameter."""
-    own, errors = out[at.ESTIMATES :][:q].T, out[at.ESTIMATES + q :][:q].T
-    covariance, ends = out[at.ESTIMATES + 2 * q :].T.reshape(-1, q, q), out[[at.FIRST, at.LAST]].T
-    slopes = []
+    theta, q, gradients = results.theta, results.theta.shape[1], []
     for direction in np.eye(q):
-        step = 1e-6 * own * direction
-        above, below = (derive_rows(form, own + sign * step, ends, 0.0) for sign in (1, -1))
-        slopes.append([(above[name] - below[name]) / (2 * step.sum(axis=1)) for name in above])
-    variances = np.einsum("jni,ijk,kni->ni", slopes, covariance, slopes)
-    variances[:, np.isinf(errors).any(axis=1)] = np.inf
+        step = _STEP * theta * direction
+        above, below = (derive_rows(form, theta + sign * step, ends, 0.0) for sign in (1, -1))
+        gradients.append([(above[name] - below[name]) / (2 * step.sum(axis=1)) for name in above])
+    variances = np.einsum(
+        "jni,ijk,kni->ni", gradients, results.covariance.reshape(-1, q, q), gradients
+    )
+    variances[:, np.isinf(results.stderr).any(axis=1)] = np.inf
     return {f"{name}_se": np.sqrt(each) for name, each in zip(above, variances, strict=True)}

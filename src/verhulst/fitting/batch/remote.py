@@ -10,6 +10,7 @@ import pandas as pd
 
 from verhulst.common.clock import NUMBERS, Clock, read_times
 from verhulst.common.errors import InputError
+from verhulst.engine.threads import thread_count
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame, tidy_frame
 from verhulst.fitting.options import FitOptions
@@ -19,6 +20,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 _IN_FLIGHT = 256  # pieces; it bounds the memory that waiting work takes
 _POSITION = "verhulst position"
+_ROW_BITS = 40  # of a position, for the row in its partition; none has 10¹² rows
 
 
 def is_dask(thing: object) -> bool:
@@ -47,7 +49,13 @@ def in_executor(
 
 
 def fit_collection(
-    t: Any, Y: Any, sigma: Any, model: Model, options: FitOptions, executor: Any
+    t: Any,
+    Y: Any,
+    sigma: Any,
+    model: Model,
+    options: FitOptions,
+    threads: int | None,
+    executor: Any,
 ) -> pd.DataFrame:
     """Fit a Dask array or DataFrame where its partitions are. Only the results are gathered."""
     import dask
@@ -55,6 +63,8 @@ def fit_collection(
     if np.ndim(sigma) > (Y is not None):
         raise InputError("With Dask, sigma can only be one number, or one for each shared time.")
     where = {} if executor is None else {"scheduler": executor}
+    if executor is None and threads is not None:
+        where = {"num_workers": thread_count(threads)}  # a Dask client keeps its own workers
     if Y is None:
         plan, parts = _tidy_parts(t, model, options, where)
         jobs = [(part, None) for part in parts]
@@ -91,7 +101,7 @@ def _tidy_parts(
 
 
 def _numbered(part: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
-    first = (partition_info or {}).get("number", 0) << 40
+    first = (partition_info or {}).get("number", 0) << _ROW_BITS
     return part.assign(**{_POSITION: first + np.arange(len(part))})
 
 

@@ -11,12 +11,15 @@ from verhulst.common.arrays import Floats, Integers, as_column, as_numbers
 from verhulst.common.clock import Clock, read_times
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.batch.plan import STATUSES, Piece, Plan
+from verhulst.engine.solver import Batch
+from verhulst.fitting.batch.plan import STATUSES, Plan
 from verhulst.fitting.dataset import refuse_infinite, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
 
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
+_SLOWER = 10  # a robust or count fit takes about this many times as long
+_PIECES_A_WORKER, _FEWEST_POINTS = 4, 10_000  # so that none idles at the end, or waits on Python
 
 
 class Source(ABC):
@@ -25,15 +28,16 @@ class Source(ABC):
     edges: Integers
 
     @abstractmethod
-    def piece(self, part: slice) -> Piece:
+    def piece(self, part: slice) -> Batch:
         """These series, ready for the engine."""
 
     def parts(self, plan: Plan, workers: int) -> list[slice]:
         """Runs of series, several for each worker and none slow enough to delay an interrupt."""
         total, count = int(self.edges[-1]), len(self.labels)
         slow = plan.options.robust or plan.options.likelihood.counts
-        size = min(POINTS_A_PIECE // (10 if slow else 1), max(total // (4 * workers), 10_000))
-        cuts = np.searchsorted(self.edges, np.arange(0, total, size))
+        even = max(total // (_PIECES_A_WORKER * workers), _FEWEST_POINTS)
+        points = min(POINTS_A_PIECE // (_SLOWER if slow else 1), even)
+        cuts = np.searchsorted(self.edges, np.arange(0, total, points))
         cuts = cuts if plan.model.kind == "curve" else np.arange(count)
         return [slice(*ends) for ends in pairwise(np.union1d(cuts, [0, count]).tolist())]
 
@@ -72,7 +76,7 @@ class Matrix(Source):
             return flat.reshape(self.values.shape)
         return weights_from(sigma, np.zeros(self.values.shape[1]))
 
-    def piece(self, part: slice) -> Piece:
+    def piece(self, part: slice) -> Batch:
         y = self.values[part].astype(float, copy=False)
         t, weight = (each[part] if each.ndim == 2 else each for each in (self.t, self.weight))
         if not (np.diff(t) >= 0).all():
@@ -81,7 +85,7 @@ class Matrix(Source):
             t = np.sort(t)
             if weight.size:
                 weight = np.take_along_axis(np.atleast_2d(weight), order, axis=1)
-        return Piece(t.ravel(), y.ravel(), weight.ravel(), self.edges[: len(y) + 1])
+        return Batch(t.ravel(), y.ravel(), weight.ravel(), self.edges[: len(y) + 1])
 
 
 class Tidy(Source):
@@ -107,10 +111,10 @@ class Tidy(Source):
         kept = [name for name in extra if _is_label(frame[name], firsts[codes])]
         self.labels = frame[["series", *kept]].iloc[firsts].reset_index(drop=True)
 
-    def piece(self, part: slice) -> Piece:
+    def piece(self, part: slice) -> Batch:
         edges = self.edges[part.start : part.stop + 1]
         points = slice(edges[0], edges[-1])
-        return Piece(self.t[points], self.y[points], self.weight[points], edges - edges[0])
+        return Batch(self.t[points], self.y[points], self.weight[points], edges - edges[0])
 
 
 def tidy_frame(tidy: Any) -> pd.DataFrame:

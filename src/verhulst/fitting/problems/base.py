@@ -15,6 +15,12 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec
 from verhulst.models.base import Model, Quantity, Unit
 
+STEP = 1e-5  # of a scale: a central difference then errs about equally by rounding and by curvature
+_FIRST_STEP = 6e-6  # the same of a parameter itself: the cube root of a float's precision
+# A difference should change the curve by a share between these, or its step is tried again,
+_LEAST_CHANGE, _MOST_CHANGE, _TRIES = 1e-8, 3e-4, 4
+_STEP_RANGE = 1e-9, 1e-4  # and if it is too short, lengthened within this range of the scale.
+
 
 class Solution(NamedTuple):
     """An optimum. `theta` holds every parameter, fixed or free, with times as numbers."""
@@ -158,7 +164,7 @@ class Problem(ABC):
         """`values` at theta, and a row of derivatives by the parameters for each of them."""
         q, centre, widths = theta.size, theta.tolist(), []
         points = [centre.copy() for _ in range(1 + 2 * q)]
-        steps = (1e-5 * self.scales(theta)).tolist()
+        steps = (STEP * self.scales(theta)).tolist()
         for j, (each, step, free) in enumerate(
             zip(self.parameters.quantities, steps, self.free, strict=True)
         ):
@@ -180,18 +186,19 @@ class Problem(ABC):
 
     def _derivative(self, theta: Floats, j: int, centre: Floats) -> Floats:
         scale = self.scales(theta)[j]
-        step, norm = 6e-6 * (abs(theta[j]) or scale), np.linalg.norm(centre)
-        for _ in range(4):
+        shortest, longest = (scale * each for each in _STEP_RANGE)
+        step, norm = _FIRST_STEP * (abs(theta[j]) or scale), np.linalg.norm(centre)
+        for _ in range(_TRIES):
             above, below = theta.copy(), theta.copy()
             above[j] = min(theta[j] + step, self.parameters.high[j])
             below[j] = max(theta[j] - step, self.parameters.low[j])
             change = self.mean(above) - self.mean(below)
             # The parameter's own size can mislead: it may be a calendar year, or nearly zero.
-            share = np.linalg.norm(change) / norm if norm else 1e-5
-            if share < 1e-8 and step < 1e-4 * scale:
-                step = min(max(1e3 * step, 1e-9 * scale), 1e-4 * scale)
-            elif not share < 3e-4:
-                step *= max(1e-5 / share, 1e-4) if math.isfinite(share) else 1e-2
+            share = np.linalg.norm(change) / norm if norm else STEP
+            if share < _LEAST_CHANGE and step < longest:
+                step = min(max(1e3 * step, shortest), longest)
+            elif not share < _MOST_CHANGE:
+                step *= max(STEP / share, 1e-4) if math.isfinite(share) else 1e-2
             else:
                 break
         derivative: Floats = np.nan_to_num(

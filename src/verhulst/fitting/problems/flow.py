@@ -16,10 +16,13 @@ from verhulst.fitting.backends.trust_region import SciPyProblem
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import named_start
-from verhulst.fitting.problems.base import Solution
+from verhulst.fitting.problems.base import STEP, Solution
 from verhulst.fitting.problems.flow_starts import search
 from verhulst.fitting.problems.flow_states import by_state, is_table, joined, naming
 from verhulst.models.flow import BuiltInFlow, Flow
+
+_LEAST_SCALE = 0.01  # of a parameter's usual one, so that a parameter at zero still has a step
+_PATIENCE = {True: 20, False: 2}  # times a fit's steps, for a prediction: compiled ones are cheap
 
 
 def make_problem(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowProblem":
@@ -60,7 +63,7 @@ class FlowProblem(SciPyProblem):
         self.column = np.repeat(columns, [part.y.size for part in parts.values()])
         if len(parts) > 1:
             self.explains = f"the states {', '.join(sorted(parts))}"
-        # An increment needs the level at the start of its period too.
+        # An increment needs the state at the start of its period too.
         spanned = options.increments and np.unique(self.data.all_t).size > 1
         begins = self.data.period_starts if spanned else np.asarray
         self.began = float(begins(self.data.all_t[:1])[0])
@@ -93,13 +96,11 @@ class FlowProblem(SciPyProblem):
     def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
         typical = self.scales(theta)
         scales = np.where(
-            self.parameters.logged, typical, np.maximum(np.abs(theta), 0.01 * typical)
+            self.parameters.logged, typical, np.maximum(np.abs(theta), _LEAST_SCALE * typical)
         )
-        steps = np.diag(1e-5 * scales)[wanted]
-        above, below = (
-            theta + steps,
-            np.maximum(theta - steps, [q.low for q in self.model.parameters]),
-        )
+        steps = np.diag(STEP * scales)[wanted]
+        lowest = [each.low for each in self.model.parameters]
+        above, below = theta + steps, np.maximum(theta - steps, lowest)
         means, q = self._means(np.vstack([theta, above, below])), len(steps)
         with np.errstate(all="ignore"):
             jacobian = (means[1 : q + 1] - means[q + 1 :]).T / (above - below).sum(axis=1)
@@ -116,12 +117,8 @@ class FlowProblem(SciPyProblem):
         found = found.reshape(len(thetas), t.size, len(self.model.states))
         return found if self.as_table else found[:, :, self.column[0]]
 
-    def states(self, theta: Floats, t: Floats) -> pd.DataFrame:
-        """The level of every state, observed or not, a column for each."""
-        return pd.DataFrame(self._path(theta, t, strict=True), columns=list(self.model.states))
-
     def readings(self, theta: Floats, t: Floats) -> pd.DataFrame:
-        """What a reading of each state would be: its level, or its increment."""
+        """What a reading of each state would be: its value, or its increment."""
         return pd.DataFrame(self._readings(theta, t, strict=True), columns=list(self.model.states))
 
     def derive(self, thetas: Floats) -> dict[str, Floats]:
@@ -146,7 +143,7 @@ class FlowProblem(SciPyProblem):
         if not real.any() or np.isnan(theta).any():
             return found
         s, places = np.unique(t[real] - self.began, return_inverse=True)
-        budget = self.steps * (20 if isinstance(self.model, BuiltInFlow) else 2)
+        budget = self.steps * _PATIENCE[isinstance(self.model, BuiltInFlow)]
         path = solve_quickly(self.model, theta[None], s, self.began, self.accuracy, budget)[0]
         if strict and np.isnan(path[s < 0]).any():
             raise InputError(

@@ -19,14 +19,18 @@ from verhulst.models.starts.flows import Clues
 if TYPE_CHECKING:
     from verhulst.fitting.problems.flow import FlowProblem
 
-_MOST_DESCENTS = 8
+_MOST_DESCENTS = 8  # each costs hundreds of solutions
 _AGREEING = 3  # descents that must end at the best optimum before the rest are skipped
+_SAME, _EXACT = 1.001, 1e-9  # deviances agree within this ratio, or this share of the cloud's least
+_ROUGH_SOLVER, _ROUGH_DESCENT = (1e-6, 1500), (1e-4, 40)  # tolerance and effort: enough to rank by
+_HORIZONS, _READINGS_EACH = (1 / 8, 1 / 4, 1 / 2), 3  # shares, if each parameter has 3 readings
+_ALIKE = 0.2  # candidates that differ by less in every parameter descend to the same place
 
 
 def search(problem: "FlowProblem") -> list[Floats]:
     """The best parameters that a rough search finds, and the user's own start if it is whole."""
     rough = copy.copy(problem)
-    rough.accuracy, rough.steps = 1e-6, 1500
+    rough.accuracy, rough.steps = _ROUGH_SOLVER
     given = np.where(problem.free, problem.parameters.start, problem.parameters.fixed)
     whole = [] if np.isnan(given).any() else [given]
     if not problem.free.any() or (whole and not isinstance(problem.model, BuiltInFlow)):
@@ -44,12 +48,12 @@ def search(problem: "FlowProblem") -> list[Floats]:
 def _clues(problem: "FlowProblem") -> Clues:
     summed = problem.options.increments
     s = np.unique(np.append(problem.data.t - problem.began, 0.0))
-    levels = {}
+    observed = {}
     for state, part in problem.parts.items():
-        level = np.interp(s, *means_by_time(part.t - problem.began, part.y))
-        levels[state] = np.cumsum(level * (s > 0)) if summed else level
+        path = np.interp(s, *means_by_time(part.t - problem.began, part.y))
+        observed[state] = np.cumsum(path * (s > 0)) if summed else path
     fixed = zip(problem.model.names, problem.parameters.fixed.tolist(), strict=True)
-    return Clues(s, levels, {name: value for name, value in fixed if not np.isnan(value)}, summed)
+    return Clues(s, observed, {name: value for name, value in fixed if not np.isnan(value)}, summed)
 
 
 def _cloud(problem: "FlowProblem", given: Floats) -> Floats:
@@ -75,8 +79,8 @@ def _deviances(problem: "FlowProblem", theta: Floats) -> Floats:
 def _horizons(problem: "FlowProblem") -> list[Floats]:
     """Weights that take in twice as many of the readings each time, and at last all of them."""
     t, weights = problem.data.t, problem.data.weights**2
-    enough = 3 * problem.parameters.free_count
-    shares = [each for each in (1 / 8, 1 / 4, 1 / 2) if each * t.size >= enough]
+    enough = _READINGS_EACH * problem.parameters.free_count
+    shares = [each for each in _HORIZONS if each * t.size >= enough]
     early = [weights * (t <= np.quantile(t, each)) for each in shares]
     return [*early, weights] if problem.model.oscillates else [weights]
 
@@ -84,19 +88,23 @@ def _horizons(problem: "FlowProblem") -> list[Floats]:
 def _descents(
     problem: "FlowProblem", cloud: Floats, deviances: Floats, horizons: list[Floats], most: int
 ) -> list[tuple[Floats, float]]:
-    """Optima and their costs, from the candidates that best fit the first horizon."""
+    """Optima and their deviances, from the candidates that best fit the first horizon."""
     if not cloud.size:
         return []
     y, found = problem.data.y, []
-    exact = 1e-9 * np.nanmin(deviances.sum(axis=1), initial=np.inf)
+    exact = _EXACT * np.nanmin(deviances.sum(axis=1), initial=np.inf)
     for theta in _unlike(cloud[np.argsort(deviances @ (horizons[0] > 0))], most):
         for weights in horizons:
-            theta, cost = minimise(
-                problem, Target(y, weights, problem.likelihood), theta, problem.free, 1e-4, 40
+            theta, deviance = minimise(
+                problem,
+                Target(y, weights, problem.likelihood),
+                theta,
+                problem.free,
+                _ROUGH_DESCENT,
             )
-        found.append((theta, cost))
-        costs = np.array([each for _, each in found])
-        if np.count_nonzero(costs < 1.001 * costs.min() + exact) >= _AGREEING:
+        found.append((theta, deviance))
+        reached = np.array([each for _, each in found])
+        if np.count_nonzero(reached < _SAME * reached.min() + exact) >= _AGREEING:
             break
     return found
 
@@ -106,5 +114,7 @@ def _unlike(ranked: Floats, most: int) -> list[Floats]:
     chosen: list[Floats] = []
     while len(chosen) < most and ranked.size:
         chosen.append(ranked[0])
-        ranked = ranked[(np.abs(ranked - ranked[0]) > 0.2 * np.abs(ranked + ranked[0])).any(axis=1)]
+        ranked = ranked[
+            (np.abs(ranked - ranked[0]) > _ALIKE * np.abs(ranked + ranked[0])).any(axis=1)
+        ]
     return chosen

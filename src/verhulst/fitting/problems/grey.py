@@ -14,6 +14,8 @@ from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model
 
+_FEWEST = 4  # one starts the sum, two fix a and b, and one shows the noise
+
 
 def make_problem(model: Model, t: Any, y: Any, sigma: Any, options: FitOptions) -> "GreyProblem":
     options.refuse(model.name, "pairs", "origin", "baseline", "robust")
@@ -32,9 +34,10 @@ class GreyProblem(SciPyProblem):
         self.halfway = np.cumsum(data.y) - data.y / 2
 
     def check(self) -> None:
-        if self.data.y.size < 4:
+        if self.data.y.size < _FEWEST:
             raise TooFewPoints(
-                f"Too few points: grey needs at least 4 readings, but has {self.data.y.size}."
+                f"Too few points: grey needs at least {_FEWEST} readings, but has "
+                f"{self.data.y.size}."
             )
         super().check()
         require_even_steps(self.data, self.model.name)

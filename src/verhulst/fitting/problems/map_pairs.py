@@ -7,9 +7,10 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.dataset import MONTH_VARIATION, Dataset
+from verhulst.fitting.dataset import MONTH_VARIATION, MOST_NAMED, Dataset
 
 _SLACK = 0.04  # of a step: enough for times that were rounded
+_SINGLE_STEP, _EVEN = 1.2, 1e-9  # single steps are under 1.2 of the usual; decimal years, all equal
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Pairs(Dataset):
     def name_rows(self, chosen: Mask) -> str:
         if self.history is None:
             rows = np.sort(self.rows[chosen]) + 1
-            return f"{'row' if rows.size == 1 else 'rows'} {listed(rows, most=6)}"
+            return f"{'row' if rows.size == 1 else 'rows'} {listed(rows, most=MOST_NAMED)}"
         return self.history.name_rows(np.isin(np.sort(self.history.rows), self.rows[chosen]))
 
     def name_time(self, t: float) -> str:
@@ -80,7 +81,7 @@ def steps_of(history: Dataset, model: str) -> Steps:
     if history.clock.unit == "year":
         months = round(12 * usual)
         calendar = Steps(history.t[0], months / 12, max(MONTH_VARIATION / months, _SLACK))
-        choices.insert(1 if np.ptp(gaps[gaps < 1.2 * usual]) < 1e-9 else 0, calendar)
+        choices.insert(1 if np.ptp(gaps[gaps < _SINGLE_STEP * usual]) < _EVEN else 0, calendar)
     for steps in choices:
         counts, uneven = steps.count(gaps)
         uneven |= counts == 0

@@ -1,11 +1,9 @@
 """Baranyi: the logistic, after a lag in which cells adjust to their medium."""
 
-import math
-
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit
@@ -36,7 +34,7 @@ def _guess(s: Floats, y: Floats, attempt: int, p: Floats) -> None:
     K, r, middle = s_curve(s, y, 0 if lagless else attempt, p[0])
     unlagged = K / (1 + exp(min(r * middle, LARGEST_EXPONENT)))
     N0 = p[2] if p[2] > 0 else (unlagged if lagless or r < 0 else max(y[0], unlagged, 1e-3 * K))
-    lag = middle - math.log(max(K / N0 - 1, 1.0)) / r if r > 0 else 0.0
+    lag = middle - np.log(max(K / N0 - 1, 1.0)) / r if r > 0 else 0.0
     p[0], p[1], p[2], p[3] = K, r, N0, max(lag, 0.0)
 
 

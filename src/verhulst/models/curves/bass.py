@@ -3,7 +3,7 @@
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve

@@ -1,11 +1,9 @@
 """Exponential growth: the same growth per head at every size."""
 
-import math
-
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.vector_math import exp
 from verhulst.models import curve
 from verhulst.models.curve import Curve
@@ -23,7 +21,7 @@ def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
 @guess_kernel
 def _guess(s: Floats, y: Floats, attempt: int, p: Floats) -> None:
     intercept, slope = log_line(s, y, 2.0 - attempt)
-    p[0], p[1] = math.exp(intercept), slope
+    p[0], p[1] = np.exp(intercept), slope
 
 
 def _derive(N0: Floats, r: Floats) -> dict[str, Floats]:

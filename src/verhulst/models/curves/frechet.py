@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.common.arrays import HUGE, TINY, Floats
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.vector_math import clamp, exp, log
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.curve import LARGEST_EXPONENT, Curve
+from verhulst.models.curve import LARGEST_EXPONENT, LEAST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 
 
@@ -19,8 +19,8 @@ def _evaluate(tau: Floats, p: Floats, out: Floats) -> None:
     K, alpha, beta = p[0], p[1], p[2]
     per_beta = 1 / beta
     for i in range(tau.size):
-        late = log(clamp(tau[i] * per_beta, 1e-300, 1e300))
-        gap = clamp(exp(-alpha * late), 1e-130, LARGEST_EXPONENT)
+        late = log(clamp(tau[i] * per_beta, TINY, HUGE))
+        gap = clamp(exp(-alpha * late), LEAST_EXPONENT, LARGEST_EXPONENT)
         share = exp(-gap)
         slope = K * share * gap
         out[0, i], out[1, i] = K * share, share
@@ -33,16 +33,16 @@ def _guess(tau: Floats, y: Floats, attempt: int, p: Floats) -> None:
     K, rate, half = s_curve(tau, y, attempt, p[0])
     half = max(half, 0.05 * tau[-1])
     alpha = math.copysign(max(abs(rate) * half / (2 * math.log(2)), 0.3), rate)
-    p[0], p[1], p[2] = K, alpha, half * math.log(2) ** (1 / alpha)
+    p[0], p[1], p[2] = K, alpha, half * np.log(2) ** (1 / alpha)
 
 
 def _derive(K: Floats, alpha: Floats, beta: Floats) -> dict[str, Floats]:
     gap = 1 + 1 / alpha
-    turn, level = beta * gap ** (-1 / alpha), K * np.exp(-gap)
+    turn, height = beta * gap ** (-1 / alpha), K * np.exp(-gap)
     return {
         "t_inflection": turn,
-        "N_inflection": level,
-        "max_rate": level * alpha * gap / turn,
+        "N_inflection": height,
+        "max_rate": height * alpha * gap / turn,
         "t_10": beta * (-np.log(0.1)) ** (-1 / alpha),
         "t_90": beta * (-np.log(0.9)) ** (-1 / alpha),
     }

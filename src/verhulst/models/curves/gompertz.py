@@ -3,10 +3,10 @@
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve
-from verhulst.models.curve import LARGEST_EXPONENT, Curve
+from verhulst.models.curve import LARGEST_EXPONENT, LEAST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 
 
@@ -15,7 +15,7 @@ def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
     K, r, middle = p[0], p[1], p[2]
     for i in range(s.size):
         late = s[i] - middle
-        gap = clamp(exp(-r * late), 1e-130, LARGEST_EXPONENT)
+        gap = clamp(exp(-r * late), LEAST_EXPONENT, LARGEST_EXPONENT)
         share = exp(-gap)
         slope = K * share * gap
         out[0, i], out[1, i], out[2, i], out[3, i] = K * share, share, slope * late, -slope * r
@@ -39,8 +39,7 @@ def _derive(K: Floats, r: Floats, middle: Floats) -> dict[str, Floats]:
 
 
 def _from_start(s: Floats, N0: float, K: float, r: float) -> Floats:
-    level: Floats = K * (N0 / K) ** np.exp(-r * s)
-    return level
+    return np.asarray(K * (N0 / K) ** np.exp(-r * s))
 
 
 MODEL = Curve(

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.common.arrays import LARGEST_LOG, Floats
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.vector_math import clamp, exp
 from verhulst.models import curve
 from verhulst.models.curve import LARGEST_EXPONENT, Curve
@@ -39,8 +39,7 @@ def _derive(K: Floats, r: Floats, middle: Floats) -> dict[str, Floats]:
 
 
 def _from_start(s: Floats, N0: float, K: float, r: float) -> Floats:
-    level: Floats = K * N0 / (N0 + (K - N0) * np.exp(np.minimum(-r * s, 700)))
-    return level
+    return np.asarray(K * N0 / (N0 + (K - N0) * np.exp(np.minimum(-r * s, LARGEST_LOG))))
 
 
 @curve_kernel

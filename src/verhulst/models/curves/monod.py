@@ -1,7 +1,7 @@
 """Monod: growth rate against substrate, which takes the place of time."""
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.models import curve
 from verhulst.models.base import Quantity, Unit

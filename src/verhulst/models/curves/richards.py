@@ -5,20 +5,21 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.vector_math import clamp, exp, log1p_unit
 from verhulst.models import curve
 from verhulst.models.base import Quantity
 from verhulst.models.curve import LARGEST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 
-_OTHER_SHAPES = (0.05, 8.0)
+_OTHER_SHAPES = (0.05, 8.0)  # starts of nu, towards either extreme
+_CANCELS = 1e-5  # below it ln(1 + w) - w/(1 + w) loses its digits, and its series is exact enough
 
 
 @curve_kernel
 def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
     K, r, middle, nu = p[0], p[1], p[2], p[3]
-    log_nu, per_nu = math.log(nu), 1 / nu
+    log_nu, per_nu = np.log(nu), 1 / nu
     # With w = nu·e^(-r·late): two short loops keep more values in flight than one long one.
     for i in range(s.size):
         log_w = log_nu - r * (s[i] - middle)
@@ -29,8 +30,7 @@ def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
         ratio, logged = out[3, i], out[4, i]
         share = exp(clamp(-logged * per_nu, -LARGEST_EXPONENT, 0.0))
         slope = K * share * ratio * per_nu
-        # The difference cancels for small w, where its series is exact enough.
-        excess = logged - ratio if ratio > 1e-5 else ratio * ratio * (0.5 + ratio / 3)
+        excess = logged - ratio if ratio > _CANCELS else ratio * ratio * (0.5 + ratio / 3)
         out[0, i], out[1, i] = K * share, share
         out[2, i], out[3, i] = slope * (s[i] - middle), -slope * r
         out[4, i] = K * share * excess * per_nu * per_nu
@@ -42,9 +42,9 @@ def _guess(s: Floats, y: Floats, attempt: int, p: Floats) -> None:
     K, rate, half = s_curve(s, y, attempt if other < 0 else 0, p[0])
     nu = p[3] if p[3] > 0 else (1.0 if other < 0 else _OTHER_SHAPES[other])
     # The curve with the sketch's height and slope at half of K.
-    rest = -math.expm1(-nu * math.log(2))
+    rest = -np.expm1(-nu * math.log(2))
     r = rate * nu / (2 * rest)
-    p[0], p[1], p[2], p[3] = K, r, half + (math.log(rest / nu) + nu * math.log(2)) / r, nu
+    p[0], p[1], p[2], p[3] = K, r, half + (np.log(rest / nu) + nu * math.log(2)) / r, nu
 
 
 def _derive(K: Floats, r: Floats, middle: Floats, nu: Floats) -> dict[str, Floats]:
@@ -53,9 +53,9 @@ def _derive(K: Floats, r: Floats, middle: Floats, nu: Floats) -> dict[str, Float
         time: Floats = middle - (power + np.log(-np.expm1(-power) / nu)) / r
         return time
 
-    level = K * np.exp(-np.log1p(nu) / nu)
-    rate = r * level / (1 + nu)
-    return {"N_inflection": level, "max_rate": rate, "t_10": time_at(0.1), "t_90": time_at(0.9)}
+    height = K * np.exp(-np.log1p(nu) / nu)
+    rate = r * height / (1 + nu)
+    return {"N_inflection": height, "max_rate": rate, "t_10": time_at(0.1), "t_90": time_at(0.9)}
 
 
 def _offset(shift: Floats, K: Floats, r: Floats, middle: Floats, nu: Floats) -> dict[str, Floats]:
@@ -63,8 +63,7 @@ def _offset(shift: Floats, K: Floats, r: Floats, middle: Floats, nu: Floats) -> 
 
 
 def _from_start(s: Floats, N0: float, K: float, r: float, nu: float) -> Floats:
-    level: Floats = K * np.exp(-np.log1p(np.expm1(-nu * np.log(N0 / K)) * np.exp(-r * s)) / nu)
-    return level
+    return np.asarray(K * np.exp(-np.log1p(np.expm1(-nu * np.log(N0 / K)) * np.exp(-r * s)) / nu))
 
 
 MODEL = Curve(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import TINY, Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.flow import Rest, Solve
@@ -22,8 +22,13 @@ DERIVED = (
     Quantity("final_size", "the final size (all who are ever infected)", Unit.VALUE, True),
 )
 
+_NEWTON_STEPS, _SOLVED = 100, 1e-14  # at R0 = 1 the root is double, and steps only halve the error
+# The peak is sought on a grid, first over this many of the shortest time scale. That is lengthened
+_POINTS, _FIRST_SPAN, _MOST_LENGTHENINGS = 65, 20, 40  # until the outbreak is past, and then
+_MOST_ZOOMS, _ZOOM, _SHARP = 4, 60, 1e-5  # narrowed, until a step is this share of the time
 
-def sizes(
+
+def derive(
     R0: Floats, susceptible: Floats, carrying: Floats, recovered: Floats
 ) -> dict[str, Floats]:
     """R0 and what follows from it. `carrying` is all who are exposed or infected at the start."""
@@ -39,11 +44,11 @@ def _risk(R0: Floats, susceptible: Floats, carrying: Floats, recovered: Floats) 
     """ln(S at the start / S at the end), by Newton's method from above, where it cannot miss."""
     each = R0 / (susceptible + carrying + recovered)
     risk = each * (susceptible + carrying)
-    for _ in range(100):
+    for _ in range(_NEWTON_STEPS):
         excess = risk - each * (carrying - susceptible * np.expm1(-risk))
         step = excess / (1 - each * susceptible * np.exp(-risk))
         risk = risk - step
-        if not np.any(step > 1e-14 * risk):
+        if not np.any(step > _SOLVED * risk):
             break
     return np.where(carrying == 0, 0.0, risk)
 
@@ -52,7 +57,7 @@ def rests(R0: float, susceptible: float, carrying: float, recovered: float, gap:
     """Any state with nobody infected is at rest. These two matter: the population without the
     infection, and after it. With no starting values they are shares of the population."""
     if math.isnan(susceptible + carrying):
-        susceptible, carrying, recovered = 1.0, 1e-300, 0.0
+        susceptible, carrying, recovered = 1.0, TINY, 0.0
     clear, total, nobody = susceptible + carrying, susceptible + carrying + recovered, (0.0,) * gap
     spreads = R0 * clear > total
     found: list[Rest] = [((clear, *nobody, recovered), "unstable" if spreads else "stable")]
@@ -79,15 +84,15 @@ def peak(
     if not p[-states + 1 : -1].sum() > 0 or np.isnan(p).any():
         return {"peak": float(p[-2] + 0 * p.sum())}
     p, began, first = p.copy(), 0.0, float(p[-2])
-    s = np.linspace(0, 20 / max(p[0], p[1]), 65)
-    for _ in range(40):
+    s = np.linspace(0, _FIRST_SPAN / max(p[0], p[1]), _POINTS)
+    for _ in range(_MOST_LENGTHENINGS):
         path = solve(p, s)
         # Once those who carry the infection are dwindling, and fewer than the top, it is past.
         dwindling = p[0] * path[-1, 0] <= p[1] * path[0].sum()
         if np.isnan(path).any() or (dwindling and path[-1, 1:-1].sum() < path[:, -2].max()):
             break
         s = s * 3
-    for _ in range(4):
+    for _ in range(_MOST_ZOOMS):
         rates = rise(path)
         turns = np.flatnonzero((rates[:-1] > 0) & (rates[1:] <= 0))
         if not turns.size:
@@ -95,9 +100,9 @@ def peak(
         i = turns[path[turns, -2].argmax()]
         top = float(path[i : i + 2, -2].max())
         when = began + s[i] + s[1] * rates[i] / (rates[i] - rates[i + 1])
-        if s[1] < 1e-5 * when:
+        if s[1] < _SHARP * when:
             break
-        p[-states:], began, s = path[i], began + s[i], s / 60
+        p[-states:], began, s = path[i], began + s[i], s / _ZOOM
         path = solve(p, s)
     return {"peak": max(top, first), "peak_time": float(when) if top > first else 0.0}
 
@@ -106,17 +111,17 @@ def guess(clues: Clues) -> dict[str, Floats]:
     """Candidates for the parameters of SIR."""
     R0 = 1 + clues.spread(0.1, 12)
     gamma = clues.unless_known("gamma", clues.rates() / (R0 - 1))
-    if "susceptible" in clues.levels and not clues.summed:
+    if "susceptible" in clues.observed and not clues.summed:
         people = clues.first("susceptible")
     else:
-        counts_all = clues.summed or "infected" not in clues.levels
+        counts_all = clues.summed or "infected" not in clues.observed
         share = -np.expm1(-2 * np.log(R0)) if counts_all else 1 - (1 + np.log(R0)) / R0
         people = clues.highest("infected") / share * clues.either(1, clues.spread(0.8, 3))
-    top, seen = clues.highest("infected"), "infected" in clues.levels and not clues.summed
+    top, seen = clues.highest("infected"), "infected" in clues.observed and not clues.summed
     return {
         "beta": gamma * clues.either(R0, clues.either(R0, R0 / 6)),
         "gamma": gamma,
         "susceptible0": people,
         "infected0": clues.first("infected") if seen else top * clues.spread(1e-5, 0.1),
-        "recovered0": clues.first("recovered") if "recovered" in clues.levels else people / 100,
+        "recovered0": clues.first("recovered") if "recovered" in clues.observed else people / 100,
     }

@@ -32,7 +32,7 @@ def _derive(*p: Floats) -> dict[str, Floats]:
 def _winner(K1: float, K2: float, a12: float, a21: float) -> str:
     # Whether each can grow while it is rare and the other is at its own limit.
     x, y = (
-        0 if math.isclose(room, taken, rel_tol=1e-12) else math.copysign(1, room - taken)
+        0 if math.isclose(room, taken, rel_tol=flow.ROUNDING) else math.copysign(1, room - taken)
         for room, taken in ((K1, a12 * K2), (K2, a21 * K1))
     )
     if x == y:
@@ -71,9 +71,9 @@ def _guess(clues: Clues) -> dict[str, Floats]:
         "x0": clues.first("x"),
         "y0": clues.first("y"),
     }
-    if len(clues.levels) < 2:
+    if len(clues.observed) < 2:
         return cloud
-    x, y = clues.levels["x"], clues.levels["y"]
+    x, y = clues.observed["x"], clues.observed["y"]
     one, two = clues.growth_per_head("x", [x, y]), clues.growth_per_head("y", [y, x])
     first = {"r1": one[0], "K1": one[0] / one[1], "a12": one[2] / one[1]}
     return mixed(cloud, first | {"r2": two[0], "K2": two[0] / two[1], "a21": two[2] / two[1]})

@@ -10,10 +10,11 @@ from verhulst.models.base import Quantity, Unit
 from verhulst.models.flow import BuiltInFlow, Rest
 from verhulst.models.starts.flows import CANDIDATES, Clues, mixed
 
+_TYPED = 5e-7  # nobody can type π/2 exactly; seven digits count as meaning it
+
 
 def _is_critical(r: float, tau: float) -> bool:
-    # Nobody can type π/2 exactly; seven digits count as meaning it.
-    return math.isclose(r * tau, math.pi / 2, rel_tol=5e-7)
+    return math.isclose(r * tau, math.pi / 2, rel_tol=_TYPED)
 
 
 def _derive(r: Floats, K: Floats, tau: Floats, N0: Floats) -> dict[str, Floats]:
@@ -31,7 +32,7 @@ def _outcome(r: float, K: float, tau: float, N0: float) -> tuple[str, str]:
             "This is the edge case r·tau = π/2, where damped swings give way to a lasting cycle: "
             "small swings about K neither grow nor fade at any steady rate."
         )
-    if r * tau <= (1 + 1e-12) / math.e:
+    if r * tau <= (1 + flow.ROUNDING) / math.e:
         return "smooth", "The approach to K is smooth, with no swings, as r·tau is at most 1/e."
     if r * tau < math.pi / 2:
         return "damped", "Swings about K are damped, as r·tau lies between 1/e and π/2."
@@ -39,19 +40,19 @@ def _outcome(r: float, K: float, tau: float, N0: float) -> tuple[str, str]:
 
 
 def _guess(clues: Clues) -> dict[str, Floats]:
-    level = clues.positive("N")
+    path = clues.positive("N")
     # A cycle lasts about four delays, and its mean is K.
     lag = np.pi / (2 * clues.frequency()) * clues.spread(0.4, 1.2)
     tau = clues.unless_known("tau", clues.either(lag, 1 / clues.rates()))
     cloud = {
         "r": clues.either(clues.spread(1.2, 3.2), clues.spread(0.05, 2)) / tau,
-        "K": level[level.size // 3 :].mean() * clues.either(1, clues.spread(0.7, 2)),
+        "K": path[path.size // 3 :].mean() * clues.either(1, clues.spread(0.7, 2)),
         "tau": tau,
         "N0": clues.first("N"),
     }
     lines = np.ones((CANDIDATES, 2))
     for i in range(0, CANDIDATES, 4):
-        lines[i] = clues.growth_per_head("N", [np.interp(clues.s - tau[i], clues.s, level)])
+        lines[i] = clues.growth_per_head("N", [np.interp(clues.s - tau[i], clues.s, path)])
     return mixed(cloud, {"r": lines[:, 0], "K": lines[:, 0] / lines[:, 1]})
 
 

@@ -12,7 +12,7 @@ from verhulst.models.base import Quantity, Unit
 from verhulst.models.flow import BuiltInFlow, Rest
 from verhulst.models.starts.flows import Clues, mixed
 
-_SAME = 1e-12  # a quota within this share of the largest differs from it by rounding alone
+_COLLAPSED = 0.05  # of the top: lower readings say little of growth per head
 
 
 def _rates(x: Floats, p: Floats, out: Floats) -> None:
@@ -25,12 +25,12 @@ def _derive(r: Floats, K: Floats, H: Floats, E: Floats, N0: Floats) -> dict[str,
     net = r - E
     # The rate is -(r/K)(N - lower)(N - upper), and `gap` is (r/K)(upper - lower), squared.
     gap = net**2 - 4 * r * H / K
-    gap = np.where(np.abs(gap) <= _SAME * net**2, 0.0, gap)
+    gap = np.where(np.abs(gap) <= flow.ROUNDING * net**2, 0.0, gap)
     root, lasts = np.sqrt(np.abs(gap)), (gap >= 0) & (net > 0)
-    pull = 2 * H - net * N0
-    falling = np.where(gap < 0, np.arctan2(N0 * root, pull), np.arctanh(N0 * root / pull))
-    time = np.where(gap == 0, 2 * N0 / pull, 2 * falling / root)
-    doomed = (H > 0) & ((gap < 0) | (pull > N0 * root))
+    deficit = 2 * H - net * N0
+    falling = np.where(gap < 0, np.arctan2(N0 * root, deficit), np.arctanh(N0 * root / deficit))
+    time = np.where(gap == 0, 2 * N0 / deficit, 2 * falling / root)
+    doomed = (H > 0) & ((gap < 0) | (deficit > N0 * root))
     return {
         "largest_quota": np.maximum(net, 0) ** 2 * K / (4 * r),
         "stable_stock": np.where(lasts, K * (net + root) / (2 * r), np.nan),
@@ -50,7 +50,7 @@ def _rests(r: float, K: float, H: float, E: float, N0: float) -> list[Rest]:
     upper, lower, _ = _facts(r, K, H, E, N0)
     if math.isnan(upper):
         return [] if H else [((0.0,), "stable")]
-    if math.isclose(lower, upper, rel_tol=_SAME):
+    if math.isclose(lower, upper, rel_tol=flow.ROUNDING):
         return [((upper,), "half-stable")]
     return [((lower if H else 0.0,), "unstable"), ((upper,), "stable")]
 
@@ -61,7 +61,7 @@ def _outcome(r: float, K: float, H: float, E: float, N0: float) -> tuple[str, st
         return "collapse", "The quota is more than the stock can replace: any stock collapses."
     if math.isnan(upper):
         return "collapse", "The effort E is at least the growth rate r: any stock dwindles to zero."
-    if math.isclose(lower, upper, rel_tol=_SAME):
+    if math.isclose(lower, upper, rel_tol=flow.ROUNDING):
         return "critical", (
             f"This is the edge case H = {'(r − E)²K/4r' if E else 'rK/4'}, the largest sustainable "
             "quota: the two equilibria have merged, and the least dip below them ends in collapse."
@@ -88,12 +88,12 @@ def _guess(clues: Clues) -> dict[str, Floats]:
 def _from_integrals(clues: Clues) -> dict[str, float]:
     """Until it collapses, the stock is linear in the time and the integrals of N and N²."""
     top = clues.highest("N")
-    level, s = clues.levels["N"] / top, clues.s / clues.span
-    alive = np.flatnonzero(level > 0.05).max(initial=0) + 1
-    causes = np.array([level, -(level**2), -np.ones(s.size)])
+    path, s = clues.observed["N"] / top, clues.s / clues.span
+    alive = np.flatnonzero(path > _COLLAPSED).max(initial=0) + 1
+    causes = np.array([path, -(path**2), -np.ones(s.size)])
     sums = np.cumsum((causes[:, 1:] + causes[:, :-1]) / 2 * np.diff(s), axis=1)
     design = np.column_stack([np.pad(sums.T, ((1, 0), (0, 0))), np.ones(s.size)])
-    net, crowding, H, _ = np.linalg.lstsq(design[:alive], level[:alive])[0]
+    net, crowding, H, _ = np.linalg.lstsq(design[:alive], path[:alive])[0]
     return {"net": net / clues.span, "unfished": top * net / crowding, "H": top * H / clues.span}
 
 

@@ -9,6 +9,7 @@ from verhulst.models.flow import BuiltInFlow, Rest
 from verhulst.models.starts.flows import Clues, mixed
 
 _QUARTER = np.cos((np.arange(128) + 0.5) * np.pi / 256)  # cosines over a quarter of a turn
+_NEWTON_STEPS, _LINEAR = 5, 1e-5  # enough from so near a start; for a smaller w, u is w
 
 
 def _rates(x: Floats, p: Floats, out: Floats) -> None:
@@ -21,9 +22,9 @@ def _stretch(w: Floats) -> Floats:
     """du/dw where e^u − u − 1 = w²/2, summed over the two signs of w."""
     w = np.stack([w, -w])
     u = np.where(w > 0, np.log1p(np.abs(w) + w * w / 2), w - w * w / 2)
-    for _ in range(5):
+    for _ in range(_NEWTON_STEPS):
         u -= (np.expm1(u) - u - w * w / 2) / np.expm1(u)
-    return np.asarray(np.where(np.abs(w) < 1e-5, 1.0, w / np.expm1(u)).sum(axis=0))
+    return np.asarray(np.where(np.abs(w) < _LINEAR, 1.0, w / np.expm1(u)).sum(axis=0))
 
 
 def _derive(
@@ -64,16 +65,16 @@ def _guess(clues: Clues) -> dict[str, Floats]:
     cloud = {"alpha": alpha, "gamma": gamma}
     for state, name, rate in (("prey", "delta", gamma), ("predator", "beta", alpha)):
         first = clues.first(state)
-        if state in clues.levels:
+        if state in clues.observed:
             mean = clues.positive(state).mean() * clues.spread(0.8, 1.25)
         else:
             mean = rate / clues.unless_known(name, rate / first * clues.spread(0.1, 4))
             first = clues.unless_known(f"{state}0", mean * clues.spread(0.1, 4))
         cloud |= {name: rate / mean, f"{state}0": first}
-    if len(clues.levels) < 2:
+    if len(clues.observed) < 2:
         return cloud
-    prey = clues.growth_per_head("prey", [clues.levels["predator"]])
-    predator = clues.growth_per_head("predator", [clues.levels["prey"]])
+    prey = clues.growth_per_head("prey", [clues.observed["predator"]])
+    predator = clues.growth_per_head("predator", [clues.observed["prey"]])
     return mixed(cloud, dict(zip(MODEL.names, (*prey, *predator), strict=False)))
 
 

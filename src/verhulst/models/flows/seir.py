@@ -30,9 +30,9 @@ def _guess(clues: Clues) -> dict[str, Floats]:
     cloud = epidemic.guess(clues)
     sigma = clues.unless_known("sigma", cloud["gamma"] * clues.spread(0.2, 8))
     exposed = cloud["infected0"] * clues.spread(0.1, 5)
-    if "exposed" in clues.levels and not clues.summed:
+    if "exposed" in clues.observed and not clues.summed:
         exposed = clues.either(exposed, clues.first("exposed"))
-    if not clues.summed and "susceptible" not in clues.levels and "infected" in clues.levels:
+    if not clues.summed and "susceptible" not in clues.observed and "infected" in clues.observed:
         # At the peak, this share of those who carry the infection are still latent.
         cloud["susceptible0"] = cloud["susceptible0"] * (1 + cloud["gamma"] / sigma)
     return cloud | {"sigma": sigma, "exposed0": exposed}
@@ -67,7 +67,7 @@ MODEL = BuiltInFlow(
         "infected": ("infected", "recovered"),
     },
     rates=_rates,
-    derive=lambda *p: epidemic.sizes(*_as_sir(p)),
+    derive=lambda *p: epidemic.derive(*_as_sir(p)),
     derive_on_path=_peak,
     rests=lambda *p: epidemic.rests(*_as_sir(p), gap=2),
     outcome=lambda *p: epidemic.outcome(*_as_sir(p)),

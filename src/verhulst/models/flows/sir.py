@@ -38,7 +38,7 @@ MODEL = BuiltInFlow(
     measured="infected",
     entered={"infected": ("infected", "recovered")},
     rates=_rates,
-    derive=lambda beta, gamma, *start: epidemic.sizes(beta / gamma, *start),
+    derive=lambda beta, gamma, *start: epidemic.derive(beta / gamma, *start),
     derive_on_path=_peak,
     rests=lambda beta, gamma, S, sick, R: epidemic.rests(beta / gamma, S, sick, R, gap=1),
     outcome=lambda beta, gamma, *start: epidemic.outcome(beta / gamma, *start),

@@ -20,7 +20,7 @@ def _derive(r: Floats, K: Floats, sigma: Floats, N0: Floats) -> dict[str, Floats
 
 
 def _persists(r: float, sigma: float) -> bool:
-    return sigma * sigma < 2 * r * (1 - 1e-12)
+    return sigma * sigma < 2 * r * (1 - flow.ROUNDING)
 
 
 def _rests(r: float, K: float, sigma: float, N0: float) -> list[Rest]:

@@ -3,7 +3,7 @@
 import math
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.models.base import Quantity
 from verhulst.models.map import MULTIPLIER, K, Map

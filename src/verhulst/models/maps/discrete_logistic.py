@@ -1,7 +1,7 @@
 """The discrete logistic: growth per head falls in a straight line, and on below zero."""
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.models.base import Quantity, Unit
 from verhulst.models.map import MULTIPLIER, K, Map

@@ -1,7 +1,7 @@
 """Geometric growth: the same ratio from each generation to the next."""
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.models.map import A, Map
 from verhulst.models.starts.maps import overall_ratio

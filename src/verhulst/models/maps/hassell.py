@@ -1,11 +1,10 @@
 """Hassell: Beverton-Holt where c is 1, and Ricker in the limit of large c."""
 
-import math
-
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel, inlined
+from verhulst.engine.jit.compiler import inlined
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.engine.vector_math import exp, log, log1p_unit
 from verhulst.models.base import Quantity
@@ -46,7 +45,7 @@ def _guess(N: Floats, following: Floats, attempt: int, p: Floats) -> None:
     c = p[2] if p[2] > 0 else _EXPONENTS[attempt]
     intercept, slope = per_head_line(N, following, -1 / c)
     if intercept > 0 and slope > 0:
-        p[0], p[1], p[2] = math.pow(intercept, -c), slope / intercept, c
+        p[0], p[1], p[2] = intercept**-c, slope / intercept, c
     else:
         p[0], p[1], p[2] = 2 * overall_ratio(N, following), 2 / (c * N[-1]), c
 

@@ -1,11 +1,9 @@
 """Ricker: growth per head falls exponentially, so a crowded generation leaves few offspring."""
 
-import math
-
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import curve_kernel, guess_kernel
+from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.engine.vector_math import exp
 from verhulst.models.map import MULTIPLIER, A, B, K, Map
@@ -32,10 +30,10 @@ def _evaluate(N: Floats, p: Floats, out: Floats) -> None:
 def _guess(N: Floats, following: Floats, attempt: int, p: Floats) -> None:
     intercept, slope = per_head_line(N, following, 0.0)
     if attempt == 0 and slope < 0:
-        p[0], p[1] = math.exp(intercept), -slope
+        p[0], p[1] = np.exp(intercept), -slope
     else:
         crowding = 5.0 if attempt == 2 else 1.0
-        p[0], p[1] = overall_ratio(N, following) * math.exp(crowding / 2), crowding / N[-1]
+        p[0], p[1] = overall_ratio(N, following) * np.exp(crowding / 2), crowding / N[-1]
 
 
 def _derive(a: Floats, b: Floats) -> dict[str, Floats]:

@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import TINY, Floats
 
 CANDIDATES = 400
+_LEAST, _SMALL = 1e-6, 0.1  # of the top reading: one with a safe logarithm; one that may be noise
+_FEWEST_TIMES, _PADDING = 16, 8  # for a spectrum, which zeros make this many times finer
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +18,9 @@ class Clues:
     """A model's `guess` turns these into a cloud of candidates: an array for each parameter."""
 
     s: Floats  # time since the start, rising
-    levels: Mapping[str, Floats]  # each observed state at those times, with gaps bridged
+    observed: Mapping[str, Floats]  # each observed state at those times, with gaps bridged
     known: Mapping[str, float]  # the fixed parameters
-    summed: bool  # the levels are running sums of increments
+    summed: bool  # those are running sums of increments
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
 
     @cached_property
@@ -43,40 +45,40 @@ class Clues:
 
     def highest(self, state: str) -> float:
         """The top reading of a state, or of any state if this one is not observed."""
-        seen = [self.levels[state]] if state in self.levels else list(self.levels.values())
+        seen = [self.observed[state]] if state in self.observed else list(self.observed.values())
         return float(np.abs(seen).max()) or 1.0
 
     def positive(self, state: str) -> Floats:
         """An observed state, raised to where its logarithm is safe."""
-        return np.maximum(self.levels[state], 1e-6 * self.highest(state))
+        return np.maximum(self.observed[state], _LEAST * self.highest(state))
 
     def first(self, state: str) -> Floats:
         """Candidates for a starting value. A small first reading may be mostly noise."""
         top = self.highest(state)
         found = self.spread(1e-3 * top, top)
-        if state in self.levels and not self.summed and self.levels[state][0] > 0:
-            first = self.levels[state][0]
-            wide = first * self.spread(0.7, 1.4) if first > 0.1 * top else found / 10
+        if state in self.observed and not self.summed and self.observed[state][0] > 0:
+            first = self.observed[state][0]
+            wide = first * self.spread(0.7, 1.4) if first > _SMALL * top else found / 10
             found = self.either(first, wide)
         return self.unless_known(f"{state}0", found)
 
     def frequency(self) -> float:
         """The strongest angular frequency in the first observed state."""
-        even = np.linspace(0, self.span, max(self.s.size, 16))
-        level = np.interp(even, self.s, next(iter(self.levels.values())))
-        power = np.abs(np.fft.rfft(level - level.mean(), 8 * even.size))
-        return float(2 * np.pi * (power[1:].argmax() + 1) / (8 * even.size * even[1]))
+        even = np.linspace(0, self.span, max(self.s.size, _FEWEST_TIMES))
+        path = np.interp(even, self.s, next(iter(self.observed.values())))
+        power = np.abs(np.fft.rfft(path - path.mean(), _PADDING * even.size))
+        return float(2 * np.pi * (power[1:].argmax() + 1) / (_PADDING * even.size * even[1]))
 
     def growth_per_head(self, state: str, causes: Sequence[Floats]) -> Floats:
         """The constant, and a coefficient for each cause, that best give a state's growth per
         head. Differences of logarithms are used, so no equation has to be solved."""
-        level = self.positive(state)
-        weight = np.minimum(level[1:], level[:-1])
+        path = self.positive(state)
+        weight = np.minimum(path[1:], path[:-1])
         means = [np.ones(weight.size), *((cause[1:] + cause[:-1]) / 2 for cause in causes)]
         design = np.column_stack(means) * (np.diff(self.s) * weight)[:, None]
-        sizes = np.abs(design).max(axis=0) + 1e-300
-        found = np.linalg.lstsq(design / sizes, np.diff(np.log(level)) * weight)[0]
-        return np.asarray(found / sizes)
+        scales = np.abs(design).max(axis=0) + TINY
+        found = np.linalg.lstsq(design / scales, np.diff(np.log(path)) * weight)[0]
+        return np.asarray(found / scales)
 
 
 def mixed(cloud: dict[str, Floats], estimates: Mapping[str, Floats | float]) -> dict[str, Floats]:
