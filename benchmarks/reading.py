@@ -84,6 +84,11 @@ def main(rows: int) -> None:
         for path, cycles in zip(plates, (150, 1500), strict=True):
             plate_table(384, cycles).to_csv(path, index=False)
         growth_in_time("read a plate of ten times the cycles", *plates)
+        wide = [folder / "wide.csv", folder / "wider.csv"]
+        for path, columns in zip(wide, (2000, 20_000), strict=True):
+            readings = np.random.default_rng(0).uniform(size=(12, columns)).round(3)
+            pd.DataFrame(readings).add_prefix("culture ").rename_axis("time").to_csv(path)
+        growth_in_time("read ten times the columns", *wide)
         book = folder / "plate.xlsx"
         plate_table(384, 361).to_excel(book, index=False, engine="xlsxwriter")
         ours, peer = best_times(

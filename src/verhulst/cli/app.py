@@ -1,7 +1,9 @@
 """The `verhulst` command: its subcommands, and how errors become an exit status."""
 
+import errno
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -11,6 +13,8 @@ from verhulst.cli import bifurcation, compare, console, fit, models, read, simul
 from verhulst.cli.groups import with_groups
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.version import __version__
+
+_CLOSED_PIPE = 141  # as a shell reports a program that SIGPIPE has ended
 
 app = typer.Typer(
     add_completion=False,
@@ -49,10 +53,30 @@ def main(arguments: list[str] | None = None) -> None:
         )
     console.arguments[:] = sys.argv[1:] if arguments is None else arguments
     try:
-        app(console.arguments[:], prog_name="verhulst")
+        try:
+            app(console.arguments[:], prog_name="verhulst")
+        except SystemExit as stop:
+            if isinstance(stop.__context__, BrokenPipeError):  # which Typer gives status 1
+                raise stop.__context__ from None
+            sys.stdout.flush()
+            raise
+    except OSError as error:
+        _stop_writing(error)
     except (InputError, FitError) as error:
         console.note(error.worded(console.as_flag))
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _stop_writing(error: OSError) -> None:
+    """Exit because standard output takes no more."""
+    # Windows reports a closed pipe as an invalid argument.
+    is_closed = error.errno == errno.EPIPE or (error.errno == errno.EINVAL and os.name == "nt")
+    if not is_closed and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise error
+    if not is_closed:
+        console.note(f"The output could not be written: {error.strerror}.")
+    sys.stdout = io.StringIO()  # or Python would fail again, flushing it on exit
+    sys.exit(_CLOSED_PIPE if is_closed else 2)
 
 
 def start() -> None:

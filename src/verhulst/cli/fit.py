@@ -9,6 +9,7 @@ from verhulst.cli.inputs import InputFlags
 from verhulst.cli.modelling import ModelFlags, time_in
 from verhulst.cli.outputs import OutputFlags
 from verhulst.common.errors import InputError, unknown
+from verhulst.common.files import check_sheet
 
 _METHODS = ("nonlinear", "linearized")
 
@@ -71,6 +72,7 @@ def command(
     from verhulst.reading.formats.source import expand_wildcards
     from verhulst.reading.tidy.concatenate import concatenate
     from verhulst.reading.tidy.selection import select_series
+    from verhulst.reporting.records import rows_of_results
 
     if analysis.method not in _METHODS:
         raise unknown("method", analysis.method, _METHODS)
@@ -94,6 +96,8 @@ def command(
     request = Request(
         model.name, options, analysis.level, until, analysis.drop_outliers, analysis.seed
     )
+    if outputs.has_workbook:
+        check_sheet(str(outputs.out), rows_of_results(chosen.frame, until))
     job = running.Job(request, tables, table, chosen, modelling, outputs, inputs.layout)
     if not plate and (batch.for_plate or outputs.heat_map or outputs.out_conditions):
         raise InputError(

@@ -12,6 +12,7 @@ PathLike = str | os.PathLike[str]
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".md", ".tex")
 TABLE_SUFFIXES = (".csv", ".xlsx", ".json")
+_SHEET_ROWS = 2**20 - 1  # under the header, in an xlsx file
 
 
 def check_output(
@@ -28,6 +29,15 @@ def check_output(
     if not target.parent.is_dir():
         raise InputError(f"{target}: the folder {target.parent} does not exist.")
     return target
+
+
+def check_sheet(path: PathLike, rows: int) -> None:
+    """Refuse a workbook for a table that no sheet can hold."""
+    if rows > _SHEET_ROWS and Path(path).suffix.lower() == ".xlsx":
+        raise InputError(
+            f"{path} would need {rows:,} rows, and a sheet holds {_SHEET_ROWS:,}. "
+            "Write .json or .csv instead."
+        )
 
 
 @contextmanager

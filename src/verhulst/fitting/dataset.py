@@ -15,7 +15,7 @@ from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
 
-_MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
+MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
 MOST_NAMED = 6  # rows in a message; the rest are counted
 _SAME_TIME = 0.1  # of a step: nearer times are one row of a forecast
 _NEARLY_MONTHS = 0.05  # a step this close to whole months follows the calendar
@@ -90,7 +90,7 @@ class Dataset:
         """Later times at the data's spacing, or a multiple of it that keeps them few."""
         last, step = self.t.max(), float(np.median(np.diff(np.unique(self.all_t))))
         reach = max(share * self.span, step) if until is None else until - last
-        step *= math.ceil(reach / step / _MOST_TIMES)
+        step *= math.ceil(reach / step / MOST_TIMES)
         counts = np.arange(1, math.floor(reach / step + _SAME_TIME) + 1)
         times: Floats = last + step * counts
         months = round(12 * step) if self.clock.unit == "year" and counts.size else 0

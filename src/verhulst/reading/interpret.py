@@ -4,16 +4,15 @@ Cells may make a plate's blocks, a list of wells or an ordinary table. The first
 does not win by that alone: each is weighed by how many of the file's numbers it explains.
 """
 
-import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain
 
 import pandas as pd
 
 from verhulst.common.errors import InputError
-from verhulst.reading.cells.kinds import TEXT
+from verhulst.reading.cells.kinds import TEXT, kind
 from verhulst.reading.cells.wells import is_plate, well_name
 from verhulst.reading.context import TIDY, Context
 from verhulst.reading.formats.delimited import refuse_cut_short, split_text
@@ -39,7 +38,7 @@ from verhulst.reading.tidy.table import TidyTable
 from verhulst.reading.tidy.wells import as_plate
 
 _OUTWEIGHS = 2  # a reading that explains so many times the numbers of another is the right one
-_LEAD_TEXTS = 6  # a row's well is among its first cells of text
+_LEADING = 20  # columns: a list has its wells among the first
 
 
 def interpret(content: Content, context: Context) -> TidyTable:
@@ -97,13 +96,9 @@ def _list_of_wells(grids: list[Grid], explained: int, context: Context) -> RawTa
 
 
 def _repeats_wells(grid: Grid) -> bool:
-    texts = (
-        row[m.start()]
-        for row, k in zip(grid.rows, grid.kinds, strict=True)
-        for m in islice(re.finditer(TEXT, k), _LEAD_TEXTS)
-    )
-    uses = Counter(filter(None, map(well_name, texts)))
-    return is_plate([well for well, count in uses.items() if count > 1])
+    uses = Counter(chain.from_iterable(row[:_LEADING] for row in grid.rows))
+    repeated = (cell for cell, count in uses.items() if count > 1 and kind(cell) == TEXT)
+    return is_plate([*filter(None, map(well_name, repeated))])
 
 
 def _from_blocks(

@@ -1,5 +1,6 @@
 """Results as data for other programs: JSON, CSV and workbooks."""
 
+import io
 import json
 import math
 from dataclasses import asdict
@@ -10,12 +11,14 @@ import pandas as pd
 
 from verhulst.analysis.analysis import Analysis
 from verhulst.analysis.many import Analyses, Failure
-from verhulst.common.files import PathLike, replacing
+from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
+from verhulst.fitting.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
 
 FORMAT = 1
+_FIRST_SHEET_YEAR = 1900
 
 
 def as_json(results: list[dict[Any, Any]], **more: Any) -> str:
@@ -120,8 +123,20 @@ def write_text(path: PathLike, text: str) -> None:
         scratch.write_text(text + "\n", encoding="utf-8")
 
 
+def rows_of_results(tidy: pd.DataFrame, until: Any) -> int:
+    """About how many rows the longest sheet will have: one a series, or one a forecast time."""
+    t = tidy["t"].groupby(tidy["series"], sort=False)
+    if until is None:
+        return t.ngroups
+    gaps = t.diff()
+    steps = gaps[gaps > gaps * 0].groupby(tidy["series"], sort=False).median()
+    ahead = ((until - t.max()) / steps).clip(lower=1)
+    return int(np.ceil(ahead / np.ceil(ahead / MOST_TIMES)).sum())
+
+
 def write_sheets(path: PathLike, sheets: dict[str, pd.DataFrame]) -> None:
     """A workbook of all the tables, or a CSV file of the first. Text is never a formula."""
+    check_sheet(path, max(map(len, sheets.values())))
     with replacing(path) as scratch:
         if str(path).lower().endswith(".csv"):
             frame = _with_text(next(iter(sheets.values())), inert)
@@ -129,17 +144,30 @@ def write_sheets(path: PathLike, sheets: dict[str, pd.DataFrame]) -> None:
             text = frame.to_csv(index=False, lineterminator="\n")
             scratch.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig")
             return
-        options = {"strings_to_formulas": False, "strings_to_urls": False}
+        # Made in memory, so that a full disk fails in one place.
+        content = io.BytesIO()
+        options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
         with pd.ExcelWriter(
-            scratch, engine="xlsxwriter", engine_kwargs={"options": options}
+            content, engine="xlsxwriter", engine_kwargs={"options": options}
         ) as book:
             for name, frame in sheets.items():
                 sheet = book.book.add_worksheet(name)
                 # xlsxwriter would still take "{=...}" for an array formula.
                 sheet.add_write_handler(str, _write_string)
-                _with_text(frame, printable).to_excel(
+                _with_text(_with_early_dates(frame), printable).to_excel(
                     book, sheet_name=name, index=False, freeze_panes=(1, 1)
                 )
+        scratch.write_bytes(content.getvalue())
+
+
+def _with_early_dates(frame: pd.DataFrame) -> pd.DataFrame:
+    """Dates before the start of a spreadsheet's calendar as text."""
+
+    def shown(cell: Any) -> Any:
+        is_early = isinstance(cell, pd.Timestamp) and cell.year < _FIRST_SHEET_YEAR
+        return str(cell.round("s")).removesuffix(" 00:00:00") if is_early else cell
+
+    return pd.DataFrame({n: c.map(shown) if c.dtype.kind in "MO" else c for n, c in frame.items()})
 
 
 def _write_string(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:

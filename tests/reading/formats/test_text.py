@@ -67,3 +67,8 @@ New York     2        4.5     3.5
 def test_a_line_of_too_many_cells_is_refused(read, delimiter):
     with pytest.raises(InputError, match=r"line 1: it has over 50,000 cells.*max_cells="):
         read(f"1{delimiter}" * 60_000)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Дери Бинату", "cp1251"), ("北京人口", "gbk")])
+def test_a_short_name_shows_its_code_page(read, name, encoding):
+    assert set(read(f"year,{name}\n1990,1\n1991,2\n".encode(encoding))["series"]) == {name}

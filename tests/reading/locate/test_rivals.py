@@ -72,3 +72,10 @@ def test_a_cover_does_not_win_because_the_data_are_unreadable(read):
     }
     with pytest.raises(InputError, match='"First", "Second"'):
         read(as_xlsx(None, sheets))
+
+
+def test_rows_that_describe_the_columns_with_the_times_last(curves):
+    found = curves(
+        "gdp,Title\nm,Unit\n23-12-2024,Release date\n1,2020 Q1\n2,2020 Q2\n4,2020 Q3\n8,2020 Q4\n"
+    )
+    assert found["gdp"][1] == [1, 2, 4, 8]

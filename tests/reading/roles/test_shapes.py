@@ -157,3 +157,8 @@ def test_months_across_beside_their_seasons(read):
     header = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Mean,Winter,Summer\n"
     rows = (",".join(map(str, [2000 + k, *range(12 * k, 12 * k + 12), 7, 8, 9])) for k in range(2))
     assert read(header + "\n".join(rows))["value"].tolist() == list(range(24))
+
+
+def test_row_names_in_the_last_column_are_no_readings(curves):
+    text = "size,age,Tree,rownames\n30,1,1,1\n58,2,1,2\n33,1,2,3\n69,2,2,4\n"
+    assert curves(text) == {"1": ([1, 2], [30, 58]), "2": ([1, 2], [33, 69])}

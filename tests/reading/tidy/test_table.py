@@ -1,9 +1,11 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+import verhulst as vh
 from verhulst import InputError
 from verhulst.reading.options import ReadOptions
 from verhulst.reading.read import read_table
@@ -76,3 +78,10 @@ def test_a_question_carries_answers_that_work(text, option, choices):
     assert asked.value.options[option] == choices
     for choice in choices:
         assert table_of(text, **{option: (choice,) if option == "value" else choice}).names
+
+
+def test_changing_the_table_leaves_its_source_alone():
+    source = pd.DataFrame({"t": [0.0, 1.0], "y": [1.0, 2.0]})
+    table = vh.read(source)
+    table.loc[0, ["t", "value"]] = -1.0
+    assert (table["value"][0], source["y"][0]) == (-1, 1)

@@ -28,6 +28,10 @@ _DECLARATION = re.compile(
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_CODE_PAGES = ["cp1252", "gb18030", "cp932", "cp949", "big5", "cp1251"]
 _GBK_ROWS, _HANGUL_ROWS = range(0xA1, 0xD8), range(0xB0, 0xC9)  # the first bytes of those
+# Cyrillic is mostly small letters, which lie above the first bytes of common Chinese and Korean.
+_CYRILLIC_CAPITALS, _CYRILLIC_SMALL = 0xC0, 0xE0
+_CYRILLIC_SIGNS = "ЁёІіЇїЄє№«»°–".encode("cp1251")
+_SMALL_LETTERS = 0.6  # the least share; in two-byte codes, only the second bytes can be so high
 
 
 def to_utf8(content: bytes, context: Context) -> bytes:
@@ -134,6 +138,10 @@ def _code_page(content: bytes) -> str:
     # Western accents stand alone or within words; other scripts come in runs.
     if all(len(run) <= (_ACCENTS_IN_A_ROW if a.islower() or b else 1) for a, run, b in runs):
         return "windows-1252"
+    letters = b"".join(run for _, run, _ in runs).translate(None, _CYRILLIC_SIGNS)
+    small = sum(byte >= _CYRILLIC_SMALL for byte in letters)
+    if min(letters, default=0) >= _CYRILLIC_CAPITALS and small > _SMALL_LETTERS * len(letters):
+        return "windows-1251"
     with suppress(UnicodeError):
         leads = [char.encode("gbk") for char in sample.decode("gbk") if char > "\x7f"]
         common = sum(lead in _GBK_ROWS and trail >= _GBK_ROWS.start for lead, trail in leads)

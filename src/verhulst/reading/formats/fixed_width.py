@@ -71,7 +71,9 @@ def _columns(lines: list[str]) -> list[slice]:
     width = max(map(len, lines))
     if width > _MOST_CHARACTERS or any("\t" in line for line in lines):
         return []
-    padded = "".join(line.ljust(width) for line in lines).encode("ascii", "replace")
+    padded = "".join(line.replace("\xa0", " ").ljust(width) for line in lines).encode(
+        "ascii", "replace"
+    )
     inked = np.frombuffer(padded, np.uint8).reshape(-1, width) != ord(" ")
     named, filled = inked[0], inked[1:].any(axis=0)
     edges = np.flatnonzero(np.diff(named | filled, prepend=False, append=False)).tolist()

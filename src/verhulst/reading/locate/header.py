@@ -140,11 +140,12 @@ def described_header(main: Region) -> tuple[list[Cell], int, int] | None:
 
     It comes with its own row and the first row of readings.
     """
-    grid, lead = main.grid, min(main.numeric, default=0)
+    grid, usual = main.grid, main.signatures.most_common(1)[0][0] if main.signatures else ""
+    lead = usual.index(TIME) if usual.count(TIME) == 1 else min(main.numeric, default=0)
 
     def is_label(row: int) -> bool:
-        label = grid.text(row, lead)
-        return not any(grid.rows[row][:lead]) and (not label or not re.search(r"\d", label))
+        is_data = NUMBER in grid.kinds[row][:lead]
+        return not is_data and not re.search(r"\d", grid.text(row, lead))
 
     first = next((row for row in main.rows if not is_label(row)), 0)
     above = range(first - 1, max(first - 1 - _MOST_ATTRIBUTES, -1), -1)
@@ -153,7 +154,9 @@ def described_header(main: Region) -> tuple[list[Cell], int, int] | None:
         return None
     width = len(grid.rows[first])
     full = [
-        r for r in stack[:-1] if len(grid.rows[r]) >= width and TEXT in grid.kinds[r][lead + 1 :]
+        r
+        for r in stack[:-1]
+        if len(grid.rows[r]) >= width and TEXT in grid.kinds[r][:lead] + grid.kinds[r][lead + 1 :]
     ]
     if timed := [row for row in full if _heads_times(grid.text(row, lead))]:
         row, after = timed[-1], stack[-1] - timed[-1]

@@ -29,6 +29,7 @@ Lines = Sequence[int] | NDArray[Any]
 _SAMPLE = 500  # cells: enough to show what a column holds
 _MOSTLY_WELLS = 0.75  # the least share of wells among the names in a column of them
 _SHORT = 200  # rows: up to here, a call to pandas costs more than the work
+_SEVERAL_KEYS = re.compile(r"(\w+(?:,\w+)+)(\\[\w ]+)?")  # as in unit,sex,geo\time
 
 
 @dataclass(eq=False)
@@ -238,14 +239,13 @@ def counts_cycles(column: Column) -> bool:
 
 
 def with_keys_apart(table: RawTable) -> RawTable:
-    """`table` with a column for each key, where its first holds several, as Eurostat's do."""
-    first, *rest = table.columns
-    match = re.fullmatch(r"(\w+(?:,\w+)+)(\\\w+)?", str(first.header))
-    if not match or first.kind != TEXT:
-        return table
-    names, parts = match[1].split(","), [text.split(",") for text in first.texts]
-    if any(len(each) != len(names) for each in parts):
-        return table
-    keys = (np.array(cells, dtype=object)[first.coded[0]] for cells in zip(*parts, strict=True))
-    headers = [*names, *(column.header for column in rest)]
-    return replace(table, columns=name_columns(headers, [*keys, *(c.data for c in rest)]))
+    """`table` with a column for each key, where one column holds several, as Eurostat's do."""
+    for at, column in enumerate(table.columns):
+        if (match := _SEVERAL_KEYS.fullmatch(str(column.header))) and column.kind == TEXT:
+            names, parts = match[1].split(","), [text.split(",") for text in column.texts]
+            if all(len(each) == len(names) for each in parts):
+                headers, data = [c.header for c in table.columns], [c.data for c in table.columns]
+                cells = np.array(parts, dtype=object)[column.coded[0]]
+                headers[at : at + 1], data[at : at + 1] = names, list(cells.T)
+                return replace(table, columns=name_columns(headers, data))
+    return table

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.reading.cells.cell import Cell, number_of, text_of
+from verhulst.reading.cells.cell import Cell, cell_at, number_of, text_of
 from verhulst.reading.cells.dates import date_parts
 from verhulst.reading.cells.headings import hours_per_unit, time_strength
 from verhulst.reading.cells.instrument import is_counter, is_temperature
@@ -75,8 +75,8 @@ class Block:
 
     def cells(self, every: int = 1) -> list[Cell]:
         """The readings, a well at a time."""
-        cell, cycles = self.grid.cell, self.cycles[::every]
-        return [cell(r + down, c + along) for down, along in self.wells.values() for r, c in cycles]
+        rows, cycles, wells = self.grid.rows, self.cycles[::every], self.wells.values()
+        return [cell_at(rows[r + down], c + along) for down, along in wells for r, c in cycles]
 
     def values(self, context: Context) -> list[Fields]:
         """The parsed readings of each well."""

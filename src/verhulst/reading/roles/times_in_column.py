@@ -168,7 +168,7 @@ def _later_times(table: RawTable, main: Column) -> list[Column]:
 
 def _beside_axis(free: list[Column], axis: TimeAxis, has_values: bool) -> list[Column]:
     """The columns left once the time, its restatements and any row numbers are set aside."""
-    counters = [column for column in free[:1] if counts_rows(column)]
+    counters = [c for c in free if (c is free[0] or c.name.startswith("row")) and counts_rows(c)]
     free = [column for column in free if column not in axis.columns]
     first, *parts = axis.columns
     restated = [column for column in axis.restated if parts or determines(first.coded[0], column)]
@@ -234,7 +234,7 @@ def _values(
     numeric = [column for column in columns if column.kind == NUMBER or column in mistyped]
     numeric = numeric or [column for column in columns if column.kind in (TYPO, TEXT)][-1:]
     if not numeric:
-        raise table.error("no column holds readings.", "Name one with {value}.", value=columns)
+        raise table.error("no column beside the times holds readings.")
     numeric = [column for column in numeric if not _is_instrument(column)] or numeric
     if groups is None:
         fixed = {c for c in numeric if c.is_constant and (c in leading or means_time(c.name))}

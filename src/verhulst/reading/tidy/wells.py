@@ -22,11 +22,14 @@ from verhulst.reading.tidy.table import TidyTable
 _ORGANISM = {"strain", "isolate", "organism", "species", "stamm", "souche", "cepa", "菌株"}
 _NOTHING = {"", "0", "none", "na", "-"}
 _YES = {"1", "true", "yes", "y", "x"}
+_SAMPLE = 20  # names: if most are wells, one of these is
 
 
 def as_plate(table: TidyTable, context: Context) -> TidyTable:
     """`table` with its wells spelled one way and its times in hours, if it is a plate."""
     names = table.names
+    if not any(well_name(name.rpartition("/")[2]) for name in names[:: len(names) // _SAMPLE + 1]):
+        return table
     parts = {name: name.rpartition("/") for name in names}
     wells = {name: a + b + well for name, (a, b, c) in parts.items() if (well := well_name(c))}
     if 2 * len(wells) <= len(names) or len(set(wells.values())) < len(wells):
