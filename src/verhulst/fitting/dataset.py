@@ -25,7 +25,7 @@ TIME_WORD = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # never changed, but freezing it would slow every fit by a few percent
 class Dataset:
     """`t` and `y` are the readings that exist, in order of time. `all_t` has the times of the
     missing ones as well: such a time still ends a period, and may have covariates."""
@@ -136,13 +136,14 @@ def make_dataset(
         refuse_infinite(times, "t")
         refuse_infinite(values, "y")
         timed = timed[~np.isnan(times)]
-    if not complete or np.count_nonzero(times[1:] < times[:-1]):
+    ready = complete and not np.count_nonzero(times[1:] < times[:-1])
+    if not ready:
         timed = timed[np.argsort(times[timed], kind="stable")]
     rows = timed if complete else timed[~np.isnan(values[timed])]
-    all_t = times[timed]
+    all_t = times.copy() if ready else times[timed]
     return Dataset(
         all_t if complete else times[rows],
-        values[rows],
+        values.copy() if ready else values[rows],
         weight[rows] if weight.size else weight,
         rows,
         clock,
@@ -150,7 +151,9 @@ def make_dataset(
         _name(t),
         _name(y),
         None if censored is None else _censoring(_column(censored, "censored", times), rows),
-        {name: _column(each, name, times)[timed] for name, each in (covariates or {}).items()},
+        {name: _column(each, name, times)[timed] for name, each in covariates.items()}
+        if covariates
+        else {},
         group,
     )
 

@@ -42,10 +42,11 @@ class Fit(Displayed):
         """The estimate of each parameter, fixed ones included."""
         estimate, problem = self._estimate, self._estimate.problem
         own = dict(zip(problem.parameters.names, estimate.theta.tolist(), strict=True))
-        return FrozenDict(
-            (name, problem.for_user(name, own[name] if name in own else estimate.values[name]))
-            for name in problem.reported
-        )
+        if problem.reported != problem.parameters.names:
+            own = {name: estimate.values[name] for name in problem.reported}
+        if problem.data.clock.epoch is not None:
+            own = {name: problem.for_user(name, value) for name, value in own.items()}
+        return FrozenDict(own)
 
     @cached_property
     def derived(self) -> dict[str, Any]:

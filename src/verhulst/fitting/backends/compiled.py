@@ -164,4 +164,5 @@ class CompiledProblem(Problem):
             places = np.searchsorted(t, missing)
             weight = np.insert(weight, places, 1.0) if weight.size else weight
             t, y = np.insert(t, places, missing), np.insert(y, places, np.nan, axis=-1)
-        return solver.Batch(t, y.ravel(), weight, np.arange(0, y.size + 1, t.size))
+        edges = np.array((0, t.size)) if y.ndim == 1 else np.arange(len(y) + 1) * t.size
+        return solver.Batch(t, y.ravel(), weight, edges)

@@ -18,10 +18,9 @@ def make_problem(model: Curve, t: Any, y: Any, sigma: Any, options: FitOptions) 
 def form_to_fit(model: Curve, options: FitOptions) -> Curve:
     """The form of the curve that has the quantities named in `options` as its parameters."""
     options.refuse(model.name, "pairs")
-    named = (options.fixed, options.bounds, options.start)
-    for name, variant in model.variants.items():
-        if any(isinstance(given, dict) and name in given for given in named):
-            return variant
+    for given in (options.fixed, options.bounds, options.start):
+        if isinstance(given, dict) and (named := model.variants.keys() & given.keys()):
+            return model.variants[min(named)]
     return model
 
 

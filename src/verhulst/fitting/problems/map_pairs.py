@@ -28,7 +28,7 @@ class Steps:
             return np.rint(steps), ~(np.abs(steps - np.rint(steps)) <= self.slack)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(eq=False, kw_only=True)
 class Pairs(Dataset):
     """`t` is the current value, sorted, and `y` the next. `rows` rises with time."""
 
