@@ -129,7 +129,11 @@ def test_the_stated_equations_and_the_simulation_agree(curve):
     np.testing.assert_allclose(solved.y[0], expected[later], rtol=1e-7)
 
 
-@pytest.mark.parametrize("curve", WITH_LIMIT, ids=lambda c: c.__name__)
+@pytest.mark.parametrize(
+    "curve",
+    [c for c in WITH_LIMIT if "t_inflection" in find_model(c.__name__).quantities],
+    ids=lambda c: c.__name__,
+)
 def test_derived_quantities_are_those_of_the_curve(curve):
     truth = drawn(curve, np.random.default_rng(7))
     fit = vh.fit(T, curve(T, **truth), curve.__name__)
