@@ -17,6 +17,9 @@ _HOMES = {
     "compare": "selection.comparison",
     "analyze": "analysis.analysis",
     "Analysis": "analysis.analysis",
+    "Limit": "forecasting.limit",
+    "Finding": "diagnostics.findings",
+    "Arrival": "analysis.forecast",
     "analyze_many": "analysis.many",
     "Analyses": "analysis.many",
     "analyze_plate": "plates.plate",
@@ -39,10 +42,12 @@ if _TYPE_CHECKING:
     from verhulst import plot as plot
     from verhulst.analysis.analysis import Analysis as Analysis
     from verhulst.analysis.analysis import analyze as analyze
+    from verhulst.analysis.forecast import Arrival as Arrival
     from verhulst.analysis.many import Analyses as Analyses
     from verhulst.analysis.many import analyze_many as analyze_many
     from verhulst.classroom import LogisticGrowth as LogisticGrowth
     from verhulst.classroom import plot_logistic_fit as plot_logistic_fit
+    from verhulst.diagnostics.findings import Finding as Finding
     from verhulst.dynamics.behaviour import behaviour as behaviour
     from verhulst.dynamics.bifurcation.diagram import bifurcation as bifurcation
     from verhulst.dynamics.bifurcation.diagram import lyapunov as lyapunov
@@ -52,6 +57,7 @@ if _TYPE_CHECKING:
     from verhulst.fitting.batch.fit_many import fit_many as fit_many
     from verhulst.fitting.fit import fit as fit
     from verhulst.fitting.result import Fit as Fit
+    from verhulst.forecasting.limit import Limit as Limit
     from verhulst.models.flow import define_flow as define_flow
     from verhulst.plates.plate import Plate as Plate
     from verhulst.plates.plate import analyze_plate as analyze_plate

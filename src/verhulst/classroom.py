@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.analysis.analysis import Request, analysis_of
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.assessment import assess_fit
+from verhulst.analysis.request import Request
 from verhulst.common.arrays import Floats, as_column, as_number
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.common.files import PathLike
@@ -168,7 +170,7 @@ def plot_logistic_fit(
     steps = as_number(future_steps, "future_steps")
     drawn_fit = fit(t, N_data, fixed={"K": K, "r": r, "N0": model.predict(first)[0]})
     request = Request(until=last + steps if steps > 0 else None)
-    drawn = overview(analysis_of(drawn_fit, request))
+    drawn = overview(Analysis(assess_fit(drawn_fit, request)))
     figure = style.styled(_titled)(style.figure_of(drawn), style.plain(title, 100))
     if save:
         style.save(drawn, "logistic_growth_analysis.png" if save is True else save)

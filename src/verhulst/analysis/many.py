@@ -9,19 +9,21 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from verhulst.analysis.analysis import Analysis, Request, run
+from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.analysis.assessment import assess
+from verhulst.analysis.request import Request
 from verhulst.common.display import Displayed
 from verhulst.common.errors import FitError, InputError, unknown
 from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.plan import Plan, status_for
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
-from verhulst.fitting.fit import resolve
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model, Unit
 from verhulst.uncertainty.confidence import SEED
 
 _SERIES_A_TASK = 8
+_ARRIVAL = ("time_to", "time_to_low", "time_to_high")
 Progress = Callable[[int], None]
 
 
@@ -66,9 +68,9 @@ class Analyses(Displayed, Mapping[Any, Analysis]):
         """The columns of `fit_many`, then the limit, the findings' codes, and why a fit failed."""
         return self._table.copy()
 
-    @cached_property
+    @property
     def _model(self) -> Model:
-        return resolve(self._request.model, self._request.options)
+        return self._request.resolved
 
     def _only(self, names: Collection[Any]) -> Self:
         wanted = set(names)
@@ -83,7 +85,8 @@ class Analyses(Displayed, Mapping[Any, Analysis]):
     def _results(self) -> pd.DataFrame:
         columns = Plan(self._model, self._request.options).columns
         rows = [_row(each) for each in self._outcomes.values()]
-        extra = ["verdict", "limit_low", "limit_high", "findings", "time_unit", "message"]
+        extra = ["verdict", "limit_low", "limit_high", "findings", "limit_median"]
+        extra += [*_ARRIVAL * (self._request.time_to is not None), "time_unit", "message"]
         frame = pd.DataFrame(rows, columns=columns + extra)
         return frame.drop(columns=[name for name in extra[-2:] if frame[name].isna().all()])
 
@@ -108,6 +111,9 @@ def _row(outcome: Analysis | Failure) -> dict[str, Any]:
             }
     if limit:
         row |= {"verdict": limit.verdict, "limit_low": limit.low, "limit_high": limit.high}
+        row["limit_median"] = limit.median
+    if (goal := assessment_of(outcome).request.time_to) is not None:
+        row |= dict(zip(_ARRIVAL, outcome.time_to(goal), strict=True))
     return row | {"findings": " ".join(dict.fromkeys(each.code for each in outcome.findings))}
 
 
@@ -122,6 +128,7 @@ def analyze_many(
     *,
     level: float = 0.95,
     until: Any = None,
+    ceiling: float | None = None,
     drop_outliers: bool = False,
     seed: int = SEED,
     executor: Any = None,
@@ -131,7 +138,7 @@ def analyze_many(
 
     A series that cannot be fitted gets a `status` in `.table` and does not stop the others.
     `executor` is as for `fit_many`, and `options` are the keywords of `fit` but `sigma`."""
-    request = Request(model, FitOptions.of(options), level, until, drop_outliers, seed)
+    request = Request(model, FitOptions.of(options), level, until, drop_outliers, seed, ceiling)
     return run_many(request, tidy, executor)
 
 
@@ -140,7 +147,7 @@ def run_many(
 ) -> Analyses:
     frame = tidy_frame(tidy)
     source = Tidy(frame, None)
-    Plan(resolve(request.model, request.options), request.options, source.clock).check()
+    Plan(request.resolved, request.options, source.clock).check()
     times = frame["t"].iloc[source.order].rename(frame.attrs.get("time_name"))
     values = frame["value"].iloc[source.order]
     times.attrs = values.attrs = {}  # pandas would copy them for every slice
@@ -173,7 +180,7 @@ def _analyse(request: Request, task: list[Readings]) -> dict[Any, Analysis | Fai
     outcomes: dict[Any, Analysis | Failure] = {}
     for name, t, y in task:
         try:
-            outcomes[name] = analysis = run(request, t, y)
+            outcomes[name] = analysis = Analysis(assess(request, t, y))
             _ = analysis.limit, analysis.findings  # here, where the worker is
         except (InputError, FitError) as error:
             outcomes[name] = Failure(status_for(error), str(error))

@@ -20,6 +20,12 @@ class AnalysisFlags:
         "logistic"
     )
     forecast: Annotated[str | None, Option(metavar="TIME", help="Forecast up to this time.")] = None
+    time_to: Annotated[
+        float | None, Option(metavar="LEVEL", help="Say when the series reaches this level.")
+    ] = None
+    ceiling: Annotated[
+        float | None, Option(metavar="LEVEL", help="The series cannot pass this, such as 100%.")
+    ] = None
     level: Annotated[float, Option(metavar="SHARE", help="The confidence level.")] = 0.95
     drop_outliers: Annotated[
         bool, Option("--drop-outliers", help="Refit without outliers, and list them.")
@@ -66,7 +72,7 @@ def command(
     inputs: InputFlags,
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""
-    from verhulst.analysis.analysis import Request
+    from verhulst.analysis.request import Request
     from verhulst.cli import running
     from verhulst.models.catalogue import find_model
     from verhulst.reading.formats.source import expand_wildcards
@@ -94,7 +100,14 @@ def command(
     until = None if analysis.forecast is None else time_in(table, analysis.forecast, inputs)
     options = modelling.options(table, inputs)
     request = Request(
-        model.name, options, analysis.level, until, analysis.drop_outliers, analysis.seed
+        model.name,
+        options,
+        analysis.level,
+        until,
+        analysis.drop_outliers,
+        analysis.seed,
+        analysis.ceiling,
+        analysis.time_to,
     )
     if outputs.has_workbook:
         check_sheet(str(outputs.out), rows_of_results(chosen.frame, until))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from verhulst.cli.console import arguments, note
+from verhulst.cli.console import arguments, as_flag, note
 from verhulst.common.errors import InputError
 from verhulst.common.files import FIGURE_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, check_output
 
@@ -65,7 +65,7 @@ class OutputFlags:
         from verhulst.reporting.voice import Voice
 
         return Voice(
-            self.unit, (table.time_unit if table else None) or self.time_unit, self.context
+            self.unit, (table.time_unit if table else None) or self.time_unit, self.context, as_flag
         )
 
     @property

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from verhulst.analysis.analysis import Request, analysis_of, run
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.assessment import assess, assess_fit
 from verhulst.analysis.many import Analyses, Readings, run_many
+from verhulst.analysis.request import Request
 from verhulst.cli.cluster import cluster
 from verhulst.cli.console import note, progress
 from verhulst.cli.modelling import ModelFlags
@@ -50,7 +52,7 @@ def compile_for(model: Model) -> None:
 
 def single(job: Job) -> None:
     name, t, y = job.modelling.readings(job.chosen)
-    analysis = run(job.request, t, y)
+    analysis = Analysis(assess(job.request, t, y))
     extra = [] if job.modelling.state else job.chosen.frame.columns[3:].tolist()
     labels = (
         job.chosen.frame[["series", *extra]].iloc[:1].assign(series=name).reset_index(drop=True)
@@ -116,12 +118,13 @@ def estimates_only(job: Job, scheduler: str | None) -> None:
     request = job.request
     if (
         job.outputs.plot
-        or request.until is not None
+        or (request.until, request.ceiling, request.time_to) != (None, None, None)
         or request.drop_outliers
         or job.modelling.state
     ):
         raise InputError(
-            "--fit-only gives estimates alone: no --plot, --forecast, --drop-outliers or --state."
+            "--fit-only gives estimates alone: no --plot, --forecast, --ceiling, --time-to, "
+            "--drop-outliers or --state."
         )
     if job.chosen.is_plate:
         note("With --fit-only no blank is subtracted. Add --baseline to fit one.")
@@ -150,6 +153,7 @@ def linearized(job: Job) -> None:
         or job.size > 1
         or not plain
         or request.drop_outliers
+        or (request.ceiling, request.time_to) != (None, None)
         or outputs.report
         or outputs.out
     ):
@@ -165,7 +169,7 @@ def linearized(job: Job) -> None:
         f"K is assumed to be {assumed}, not estimated, and r depends on that. Without --method, K "
         "is estimated."
     )
-    analysis = analysis_of(fit, request)
+    analysis = Analysis(assess_fit(fit, request))
     print(
         records.as_json([records.assumed_record(name, analysis)])
         if outputs.as_json

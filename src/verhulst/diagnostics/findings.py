@@ -1,23 +1,20 @@
 """What a user should be told about a fit, each with a remedy."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from verhulst.common.arrays import Mask
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics.course import pause
+from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.diagnostics.trend import persistence, try_fit
+from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.result import Fit, estimate_of
-
-if TYPE_CHECKING:
-    from verhulst.analysis.outlook import Outlook
+from verhulst.forecasting.limit import Limit
 
 _FAR_ABOVE, _FAR_AHEAD = 1.5, 0.5  # times the highest reading; share of the record
 _MATERIAL = 0.01  # of the range, for the root mean square of the residuals
@@ -38,8 +35,8 @@ NO_GROWTH = Finding(
 )
 
 
-def about_outliers(fit: Fit, outliers: Mask, dropped: bool) -> Iterator[Finding]:
-    series, count = estimate_of(fit).data, int(np.count_nonzero(outliers))
+def about_outliers(estimate: Estimate, outliers: Mask, dropped: bool) -> Iterator[Finding]:
+    series, count = estimate.data, int(np.count_nonzero(outliers))
     if not count:
         return
     named = ", ".join(
@@ -55,7 +52,7 @@ def about_outliers(fit: Fit, outliers: Mask, dropped: bool) -> Iterator[Finding]
     else:
         remedy = (
             "The robust fit gives it little weight."
-            if estimate_of(fit).options.robust
+            if estimate.options.robust
             else "Use a robust fit, or drop outliers."
         )
         message = (
@@ -66,17 +63,21 @@ def about_outliers(fit: Fit, outliers: Mask, dropped: bool) -> Iterator[Finding]
 
 
 def about_fit(
-    fit: Fit, outlook: Outlook | None, outliers: Outliers, until: float | None
+    fit: Fit,
+    described: Description | None,
+    limit: Limit | None,
+    outliers: Outliers,
+    until: float | None,
 ) -> Iterator[Finding]:
     """Everything but outliers and the absence of growth, gravest first."""
     misfit = _misfit(fit, outliers)
-    if outlook is not None and estimate_of(fit).model.kind in ("curve", "grey"):
-        yield from _about_course(fit, outlook, misfit)
-        yield from _about_coverage(fit, outlook)
+    if described and limit and estimate_of(fit).model.kind in ("curve", "grey"):
+        yield from _about_course(fit, described, misfit)
+        yield from _about_coverage(fit, described, limit.verdict)
     elif misfit:
         yield Finding("poor_shape", f"{misfit} Compare other models before you rely on this one.")
     yield from _about_parameters(fit)
-    yield from _about_reach(fit, outlook, until)
+    yield from _about_reach(fit, described, until)
 
 
 def _misfit(fit: Fit, outliers: Outliers) -> str | None:
@@ -100,10 +101,10 @@ def _misfit(fit: Fit, outliers: Outliers) -> str | None:
     )
 
 
-def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Finding]:
-    course, trend, name_time = outlook.course, outlook.trend, estimate_of(fit).data.name_time
+def _about_course(fit: Fit, described: Description, misfit: str | None) -> Iterator[Finding]:
+    course, trend, name_time = described.course, described.trend, estimate_of(fit).data.name_time
     rose = course.rises_first and not course.cycles
-    waves = list(_about_waves(fit, outlook)) if misfit and rose else []
+    waves = list(_about_waves(fit, described)) if misfit and rose else []
     yield from waves
     if course.cycles:
         yield Finding(
@@ -133,7 +134,7 @@ def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Fi
             )
         if waves:
             return
-        if outlook.stage.unchecked and estimate_of(fit).model.limit:
+        if described.unchecked == "exponential" and estimate_of(fit).model.limit:
             yield Finding(
                 "poor_shape",
                 "Growth is unchecked so far: an exponential fits as well as a curve with a limit. "
@@ -143,8 +144,8 @@ def _about_course(fit: Fit, outlook: Outlook, misfit: str | None) -> Iterator[Fi
             yield Finding("poor_shape", f"{misfit} {_better_shape(fit)}")
 
 
-def _about_waves(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
-    stalled, times = pause(outlook.trend), outlook.trend.t
+def _about_waves(fit: Fit, described: Description) -> Iterator[Finding]:
+    stalled, times = pause(described.trend), described.trend.t
     if stalled is not None:
         when = estimate_of(fit).data.name_time(times[np.argmin(np.abs(times - stalled))])
         yield Finding(
@@ -174,20 +175,20 @@ def _better_shape(fit: Fit) -> str:
     return "No simple curve does much better: rely on the intervals that allow for other shapes."
 
 
-def _about_coverage(fit: Fit, outlook: Outlook) -> Iterator[Finding]:
+def _about_coverage(fit: Fit, described: Description, verdict: str) -> Iterator[Finding]:
     problem, numbers = estimate_of(fit).problem, estimate_of(fit).values
     limit = problem.model.limit
-    if limit is None or outlook.course.turned or not (fit.stderr[limit] and numbers[limit]):
+    if limit is None or described.course.turned or not (fit.stderr[limit] and numbers[limit]):
         return
     first, last = numbers.get("N0", 0.0) / numbers[limit], numbers["share_of_limit"]
-    if abs(last - first) >= 0.5 and outlook.limit.verdict != "open":
+    if abs(last - first) >= 0.5 and verdict != "open":
         return
-    if outlook.limit.verdict == "determined":
+    if verdict == "determined":
         told = (
             "The data miss the early part of the curve, so its rate is poorly known. Add earlier "
             "readings"
         )
-    elif outlook.course.falling:
+    elif described.course.falling:
         told = "The data span less than half of the fall. Collect data for longer"
     else:
         told = (
@@ -215,7 +216,7 @@ def _about_parameters(fit: Fit) -> Iterator[Finding]:
         )
 
 
-def _about_reach(fit: Fit, outlook: Outlook | None, until: float | None) -> Iterator[Finding]:
+def _about_reach(fit: Fit, described: Description | None, until: float | None) -> Iterator[Finding]:
     problem = estimate_of(fit).problem
     timeline, limit = problem.timeline, problem.model.limit
     if until is not None and until - timeline.t.max() > _FAR_AHEAD * timeline.span:
@@ -225,8 +226,8 @@ def _about_reach(fit: Fit, outlook: Outlook | None, until: float | None) -> Iter
             "of the record past its end. Go by the interval, not the value, and refit as data "
             "come in.",
         )
-    elif outlook and limit and problem.model.kind == "curve" and not outlook.course.falling:
-        top = outlook.y.max() - estimate_of(fit).baseline
+    elif described and limit and problem.model.kind == "curve" and not described.course.falling:
+        top = described.history.y.max() - estimate_of(fit).baseline
         if 0 < fit.stderr[limit] < math.inf and fit.params[limit] > _FAR_ABOVE * top > 0:
             yield Finding(
                 "extrapolation",

@@ -16,7 +16,6 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 
 SHAPES = ("logistic", "richards")
-_WHITE = 0.3  # residuals that persist less than this pass for noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +26,10 @@ class Trend:
     noise: float  # the standard deviation of a recent reading about the level
     error: float  # that of the last level itself
     steady: bool = False  # whether recent readings never turn back, and so serve as the level
-    ends: tuple[float, float] | None = None  # of a curve that leaves nothing but noise
 
     @cached_property
     def span(self) -> float:
         return float(self.t[-1] - self.t[0])
-
-    @property
-    def margin(self) -> float:
-        """How far 95% of new readings lie from the level. In a steady series most of `noise` is
-        the curve's misfit, unless the series is so short that it is steady by chance."""
-        spare = max(self.t.size - 4, 2)
-        return self.noise * (0.35 + 12 / spare**2 if self.steady else 2.2 + 3 / spare**2)
 
     def at(self, t: Floats | float) -> Floats:
         return np.asarray(np.interp(t, self.t, self.smooth))
@@ -82,10 +73,4 @@ def make_trend(t: Floats, y: Floats) -> Trend:
     jitter = np.mean(np.diff(best.residuals[-recent:]) ** 2) / 2
     noise = math.sqrt(jitter * t.size / best.df_resid)
     error = noise * math.sqrt(lasting + (1 - lasting) * 3 / recent)
-    follows = lasting < _WHITE or best.r2 > 1 - 1e-8
-    return Trend(times, readings, smooth, noise, error, steady, _ends(best) if follows else None)
-
-
-def _ends(fit: Fit) -> tuple[float, float] | None:
-    K, baseline = fit.params["K"], fit.params["baseline"]
-    return (baseline, baseline + K) if fit.stderr["K"] < 0.3 * K else None
+    return Trend(times, readings, smooth, noise, error, steady)

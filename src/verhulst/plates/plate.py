@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.analysis import Analysis, Request
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses, Progress, run_many
+from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError, unknown
 from verhulst.diagnostics.findings import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
@@ -152,12 +153,12 @@ def run_plate(
     for name, outcome in found._outcomes.items():
         floor, grows = 0.0, alive[name]
         if isinstance(outcome, Analysis):
-            grows = grows and outcome._grows
+            found_here = assessment_of(outcome)
+            grows = grows and found_here.grows
             extra = (_BLANK_GREW,) if alive[name] and name in blanks else ()
-            if extra or grows != outcome._grows:
-                outcomes[name] = replace(
-                    outcome, _prior_findings=outcome._prior_findings + extra
-                )._judged(grows)
+            if extra or grows != found_here.grows:
+                prior = found_here.prior_findings + extra
+                outcomes[name] = Analysis(replace(found_here, prior_findings=prior).judged(grows))
             floor = estimate_of(outcome.fit).baseline if grows else 0.0
         measures[name] = measuring.measure(wells[name][0], net[name] - floor, grows)
     parts = found._labels, found._readings, request, found._about

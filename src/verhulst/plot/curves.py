@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.assessment import Assessment
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import Dataset, means_by_time
+from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.plot import fans
 from verhulst.plot.style import (
     BLUE,
+    GREEN,
     GREY,
     GUIDE,
     INK,
@@ -45,13 +47,19 @@ def label_axes(ax: Axes, series: Dataset) -> None:
     ax.set_ylabel(axis_label(series.value_name or "value"))
 
 
-def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
-    """Readings and curve. Past the data the curve is dashed."""
-    estimate = estimate_of(analysis.fit)
-    fit, series = analysis.fit, estimate.data
+def draw_fit(ax: Axes, assessment: Assessment) -> None:
+    """Readings and curve. Past the data the curve is dashed, over the forecast's fan."""
+    estimate, until = assessment.estimate, assessment.until
+    fit, series = assessment.fit, estimate.data
     times, theta = series.clock.times, estimate.theta
     draw_readings(ax, times(series.t), series.y)
     label_axes(ax, series)
+    if until is not None:
+        tables = fans.fan_tables(assessment)
+        fans.draw_fan(
+            ax, tables, series.y, GREEN, "median" if assessment.forecaster else "forecast"
+        )
+        fans.keep_in_view(ax, tables[assessment.request.level], series.y)
     if fit.status == "no_growth":
         return
     t = np.union1d(
@@ -66,7 +74,7 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), estimate.problem.predict(theta, later), color=BLUE, linestyle="--")
-    if (apart := analysis._outliers.which).any():
+    if (apart := assessment.outliers.which).any():
         ax.plot(
             times(series.t[apart]),
             series.y[apart],
@@ -77,7 +85,7 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
             label="outlier",
         )
     if not estimate.options.increments:
-        _mark_limit(ax, analysis)
+        _mark_limit(ax, assessment)
         if _has_inflection(fit, series.t[-1] if until is None else until):
             level = estimate.values["N_inflection"] + estimate.baseline
             ax.plot(
@@ -89,13 +97,13 @@ def draw_fit(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
     key_above(ax)
 
 
-def _mark_limit(ax: Axes, analysis: Analysis) -> None:
-    estimate = estimate_of(analysis.fit)
-    fit, name = analysis.fit, estimate.model.limit
+def _mark_limit(ax: Axes, assessment: Assessment) -> None:
+    estimate = assessment.estimate
+    fit, name = assessment.fit, estimate.model.limit
     if name is None or not shows_limit(fit):
         return
     # A firm line is kept for a limit that the data reach.
-    level, limit = fit.params[name] + estimate.baseline, analysis.limit
+    level, limit = fit.params[name] + estimate.baseline, assessment.limit
     firm = limit is not None and limit.verdict == "determined" and limit.low <= level <= limit.high
     label = f"{name}{' + baseline' * estimate.options.baseline} = {numbers.number(level, 3)}"
     look: dict[str, Any] = GUIDE | {"linestyle": "-" if firm else (0, (2, 3)), "linewidth": 1.0}
@@ -128,9 +136,9 @@ def _course(fit: Fit, t: Floats) -> tuple[Floats, Floats]:
     return now, (problem.curve(thetas, t + step)[0] - now) / step
 
 
-def _changes(analysis: Analysis) -> tuple[Floats, Floats, Floats]:
+def _changes(assessment: Assessment) -> tuple[Floats, Floats, Floats]:
     """Time, level and rate of change, midway between successive readings."""
-    times, levels = means_by_time(*analysis._readings)
+    times, levels = assessment.description.history.means
     # On a dense series the change from one reading to the next is mostly noise.
     times, levels = (each[:: 1 + each.size // 120] for each in (times, levels))
     return (
@@ -144,10 +152,10 @@ def _rate_label(series: Dataset) -> str:
     return f"change per {series.time_unit or 'unit of time'}"
 
 
-def draw_growth_rate(ax: Axes, analysis: Analysis, until: float | None = None) -> None:
-    estimate = estimate_of(analysis.fit)
-    fit, series = analysis.fit, estimate.data
-    times, (when, _, changes) = series.clock.times, _changes(analysis)
+def draw_growth_rate(ax: Axes, assessment: Assessment) -> None:
+    estimate, until = assessment.estimate, assessment.until
+    fit, series = assessment.fit, estimate.data
+    times, (when, _, changes) = series.clock.times, _changes(assessment)
     draw_readings(ax, times(when), changes, "between readings")
     t = np.linspace(series.t[0], series.t[-1], 300)
     ax.plot(times(t), _course(fit, t)[1], color=BLUE, label=plain(f"{fit.model} fit"))
@@ -163,11 +171,11 @@ def draw_growth_rate(ax: Axes, analysis: Analysis, until: float | None = None) -
     key_above(ax)
 
 
-def draw_phase_plane(ax: Axes, analysis: Analysis) -> None:
+def draw_phase_plane(ax: Axes, assessment: Assessment) -> None:
     """The rate of change against the level. The curve is dashed where there are no data."""
-    estimate = estimate_of(analysis.fit)
-    fit, series = analysis.fit, estimate.data
-    _, levels, changes = _changes(analysis)
+    estimate = assessment.estimate
+    fit, series = assessment.fit, estimate.data
+    _, levels, changes = _changes(assessment)
     draw_readings(ax, levels, changes, "between readings")
     ax.plot(*_course(fit, np.linspace(series.t[0], series.t[-1], 400)), color=BLUE)
     ax.axhline(0, **GUIDE)

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.curves import draw_readings
 from verhulst.plot.map_fits import map_straight_line
-from verhulst.plot.results import as_analysis
 from verhulst.plot.style import BLUE, axes, key_above, plain, styled, time_axis
 
 _DOUBLE_LOG = "−ln(−ln(N/K))", lambda N, p: -np.log(-np.log(N / p["K"]))
@@ -34,9 +33,9 @@ def has_straight_line(fit: Fit) -> bool:
 @styled
 def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The readings on the axes that straighten the model. Any not between 0 and K are left out."""
-    analysis = as_analysis(result)
-    estimate = estimate_of(analysis.fit)
-    fit, problem = analysis.fit, estimate.problem
+    assessment = assessment_of(result)
+    estimate = assessment.estimate
+    fit, problem = assessment.fit, estimate.problem
     if not has_straight_line(fit):
         raise InputError(
             f"{fit.model} has no straight-line check. {', '.join(_SCALES)} and the maps do."
@@ -44,7 +43,9 @@ def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     if not isinstance(problem, CurveProblem):
         return map_straight_line(fit, ax)
     ax, series, (label, scale) = axes(ax), problem.data, _SCALES[fit.model]
-    t, y = analysis._readings if problem.options.increments else (series.t, series.y)
+    t, y = (
+        assessment.description.history.means if problem.options.increments else (series.t, series.y)
+    )
     floor = estimate.baseline
     with np.errstate(all="ignore"):
         points = scale(y - floor, fit.params)

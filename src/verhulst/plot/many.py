@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
 from verhulst.fitting.result import estimate_of
-from verhulst.plot.style import BLUE, GREY, INK, VERMILION, new_figure, plain, styled
+from verhulst.plot.style import BLUE, GREEN, GREY, INK, VERMILION, new_figure, plain, styled
 
 SERIES_A_PAGE = 48
 _COLUMNS = 6
+_FAN_ROOM = 1.6  # times the highest reading: how tall a box is made for a forecast
 Box = tuple[float, float, float, float]  # left, bottom, width, height
 Ranges = tuple[float, float, float, float]  # of time, then of value
 
@@ -44,12 +45,15 @@ def ranges_of(t: Floats, y: Floats) -> Ranges:
 
 def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ranges | None) -> None:
     """Each series in its box, on the common ranges or its own."""
-    readings, curves, colours = [], [], []
+    readings, curves, colours, fans = [], [], [], []
     for name, box in boxes.items():
         t, y = readings_of(result, name)
         ranges = common or ranges_of(t, y)
-        readings.append(_placed(t, y, box, ranges))
         outcome = result._outcomes[name]
+        if isinstance(outcome, Analysis) and (fan := _fan(outcome)):
+            ranges = (ranges[0], fan[0].max(), ranges[2], _FAN_ROOM * ranges[3])
+            fans.append(_placed(*fan, box, ranges))
+        readings.append(_placed(t, y, box, ranges))
         if isinstance(outcome, Analysis) and outcome.fit.status != "no_growth":
             problem = estimate_of(outcome.fit).problem
             times = t if problem.model.kind == "map" else np.linspace(t.min(), t.max(), 80)
@@ -69,12 +73,23 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
     ]
     thin = 0.6 if len(boxes) > 100 else 1.0
     ax.add_collection(LineCollection(frames, colors="#dddddd", linewidths=0.5, clip_on=False))
+    ax.add_collection(PolyCollection(fans, facecolors=GREEN, alpha=0.25, linewidths=0))
     ax.add_collection(LineCollection(readings, colors=GREY, linewidths=1.8 * thin, alpha=0.6))
     ax.add_collection(LineCollection(curves, colors=colours or BLUE, linewidths=0.9 * thin))
     lone = np.concatenate([each for each in readings if len(each) <= 30] or [np.empty((0, 2))])
     ax.plot(*lone.T, ".", color=GREY, markersize=3 * thin, zorder=1)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
+
+
+def _fan(analysis: Analysis) -> tuple[Floats, Floats] | None:
+    """The outline of the prediction interval, if a forecast of one series was asked for."""
+    assessment = assessment_of(analysis)
+    if assessment.until is None or assessment.distribution is None:
+        return None
+    table = assessment.forecast()
+    t = assessment.estimate.problem.timeline.clock.numbers(table["t"])
+    return np.append(t, t[::-1]), np.append(table["low"], table["high"][::-1])
 
 
 def _placed(t: Floats, y: Floats, box: Box, ranges: Ranges) -> Floats:
@@ -88,7 +103,7 @@ def _placed(t: Floats, y: Floats, box: Box, ranges: Ranges) -> Floats:
 @styled
 def series_grid(result: Analyses, ax: Axes | None = None) -> Axes:
     """The first 48 series, each on its own axes with its highest value written in. The fit is
-    orange where the limit is not determined."""
+    orange where the limit is not determined. A forecast's prediction interval is green."""
     require_many(result)
     names = list(result._outcomes)[:SERIES_A_PAGE]
     columns = min(_COLUMNS, math.ceil(math.sqrt(1.5 * len(names))))

@@ -173,26 +173,3 @@ def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
     if not timeline.t.min() <= estimate.values["t_inflection"] <= timeline.t.max():
         told += " That is outside the data: the model infers it."
     return told
-
-
-def forecast_table(frame: pd.DataFrame, time_name: str | None, level: float, most: int) -> Table:
-    """At most so many times, always with the last."""
-    times = frame["t"].unique()
-    shown = frame[frame["t"].isin(times[::-1][:: math.ceil(len(times) / most)])]
-    rows = []
-    for row in shown.to_dict("records"):
-        spread = min(row["high"] - row["low"], abs(row["value"]) or math.inf) / 4
-        value, low, high = (
-            numbers.rounded_to(row[name], spread) for name in ("value", "low", "high")
-        )
-        state = [row["state"]] if "state" in row else []
-        rows.append(
-            [*state, Numeric(time_text(row["t"])), Numeric(value), Numeric(f"{low} to {high}")]
-        )
-    header = [
-        *["state"] * ("state" in frame),
-        time_name or "t",
-        "forecast",
-        f"{percent(level)} interval",
-    ]
-    return Table(header, rows, "Forecast of a new reading.")

@@ -4,8 +4,9 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
-from verhulst.analysis.analysis import Analysis, Request, has_limit
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses
+from verhulst.analysis.request import Request
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
@@ -31,9 +32,10 @@ _REFERENCES = {
         "Venzon, D. J. and Moolgavkar, S. H. (1988). A method for computing "
         "profile-likelihood-based confidence intervals. Applied Statistics 37, 87–94."
     ),
-    "Gneiting and Raftery 2007": (
-        "Gneiting, T. and Raftery, A. E. (2007). Strictly proper scoring rules, prediction, and "
-        "estimation. Journal of the American Statistical Association 102, 359–378."
+    "Adriaensen et al. 2023": (
+        "Adriaensen, S., Rakotoarison, H., Müller, S. and Hutter, F. (2023). Efficient Bayesian "
+        "learning curve extrapolation using prior-data fitted networks. Advances in Neural "
+        "Information Processing Systems 36."
     ),
     "Hurvich and Tsai 1989": (
         "Hurvich, C. M. and Tsai, C.-L. (1989). Regression and time series model selection in "
@@ -66,13 +68,17 @@ def method_blocks(result: Analysis | Analyses, origin: Origin) -> Iterator[Block
     yield from (Heading("References"), Points([("", each) for each in sorted(filter(None, cited))]))
     yield from (Heading("Reproducing this report"), Code(origin.command or _call(result, model)))
     sums = origin.checksums or (("the times and values", _checksum(result)),)
-    yield Points([("Version", f"Verhulst {__version__}"), ("Seed", str(result._request.seed))])
+    yield Points([("Version", f"Verhulst {__version__}"), ("Seed", str(_request(result).seed))])
     for name, checksum in sums:
         yield from (Paragraph(f"SHA-256 of {name}:"), Code(checksum))
 
 
+def _request(result: Analysis | Analyses) -> Request:
+    return assessment_of(result).request if isinstance(result, Analysis) else result._request
+
+
 def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
-    options = result._request.options
+    options = _request(result).options
     if isinstance(result, Plate):
         yield from result.notes
     solver = (
@@ -112,7 +118,9 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     if options.robust:
         yield "Readings were given bisquare weights (Huber 1981)."
     analyses = [result] if isinstance(result, Analysis) else result.values()
-    if any(each.code == "outlier" for analysis in analyses for each in analysis._prior_findings):
+    if any(
+        each.code == "outlier" for one in analyses for each in assessment_of(one).prior_findings
+    ):
         yield "Readings that failed a deletion test were dropped as outliers."
     else:
         yield "No reading was dropped as an outlier."
@@ -121,7 +129,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
 
 
 def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
-    request, options = result._request, result._request.options
+    request = _request(result)
     single = isinstance(result, Analysis)
     profiled = isinstance(result, Analysis) and interval_method(result.fit) == "profile"
     yield (
@@ -129,16 +137,18 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         + ", and intervals from the profile likelihood (Venzon and Moolgavkar 1988)" * profiled
         + "; they suppose the right model and independent errors."
     )
-    calibrated = isinstance(result, Analysis) and result._forecast_outlook is not None
-    if has_limit(model, options):
+    calibrated = isinstance(result, Analysis) and assessment_of(result).forecaster is not None
+    if request.has_limit:
         yield (
-            f"The {percent(request.level)} range of the "
-            f"limit{' and the interval of the forecast do' if calibrated else ' does'} not suppose "
-            "the model. Rules on recent growth give the bounds, and were calibrated by interval "
-            "score (Gneiting and Raftery 2007) on 207 real series that went on to level off, "
-            "from 5% of their plateau onwards. The bounds do not allow for a later wave or a "
-            "change in conditions."
+            f"The limit{' and the forecast' * calibrated}, with {percent(request.level)} "
+            "prediction intervals, came from a neural network trained by quantile regression on "
+            "simulated growth series (amortised Bayesian inference, as in Adriaensen et al. 2023) "
+            "and calibrated on real series from 20 sources. It does not suppose the fitted model. "
+            "The limit is the level at which the present rise ends, and does not allow for a later "
+            "rise."
         )
+    if request.ceiling is not None:
+        yield f"The series was taken to be unable to pass {request.ceiling:g}."
     if single and not calibrated:
         yield "Forecast intervals come from simulating parameters and noise under the model."
     if isinstance(result, Analysis) and len(result.comparison) > 1:
@@ -161,11 +171,13 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
 
 def _call(result: Analysis | Analyses, model: Model) -> str:
     """The Python call that gives this result."""
-    request = result._request
+    request = _request(result)
     keywords: dict[str, object] = {}
     built_in = any(each.name == model.name and each.kind == model.kind for each in all_models())
     for given, usual in ((request.options, FitOptions()), (request, Request())):
-        changed = (each.name for each in fields(given) if each.name not in ("model", "options"))
+        changed = (
+            each.name for each in fields(given) if each.name not in ("model", "options", "time_to")
+        )
         keywords |= {
             name: getattr(given, name)
             for name in changed

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.analysis.assessment import Assessment
 from verhulst.analysis.many import Analyses, Failure
 from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
 from verhulst.fitting.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
+from verhulst.reporting.verdict import MIDDLE_HALF
 
 FORMAT = 1
 _FIRST_SHEET_YEAR = 1900
@@ -45,11 +47,12 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
         "limit": None,
         "findings": [],
         "forecast": [],
+        "time_to": None,
     }
 
 
 def record(name: Any, analysis: Analysis, time_unit: str | None = None) -> dict[str, Any]:
-    fit, limit = analysis.fit, analysis.limit
+    fit, limit, assessment = analysis.fit, analysis.limit, assessment_of(analysis)
     return empty_record(name, fit.model, fit.status) | {
         "time_unit": fit.time_unit or time_unit,
         "params": dict.fromkeys(fit.params) if fit.status == "no_growth" else fit.params,
@@ -57,19 +60,26 @@ def record(name: Any, analysis: Analysis, time_unit: str | None = None) -> dict[
         "derived": fit.derived,
         "rss": fit.rss,
         "r2": fit.r2,
-        "limit": limit and asdict(limit) | {"level": analysis.level},
+        "limit": limit
+        and asdict(limit) | {"level": analysis.level, "middle_half": limit.interval(MIDDLE_HALF)},
         "findings": [asdict(each) for each in analysis.findings],
-        "forecast": [] if analysis._until is None else analysis.forecast().to_dict("records"),
+        "forecast": [] if assessment.until is None else analysis.forecast().to_dict("records"),
+        "time_to": _arrival(assessment),
     }
+
+
+def _arrival(assessment: Assessment) -> dict[str, Any] | None:
+    goal = assessment.request.time_to
+    if goal is None:
+        return None
+    times = assessment.time_to(goal)._asdict()
+    return {"level": goal, **times, "passed": assessment.has_reached(goal)}
 
 
 def assumed_record(name: Any, analysis: Analysis) -> dict[str, Any]:
     """For the linearized logistic, whose assumed K allows no errors, limit or intervals."""
     found = record(name, analysis)
-    later = [
-        row | {"value": analysis.fit.predict(row["t"]), "low": None, "high": None}
-        for row in found["forecast"]
-    ]
+    later = [row | {"value": row["fit"], "low": None, "high": None} for row in found["forecast"]]
     unknown = dict.fromkeys(found["stderr"])
     return found | {
         "message": "K is assumed.",

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from verhulst import plot
-from verhulst.analysis.analysis import Analysis, analysis_of
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses
-from verhulst.analysis.outlook import DETERMINED
 from verhulst.common.errors import InputError
 from verhulst.common.files import REPORT_SUFFIXES, PathLike, check_output
 from verhulst.fitting.result import Fit
+from verhulst.forecasting.limit import DETERMINED
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
 from verhulst.plot.many import SERIES_A_PAGE
@@ -65,7 +65,7 @@ def write_report(result: Any, path: PathLike, voice: Voice, origin: Origin) -> N
 
 
 def _document(result: Any, voice: Voice, origin: Origin) -> Document:
-    result = analysis_of(result) if isinstance(result, Fit) else result
+    result = Analysis(assessment_of(result)) if isinstance(result, Fit) else result
     if isinstance(result, Analysis):
         blocks = single_blocks(result, voice.suited(result.fit))
         return Document(estimates.title(result.fit), [*blocks, *method_blocks(result, origin)])
@@ -99,8 +99,8 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
     seen = set(" ".join(result._table["findings"].dropna()).split())
     verdicts = (
         f"A limit is determined if the ends of its range are within a factor of {DETERMINED}, "
-        "rough if they "
-        "are further apart, and open if one is infinite."
+        "rough if they are further apart, and open if one is infinite. It is where the present "
+        "rise ends: a later rise could pass it."
     )
     yield Points(
         [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from verhulst import plot
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.common import numbers
 from verhulst.diagnostics.trend import persistence
 from verhulst.fitting.result import estimate_of
@@ -14,7 +14,7 @@ from verhulst.plot.lines import has_straight_line
 from verhulst.plot.results import has_phase_plane
 from verhulst.reporting import estimates, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Points
-from verhulst.reporting.summary import behaviour_blocks, forecast_opening
+from verhulst.reporting.summary import behaviour_blocks, forecast_blocks
 from verhulst.reporting.verdict import percent, verdict_blocks
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
 from verhulst.uncertainty.sensitivity import sensitivity
@@ -36,7 +36,7 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
             "is right.",
             lead=True,
         )
-    yield from verdict_blocks(analysis, voice)
+    yield from verdict_blocks(assessment_of(analysis), voice)
     if fit.status == "no_growth":
         yield Picture("fit", partial(plot.fit, analysis), "The readings.")
         return
@@ -196,19 +196,15 @@ def _trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
 
 
 def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
-    problem = estimate_of(analysis.fit).problem
-    if problem.options.pairs and analysis._until is None:
+    assessment = assessment_of(analysis)
+    if assessment.estimate.options.pairs and assessment.until is None:
         return
-    yield from forecast_opening(analysis)
-    yield Picture(
-        "forecast",
-        partial(plot.forecast, analysis),
-        f"The forecast, with its {percent(analysis.level)} interval for a new reading and a "
-        "narrower one within it.",
+    caption = (
+        f"The forecast of a new reading, with its {percent(analysis.level)} prediction interval "
+        "and a narrower one within it."
     )
-    yield estimates.forecast_table(
-        analysis.forecast(), problem.timeline.time_name, analysis.level, _FORECAST_ROWS
-    )
+    figure = Picture("forecast", partial(plot.forecast, analysis), caption)
+    yield from forecast_blocks(assessment, _FORECAST_ROWS, figure)
 
 
 def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
@@ -218,9 +214,8 @@ def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield Paragraph("No other built-in model explains the same readings, so none is compared.")
     else:
         yield from tables.comparison_blocks(analysis.comparison)
-    until = analysis._until and estimate_of(fit).problem.timeline.clock.time(
-        estimate_of(fit).problem.times_ahead(0, analysis._until)[-1]
-    )
+    problem, until = estimate_of(fit).problem, assessment_of(analysis).until
+    until = until and problem.timeline.clock.time(problem.times_ahead(0, until)[-1])
     unidentifiable = {name for name, error in fit.stderr.items() if error == math.inf}
     yield Heading("Sensitivity")
     yield tables.sensitivity_table(sensitivity(fit, until), unidentifiable, _INFLUENTIAL)

@@ -1,18 +1,19 @@
 """The short account of a result, for the terminal and for notebooks."""
 
-from verhulst.analysis.analysis import Analysis
-from verhulst.analysis.forecast import follows_curve
+from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.analysis.assessment import Assessment
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.findings import NO_GROWTH
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.reporting import estimates
 from verhulst.reporting.document import Block, Document, Heading, Numeric, Paragraph, Points, Table
-from verhulst.reporting.tables import cell
-from verhulst.reporting.verdict import verdict_blocks
+from verhulst.reporting.tables import cell, forecast_table
+from verhulst.reporting.verdict import MIDDLE_HALF, verdict_blocks
 from verhulst.reporting.voice import Voice
 
 _FORECAST_ROWS = 12
+_WELL_PAST = 1.1  # times the limit's upper end: more than a reading's noise would explain
 
 
 def summarise_fit(fit: Fit, voice: Voice) -> Document:
@@ -23,13 +24,12 @@ def summarise_fit(fit: Fit, voice: Voice) -> Document:
 
 def summarise_analysis(analysis: Analysis, voice: Voice) -> Document:
     fit, voice = analysis.fit, voice.suited(analysis.fit)
-    blocks = verdict_blocks(analysis, voice)
+    assessment = assessment_of(analysis)
+    blocks = verdict_blocks(assessment, voice)
     if fit.status != "no_growth":
         blocks += _model_blocks(fit, voice, analysis.level)
-    if analysis._until is not None:
-        name = estimate_of(fit).problem.timeline.time_name
-        table = estimates.forecast_table(analysis.forecast(), name, analysis.level, _FORECAST_ROWS)
-        blocks += [*forecast_opening(analysis), table]
+    if assessment.until is not None:
+        blocks += forecast_blocks(assessment, _FORECAST_ROWS)
     return Document(estimates.title(fit), blocks)
 
 
@@ -46,21 +46,33 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
         Table(["", "value", ""], rows),
         Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice)}"),
     ]
-    if analysis._until is not None:
+    if assessment_of(analysis).until is not None:
         name = estimate_of(fit).problem.timeline.time_name or "t"
         later = [[Numeric(time_text(t)), cell(fit.predict(t))] for t in analysis.forecast()["t"]]
         blocks += [Heading("Forecast, if K is as assumed"), Table([name, "forecast"], later)]
     return Document(estimates.title(fit, "linearized fit"), blocks)
 
 
-def forecast_opening(analysis: Analysis) -> list[Block]:
-    fit, outlook = analysis.fit, analysis._forecast_outlook
-    if outlook is None:
-        return [Heading(f"Forecast, {estimates.if_right(fit, 'if')}")]
-    heading = Heading("Forecast, allowing for other shapes")
-    if not outlook.grows or estimate_of(fit).options.increments or follows_curve(fit, outlook):
-        return [heading]
-    return [heading, Paragraph("The fit misses the last readings, so this continues from them.")]
+def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[Block]:
+    """The heading, any figure, and a table of at most so many times."""
+    fit, limit, frame = assessment.fit, assessment.limit, assessment.forecast()
+    name, level = assessment.estimate.problem.timeline.time_name, assessment.request.level
+    if assessment.forecaster is None:
+        heading = Heading(f"Forecast, {estimates.if_right(fit, 'if')}")
+        return [heading, *figure, forecast_table(frame, None, name, level, most, None)]
+    inner = assessment.forecast(level=MIDDLE_HALF)
+    own = None if fit.status == "no_growth" else f"{fit.model} fit"
+    told = f'The median and its intervals suppose no model. "{own}" is that model alone.'
+    if limit and limit.verdict != "none" and not assessment.description.course.falling:
+        passes = (
+            not assessment.estimate.options.increments
+            and frame["high"].max() > _WELL_PAST * limit.high > 0
+        )
+        told += " The interval passes the limit's range because it allows for a later rise." * bool(
+            passes
+        )
+    table = forecast_table(frame, inner, name, level, most, own)
+    return [Heading("Forecast"), *figure, table, *[Paragraph(told)] * bool(own)]
 
 
 def behaviour_blocks(fit: Fit) -> list[Block]:

@@ -7,12 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from verhulst.analysis.outlook import Limit
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
 from verhulst.reporting.document import Block, Numeric, Points, Table
-from verhulst.reporting.verdict import limit_ends, percent
+from verhulst.reporting.verdict import in_step, percent
 
 COMPARISON_KEY = (
     "Best first. The weight is the share of the evidence among these models. The backtest error "
@@ -49,7 +48,7 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
         ]
         cells += _limit(row) if judged else [cell(row["r2"])]
         rows.append([*cells, ", ".join(dict.fromkeys(words)).replace("_", " ")])
-    limits = ["limit", f"{percent(level or 0)} range"] if judged else ["R²"]
+    limits = ["limit", "median", f"{percent(level or 0)} range"] if judged else ["R²"]
     caption = "Estimates ± standard errors hold if the model is right."
     caption += " The limit and its range allow for other shapes." * bool(judged)
     return Table(["series", *measures, *parameters, *limits, "findings"], rows, caption)
@@ -65,13 +64,40 @@ def _estimate(value: Any, error: float) -> Numeric:
 
 def _limit(row: Mapping[Any, Any]) -> list[str]:
     if pd.isna(row["verdict"]) or row["verdict"] == "none":
-        return ["none" if row["verdict"] == "none" else "", Numeric(numbers.MISSING)]
-    return [
-        row["verdict"],
-        Numeric(
-            " to ".join(limit_ends(Limit(row["verdict"], row["limit_low"], row["limit_high"])))
-        ),
-    ]
+        return ["none" if row["verdict"] == "none" else "", *[Numeric(numbers.MISSING)] * 2]
+    low, median, high = in_step(row["limit_low"], row["limit_median"], row["limit_high"])
+    return [row["verdict"], Numeric(median), Numeric(f"{low} to {high}")]
+
+
+def forecast_table(
+    frame: pd.DataFrame,
+    inner: pd.DataFrame | None,
+    time_name: str | None,
+    level: float,
+    most: int,
+    own: str | None,
+) -> Table:
+    """At most so many times, always with the last. `inner` is the same forecast's middle half, and
+    `own` heads a column for the model's own curve."""
+    times = frame["t"].unique()
+    rows = []
+    for index, row in frame[
+        frame["t"].isin(times[::-1][:: math.ceil(len(times) / most)])
+    ].iterrows():
+        ranges = [row] if inner is None else [inner.loc[index], row]
+        width = ranges[0]["high"] - ranges[0]["low"] or row["high"] - row["low"]
+        spread = min(width, abs(row["value"]) or math.inf) / (4 if inner is None else 1)
+        cells = [time_text(row["t"]), numbers.rounded_to(row["value"], spread)]
+        cells += [
+            " to ".join(numbers.rounded_to(each[end], spread) for end in ("low", "high"))
+            for each in ranges
+        ]
+        cells += [numbers.rounded_to(row["fit"], spread)] * bool(own)
+        rows.append([*([row["state"]] if "state" in row else []), *map(Numeric, cells)])
+    middle = ["forecast"] if inner is None else ["median", "middle half"]
+    header = [*["state"] * ("state" in frame), time_name or "t", *middle]
+    header += [f"{percent(level)} prediction interval", *filter(None, [own])]
+    return Table(header, rows, "Forecast of a new reading.")
 
 
 def counts_sentence(frame: pd.DataFrame, time_unit: str | None = None) -> str:

@@ -1,83 +1,161 @@
 """The limit and the findings in plain sentences. None claims more than its verdict allows."""
 
 import math
+import re
+from collections.abc import Iterator
 
-from verhulst.analysis.analysis import Analysis
-from verhulst.analysis.outlook import Limit, Outlook
+from verhulst.analysis.assessment import Assessment
 from verhulst.common import numbers
-from verhulst.fitting.result import estimate_of
+from verhulst.diagnostics.description import Description
+from verhulst.forecasting.limit import Limit
 from verhulst.reporting.document import Block, Paragraph, Points
 from verhulst.reporting.voice import Voice
+
+MIDDLE_HALF = 0.5
+_FULL_PACE, _NO_PACE = 0.95, 0.05  # of the fastest so far: beyond these a share would be noise
+_PERCENT = re.compile(r"%|％|\bper ?cent|\bpct\b|百分", re.IGNORECASE)
+_LIKE_PERCENT = 30  # a series that stays within 0 to 100 and gets this high may well be one
 
 
 def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def limit_ends(limit: Limit) -> tuple[str, str]:
-    """The ends, with enough digits to tell them apart."""
-    width, size = limit.high - limit.low, max(abs(limit.low), abs(limit.high))
+def in_step(*values: float) -> list[str]:
+    """Numbers with the same count of digits: three, or enough to tell the first from the last."""
+    width, size = values[-1] - values[0], max(abs(values[0]), abs(values[-1]))
     digits = 3 if not 0 < width < 0.1 * size else min(2 + math.ceil(math.log10(size / width)), 9)
-    return numbers.number(limit.low, digits), numbers.number(limit.high, digits)
+    return [numbers.number(each, digits) for each in values]
 
 
-def verdict_blocks(analysis: Analysis, voice: Voice) -> list[Block]:
+def verdict_blocks(assessment: Assessment, voice: Voice) -> list[Block]:
     blocks: list[Block] = []
-    if analysis.limit is not None:
-        blocks.append(Paragraph(verdict_sentence(analysis, analysis.limit, voice), lead=True))
-    told = [(each.code.replace("_", " "), each.message) for each in analysis.findings]
+    if limit := assessment.limit:
+        blocks.append(Paragraph(verdict_sentence(assessment, limit, voice), lead=True))
+        blocks += map(Paragraph, _on_the_ceiling(assessment, limit, voice))
+    if assessment.request.time_to is not None:
+        blocks.append(Paragraph(arrival_sentence(assessment, assessment.request.time_to, voice)))
+    told = [(each.code.replace("_", " "), each.message) for each in assessment.findings]
     return [*blocks, Points(told)] if told else blocks
 
 
-def verdict_sentence(analysis: Analysis, limit: Limit, voice: Voice) -> str:
-    outlook = analysis._outlook
-    if limit.verdict == "none" or outlook is None:
+def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
+    if limit.verdict == "none" or assessment.distribution is None:
         return "The series is not growing, so it has no limit to find."
-    low, high = limit_ends(limit)
-    if outlook.known is not None:
-        return _fixed(analysis, outlook, voice)
-    course, sure = outlook.course, f"({percent(analysis.level)}, allowing for other shapes)"
-    thing = "limit of the total" if estimate_of(analysis.fit).options.increments else "limit"
-    thing = "floor" if course.falling else thing
-    between = f"between {low} and {voice.amount(high)} {sure}"
+    if assessment.distribution.conditions.known_limit is not None:
+        return _fixed(assessment, limit, voice)
+    described = assessment.description
+    course = described.course
     if course.turned:
         why = "oscillates" if course.cycles else "has fallen from a peak"
         return f"The limit is not determined: the series {why}, and need not level off at all."
-    if limit.verdict == "determined":
-        waves = any(each.code == "several_waves" for each in analysis.findings)
-        caveat = " A further wave would raise it." * waves
-        return f"The {thing} is determined: the series levels off {between}.{caveat}"
+    thing = "limit of the total" if assessment.estimate.options.increments else "limit"
+    thing, change = ("floor", "fall") if course.falling else (thing, "rise")
+    level = percent(assessment.request.level)
     if limit.verdict == "open":
-        bound = (
-            f"at most {voice.amount(high)}"
-            if limit.low == -math.inf
-            else f"at least {voice.amount(low)}"
-        )
-        name = estimate_of(analysis.fit).model.limit
-        remedy = f", or fix {name} if you know it" if name else ""
+        side, end = ("most", limit.high) if course.falling else ("least", limit.low)
+        name = assessment.estimate.model.limit
+        remedy = f", or give {voice.option('ceiling')} if you know one" * (not course.falling)
+        remedy += f", or fix {name}" * bool(name and course.falling)
         return (
-            f"The {thing} is not determined: there is no sign of slowing yet. It is {bound} "
-            f"{sure}. Collect later data{remedy}."
+            f"The {thing} is not determined: {_progress(described)}, and need not level off at "
+            f"all. If it does, that is at {voice.amount(numbers.number(end, 3))} at {side} "
+            f"({level}). Collect later data{remedy}."
         )
-    return f"The {thing} is not determined: {_why_rough(outlook)}. Roughly, it lies {between}."
+    inner_low, inner_high = limit.interval(MIDDLE_HALF)
+    low, first, median, third, high = in_step(
+        limit.low, inner_low, limit.median, inner_high, limit.high
+    )
+    figures = (
+        f"Its median is {voice.amount(median)}, its middle half {first} to {third}, and its "
+        f"{level} range {low} to {high}."
+    )
+    if assessment.ceiling < math.inf and not course.falling:
+        thing += f", given a ceiling of {voice.amount(numbers.number(assessment.ceiling, 7))},"
+    if limit.verdict == "determined":
+        later = (
+            "" if limit.high >= 0.99 * assessment.ceiling else f": a later {change} could pass it"
+        )
+        return (
+            f"The {thing} is determined. {figures} That is where the present {change} ends{later}."
+        )
+    return f"The {thing} is not determined: {_progress(described)}. {figures}"
 
 
-def _fixed(analysis: Analysis, outlook: Outlook, voice: Voice) -> str:
-    fit = analysis.fit
-    value = voice.amount(numbers.number(outlook.limit.low - estimate_of(fit).baseline, 7))
-    above = " above the fitted baseline" * estimate_of(fit).options.baseline
-    passed = outlook.trend.smooth[-1] - outlook.margin > outlook.limit.high
+def _fixed(assessment: Assessment, limit: Limit, voice: Voice) -> str:
+    estimate = assessment.estimate
+    value = voice.amount(numbers.number(limit.low - estimate.baseline, 7))
+    above = " above the fitted baseline" * estimate.options.baseline
+    passed = assessment.description.has_passed(limit.high)
     told = "The readings have already passed it." if passed else "The data did not set it."
     return f"The limit is fixed at {value}{above}, as given. {told}"
 
 
-def _why_rough(outlook: Outlook) -> str:
-    stage = outlook.stage
-    change = "the fall" if outlook.course.falling else "growth"
-    if stage.pace > 0.8:
-        return f"{change} has barely begun to slow, if at all"
-    if stage.pace > 0.1:
-        return f"{change} has slowed but not stopped"
-    if stage.rise < 0 and outlook.limit.low == 0:
+def _progress(described: Description) -> str:
+    """How far the series has got with levelling off."""
+    moving = "falling" if described.course.falling else "growing"
+    if described.unchecked:
+        law = "along a straight line" if described.unchecked == "linear" else "exponentially"
+        return f"the series is still {moving} {law}"
+    if described.pace > _FULL_PACE:
+        return f"the series is {moving} about as fast as ever"
+    if described.pace > _NO_PACE:
+        return f"the series is still {moving}, at {described.pace:.0%} of its fastest pace"
+    if described.course.falling and described.floor == 0 and described.is_near(0):
         return "the series is near zero, and may reach it"
-    return "the plateau is too short or too noisy to be sure of"
+    return "the series has all but stopped, but too lately or too noisily to be sure"
+
+
+def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Iterator[str]:
+    estimate, y = assessment.estimate, assessment.description.history.y
+    if assessment.upper_bound < assessment.ceiling:
+        yield (
+            f"The readings have already passed the upper bound on {estimate.model.limit}, so it "
+            "holds the fit down but is no ceiling for the limit or the forecast."
+        )
+    free = assessment.ceiling == math.inf and limit.low < limit.high
+    if not (free and y.min() >= 0 and y.max() <= 100 < limit.high):
+        return
+    flag = voice.option("ceiling", "100")
+    if _PERCENT.search(f"{estimate.problem.timeline.value_name} {voice.unit}"):
+        yield f"The values are in percent. If they cannot pass 100, say so with {flag}."
+    elif y.max() >= _LIKE_PERCENT and limit.verdict != "determined":
+        yield f"If the values are percentages and cannot pass 100, say so with {flag}."
+
+
+def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
+    """When a level is reached, in the same order as the limit."""
+    timeline = assessment.estimate.problem.timeline
+    what = "total" if assessment.estimate.options.increments else "series"
+    level = voice.amount(numbers.number(goal, 7))
+    median, soonest, latest = assessment.arrival_times(goal)
+    step = timeline.span / max(timeline.t.size - 1, 1)
+
+    def when(t: float) -> str:
+        time = timeline.clock.time(t)
+        if math.isinf(t) or time in (math.inf, -math.inf):
+            return "never"
+        return numbers.moment(time, step, timeline.clock.unit)
+
+    if median <= timeline.t.min():
+        first = timeline.name_time(timeline.t.min())
+        return f"The {what} was already past {level} at its first reading, {first}."
+    if assessment.has_reached(goal):
+        return f"The {what} has already passed {level}: it did so at about {when(median)}."
+    if goal > assessment.ceiling:
+        return f"The {what} never reaches {level}, which is above the ceiling."
+    sure = percent(assessment.request.level)
+    if soonest == math.inf:
+        return (
+            f"The {what} is not expected to reach {level}, which lies outside the {sure} forecast."
+        )
+    if median == math.inf:
+        return (
+            f"More likely than not, the {what} never reaches {level}. If it does, that is at "
+            f"{when(soonest)} at the soonest ({sure})."
+        )
+    _, early, late = assessment.arrival_times(goal, MIDDLE_HALF)
+    return (
+        f"The time to reach {level} has a median of {when(median)}, a middle half of "
+        f"{when(early)} to {when(late)}, and a {sure} range of {when(soonest)} to {when(latest)}."
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from verhulst.common import numbers
-from verhulst.common.errors import unknown
+from verhulst.common.errors import Spelling, as_argument, unknown
 from verhulst.fitting.dataset import TIME_WORD
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
@@ -45,6 +45,7 @@ class Voice:
     unit: str | None = None  # of the values
     time_unit: str | None = None
     context: str | None = None
+    spelling: Spelling = as_argument  # of an option that is suggested
 
     def __post_init__(self) -> None:
         if self.context not in MEANINGS:
@@ -55,6 +56,9 @@ class Voice:
         timeline = estimate_of(fit).problem.timeline
         unit = timeline.clock.unit or self.time_unit or timeline.time_unit
         return replace(self, time_unit=unit)
+
+    def option(self, name: str, value: str = "") -> str:
+        return self.spelling(name, value)
 
     def of(self, unit: Unit) -> str:
         """A quantity's unit in words, or nothing where none is known."""

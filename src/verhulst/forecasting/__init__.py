@@ -1,0 +1,1 @@
+"""The limit and the forecast, from a network that was trained on simulated growth."""

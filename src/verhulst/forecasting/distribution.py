@@ -1,0 +1,236 @@
+"""The one predictive distribution of a series: of its limit, and of a reading at every later time.
+
+It is the network's answer, calibrated, and then conditioned on what the network cannot know. Each
+table has a row for each of `quantiles.SCORES`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.forecasting import network
+from verhulst.forecasting.calibration import Calibration, shipped_calibration
+from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
+from verhulst.forecasting.history import History
+from verhulst.forecasting.quantiles import (
+    MEDIAN,
+    PROBABILITIES,
+    SCORES,
+    extended,
+    interval_scores,
+    normal_scores,
+    probability,
+    rows_at,
+)
+
+_NETWORK_SCORES = normal_scores(np.array(network.PROBABILITIES))
+_TRUSTED = 1.0  # records: as far ahead as forecasts have been checked on real series
+_FURTHEST = 1e3  # records: a level that is not reached by then never is
+_POINTS_PER_KNOT, _POINTS_BEYOND = 8, 24  # of a path, between the network's horizons and past them
+_SHARPNESS = 3  # of the bend where a path meets a ceiling; at 1 it would slow from the start
+_USUAL = interval_scores(0.95)
+
+
+class Conditions(NamedTuple):
+    """What is known of a series besides its readings."""
+
+    grows: bool = True
+    falls: bool = False
+    turned: bool = False  # it cycles, or has fallen from a peak
+    unchecked: bool = False  # it follows a straight line or an exponential, to within noise
+    floor: float = -math.inf
+    ceiling: float = math.inf
+    known_limit: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    history: History
+    conditions: Conditions
+    weights: Mapping[str, Floats] = field(default_factory=network.shipped_weights)
+    calibration: Calibration = field(default_factory=shipped_calibration)
+
+    @cached_property
+    def limit(self) -> Floats:
+        """The quantiles of the level at which the present rise, or fall, ends."""
+        given, y = self.conditions, self.history.y
+        if not given.grows:  # of the mean, with room for readings that are not independent
+            return np.asarray(y.mean() + SCORES * y.std(ddof=1) * math.sqrt(3 / y.size))
+        if given.known_limit is not None:
+            return np.full(SCORES.size, given.known_limit)
+        quantiles = self._free_limit
+        if given.ceiling < math.inf and not given.falls:
+            quantiles = _truncated(quantiles, given.ceiling)
+        counted = self.history.of_amounts and self.history.nonnegative
+        floor = y[-1] if counted else given.floor  # a total keeps what it has
+        return np.minimum(np.maximum(quantiles, floor), given.ceiling)
+
+    def readings(self, t: Floats, scores: Floats) -> Floats:
+        """Quantiles of a new reading at later times: a row for each score. For a history of
+        amounts, that is the amount in one step, which is the usual time between readings."""
+        history = self.history
+        found = self._at(self._amounts if history.of_amounts else self._paths, t, scores)
+        if history.season:
+            found = history.season.restored(t, found)
+        return found if history.of_amounts else np.minimum(found, self.conditions.ceiling)
+
+    def levels(self, t: Floats, scores: Floats) -> Floats:
+        """As `readings`, but of the running total where they are amounts."""
+        return (
+            self._at(self._paths, t, scores)
+            if self.history.of_amounts
+            else self.readings(t, scores)
+        )
+
+    @cached_property
+    def times(self) -> Floats:
+        """From the last reading on. Every quantile is straight between these, but for a season."""
+        knots = self._encoding.horizons[0]
+        steps = np.arange(_POINTS_PER_KNOT * (knots.size - 2) + 1) / _POINTS_PER_KNOT
+        within = knots[1] * (knots[2] / knots[1]) ** steps
+        beyond = np.geomspace(knots[-1], _FURTHEST * self._span, _POINTS_BEYOND + 1)[1:]
+        return np.concatenate([[0], within, beyond]) + self.history.t[-1]
+
+    def _at(self, table: Floats, t: Floats, scores: Floats) -> Floats:
+        return np.array([np.interp(t, self.times, row) for row in rows_at(table, scores)])
+
+    @property
+    def _span(self) -> float:
+        return float(self.history.t[-1] - self.history.t[0])
+
+    @cached_property
+    def _ahead(self) -> Floats:
+        """`times`, in records after the last reading."""
+        return np.asarray((self.times - self.history.t[-1]) / self._span)
+
+    @cached_property
+    def _encoding(self) -> Encoding:
+        t, y = self.history.means
+        kept = slice((t.size - 1) % (every := math.ceil(t.size / MOST_READINGS)), None, every)
+        return encode([t[kept]], [y[kept]], [self.history.of_amounts])
+
+    @cached_property
+    def answers(self) -> Floats:
+        """The network's own quantiles, a column for each of its answers, on its own scale."""
+        return np.asarray(network.forward(self.weights, self._encoding.features)[0].T)
+
+    def _values(self, scaled: Floats) -> Floats:
+        return np.asarray(self._encoding.last + self._encoding.scale * np.sinh(scaled))
+
+    def _calibrated(self, answers: slice) -> Floats:
+        scores = self.calibration.for_readings(self._encoding.horizons[0] / self._span)
+        return extended(scores, _NETWORK_SCORES, self.answers[:, answers])
+
+    def _along(self, table: Floats) -> Floats:
+        """A table over the network's horizons, at each of `times`. Past the last it is level."""
+        knots = table.shape[1]
+        place = np.minimum(1 + np.arange(self.times.size - 1) / _POINTS_PER_KNOT, knots - 1)
+        place = np.append(0, place)
+        before = np.minimum(place.astype(int), knots - 2)
+        return np.asarray(table[:, before] + (place - before) * np.diff(table)[:, before])
+
+    @cached_property
+    def _free_paths(self) -> Floats:
+        return self._values(self._along(self._calibrated(network.READINGS)))
+
+    @cached_property
+    def _free_limit(self) -> Floats:
+        """Before any ceiling."""
+        given, y = self.conditions, self.history.y
+        scores = self.calibration.for_limit()
+        quantiles = self._values(extended(scores, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
+        if given.turned:  # nothing says whether it will return or go on
+            bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
+            median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))
+            swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
+            return np.where(SCORES > 0, np.maximum(quantiles, swing), swing)
+        if given.unchecked:
+            return _half_endless(quantiles, given.falls)
+        return quantiles
+
+    @cached_property
+    def _paths(self) -> Floats:
+        """Each quantile of a reading, at each of `times`, without its season."""
+        given, y = self.conditions, self.history.y
+        if not given.grows:
+            reading = y.mean() + SCORES * y.std(ddof=1) * math.sqrt(1 + 3 / y.size)
+            return np.repeat(reading[:, None], self.times.size, axis=1)
+        paths = self._free_paths
+        if not given.turned:
+            sign = -1 if given.falls else 1  # a fall is worked upside down
+            tables = (sign * each[::sign] for each in (paths, self._free_limit, self.limit))
+            paths = sign * self._towards_the_limit(*tables)[::sign]
+        paths = np.sort(paths, axis=0)
+        if self.history.scatter:
+            spread = np.hypot(paths - paths[MEDIAN], self.history.scatter * SCORES[:, None])
+            paths = paths[MEDIAN] + np.sign(SCORES)[:, None] * spread
+        return np.minimum(paths, given.ceiling)
+
+    def _towards_the_limit(self, paths: Floats, free_limit: Floats, limit: Floats) -> Floats:
+        """Ties a rise's paths to its limit. The median ends at the limit's median. The paths
+        around it may end further out, in a later rise or a decline, unless the limit is known."""
+        known = self.conditions.known_limit is not None
+        now = paths[MEDIAN, 0]
+        exact = known and (np.diff(self.history.y) >= 0).all()  # then no reading passes it either
+        start = np.minimum(paths[:, :1], now) if exact else paths[:, :1]
+        room, free_room = (each[:, None] - now for each in (limit, free_limit))
+        gains = _slowed(paths - start, np.inf if known else free_room, room)
+        if known:
+            gains = np.clip(gains, np.minimum(room, 0), np.maximum(room, 0))
+        else:
+            gains[: MEDIAN + 1] = np.minimum(gains[: MEDIAN + 1], np.maximum(room[MEDIAN], 0))
+        bound = known | (SCORES >= 0)[:, None]
+        left = np.where(bound & np.isfinite(room), room - gains[:, -1:], 0)
+        left = left if known else np.where((SCORES > 0)[:, None], np.maximum(left, 0), left)
+        way = np.interp(np.log(self._ahead[1:]), np.log([_TRUSTED, REACH]), [0, 1])
+        gains[:, 1:] += left * way**2 * (3 - 2 * way)
+        onward = np.where(np.isinf(room), np.maximum(self._ahead / REACH, 1), 1)
+        return np.asarray(start + gains * onward)
+
+    @cached_property
+    def _amounts(self) -> Floats:
+        """Each quantile of the amount in one step, at each of `times`, without its season."""
+        t, total = self.history.t, self.history.y
+        if not self.conditions.grows:
+            amounts = np.diff(total)
+            amount = amounts.mean() + SCORES * amounts.std() * math.sqrt(1 + 3 / amounts.size)
+            return np.repeat(amount[:, None], self.times.size, axis=1)
+        step = float(np.median(np.diff(t)))
+        unit = network.AMOUNT_SCALE * self._encoding.scale * step / self._encoding.step
+        amounts = unit * np.sinh(self._along(self._calibrated(network.AMOUNTS)))
+        # Where a ceiling or a known limit holds the total back, the amounts shrink with its gains.
+        free, paths = (np.gradient(each, axis=1) for each in (self._free_paths, self._paths))
+        if self.conditions.ceiling < math.inf or self.conditions.known_limit is not None:
+            amounts = amounts * np.clip(paths / np.where(free > 0, free, np.inf), 0, 1)
+            amounts = np.minimum(amounts, max(self.limit[-1] - total[-1], 0))
+        fading = np.minimum(REACH / np.maximum(self._ahead, REACH), 1) ** 2
+        return np.sort(amounts * np.where(np.isinf(self.limit)[:, None], 1, fading), axis=0)
+
+
+def _half_endless(quantiles: Floats, falls: bool) -> Floats:
+    """Unchecked growth is taken to be as likely to go on past any level as to end."""
+    if falls:
+        return -_half_endless(-quantiles[::-1], False)[::-1]
+    ending = rows_at(quantiles, normal_scores(2 * PROBABILITIES[:MEDIAN]))
+    return np.append(ending, np.full(MEDIAN + 1, np.inf))
+
+
+def _truncated(quantiles: Floats, ceiling: float) -> Floats:
+    """The quantiles, given that the value is at most `ceiling`."""
+    finite = np.isfinite(quantiles)
+    if finite.all() and quantiles[-1] <= ceiling:
+        return quantiles
+    below = probability(float(np.interp(ceiling, quantiles[finite], SCORES[finite])))
+    return rows_at(quantiles, normal_scores(PROBABILITIES * below))
+
+
+def _slowed(gains: Floats, free_room: Floats | float, room: Floats) -> Floats:
+    """Gains that would end at `free_room`, bent so that they start alike and end at `room`."""
+    least = 1e-12 * np.abs(gains).max()
+    near, far = (np.maximum(gains, 0) / np.maximum(each, least) for each in (room, free_room))
+    braking = 1 + np.maximum(near**_SHARPNESS - far**_SHARPNESS, 0)
+    return np.asarray(gains * braking ** (-1 / _SHARPNESS))

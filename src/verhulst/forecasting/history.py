@@ -1,0 +1,75 @@
+"""A series as the forecaster takes it: levels in time, with any season taken out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.fitting.dataset import MONTH_VARIATION, means_by_time
+from verhulst.forecasting.seasons import Season, find_season
+
+_REVISIONS = 0.1  # of the positive amounts: negative ones that sum to less are corrections
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`t` is sorted, and may repeat. For amounts per period, `y` is their running total."""
+
+    t: Floats
+    y: Floats
+    nonnegative: bool  # whether the readings are sizes or counts, and so cannot fall below zero
+    season: Season | None = None
+    of_amounts: bool = False
+
+    @cached_property
+    def means(self) -> tuple[Floats, Floats]:
+        """The distinct times, and the mean reading at each."""
+        return means_by_time(self.t, self.y)
+
+    @cached_property
+    def scatter(self) -> float:
+        """The standard deviation that one reading has beyond that of a mean of replicates. It is
+        taken from the later times, since noise often grows with the level."""
+        times, means = self.means
+        if times.size == self.t.size:
+            return 0.0
+        which = np.searchsorted(times, self.t)
+        counts, squares = np.bincount(which), np.bincount(which, (self.y - means[which]) ** 2)
+        replicated = np.flatnonzero(counts > 1)
+        later = replicated[replicated.size // 2 :]
+        variance = squares[later].sum() / (counts[later] - 1).sum()
+        return float(np.sqrt(variance * np.mean(1 - 1 / counts[later[0] :])))
+
+
+def history_of_levels(t: Floats, y: Floats) -> History:
+    times, means = means_by_time(t, y)
+    changes = np.diff(means)
+    # A running total's season is in its gains, and the network is trained on such totals.
+    season = find_season(times, means) if changes.min() < 0 < changes.max() else None
+    # Swings that outweigh the trend are the series' own dynamics, and are left in.
+    if season is None or season.amplitude > season.trend_range:
+        return History(t, y, bool(y.min() >= 0))
+    return History(t, season.removed(t, y), bool(y.min() >= 0), season)
+
+
+def history_of_amounts(t: Floats, y: Floats, ends: Floats, before: float) -> History:
+    """`ends` has the end of every period, and `t` of those whose amount `y` is known. An unknown
+    amount is filled in from the rates on either side. `before` is the total ahead of them all."""
+    times, amounts = means_by_time(t, y)
+    ends = np.unique(ends[ends <= times[-1]])
+    lengths = np.diff(ends, prepend=2 * ends[0] - ends[1])
+    known = np.searchsorted(ends, times)
+    rates = amounts / lengths[known]
+    single = lengths[known] < (1 + MONTH_VARIATION) * np.median(lengths)
+    season = find_season(times[single], amounts[single])
+    if season:
+        rates = np.where(single, season.removed(times, amounts), amounts) / lengths[known]
+    adjusted = np.interp(ends, times, rates) * lengths
+    actual = season.restored(ends, adjusted) if season else adjusted.copy()
+    actual[known] = amounts
+    total = np.cumsum(adjusted)
+    if season and total[-1]:
+        total *= actual.sum() / total[-1]
+    nonnegative = -y[y < 0].sum() <= _REVISIONS * y[y > 0].sum()
+    return History(ends, before + total, bool(nonnegative), season, of_amounts=True)

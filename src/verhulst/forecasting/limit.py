@@ -1,0 +1,62 @@
+"""Where a series will level off, and the verdict on how well that is known."""
+
+import math
+from dataclasses import InitVar, dataclass
+from typing import Literal
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.forecasting.quantiles import interval_scores, rows_at
+from verhulst.uncertainty.confidence import checked_level
+
+DETERMINED = 1.3  # the most that `high` may be, as a multiple of `low`
+Verdict = Literal["determined", "rough", "open", "none"]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The level at which the present rise will end, allowing for any model being wrong.
+
+    Attributes:
+        verdict: "determined" if `high` is at most 1.3 times `low`, "rough" if they are further
+            apart, "open" if one is infinite, and "none" if the series does not grow.
+        low, high: The range, at the analysis' confidence level.
+        median: The limit is as likely above this as below. Infinite while growth is unchecked.
+
+    Example:
+        >>> import verhulst as vh
+        >>> limit = vh.analyze(range(12), [1, 2, 5, 12, 27, 50, 73, 88, 95, 98, 99, 100]).limit
+        >>> limit.verdict, round(limit.median, -1)
+        ('determined', 100.0)
+    """
+
+    verdict: Verdict
+    low: float
+    high: float
+    median: float = math.nan
+    _quantiles: InitVar[Floats | None] = None  # not a field, so that `asdict` gives plain numbers
+
+    def __post_init__(self, _quantiles: Floats | None) -> None:
+        vars(self)["_quantiles"] = _quantiles
+
+    def interval(self, level: float) -> tuple[float, float]:
+        """The range at any confidence level.
+
+        Args:
+            level: Between 0 and 1. With 0.5 the range is the middle half.
+
+        Returns:
+            Its low end and its high end.
+        """
+        low, _, high = rows_at(vars(self)["_quantiles"], interval_scores(checked_level(level)))
+        return float(low), float(high)
+
+
+def limit_from(quantiles: Floats, level: float, grows: bool) -> Limit:
+    low, median, high = rows_at(quantiles, interval_scores(level)).tolist()
+    near = high <= DETERMINED * low if low > 0 else low >= DETERMINED * high
+    verdict: Verdict = "determined" if near else "rough"
+    if not grows or np.isinf([low, high]).any():
+        verdict = "open" if grows else "none"
+    return Limit(verdict, low, high, median, quantiles)

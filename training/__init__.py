@@ -1,0 +1,1 @@
+"""Makes the forecaster's weights. See README.md in this folder."""
