@@ -162,7 +162,7 @@ def plot_logistic_fit(
 ) -> Any:
     """The four-panel figure, carried `future_steps` units of time past the data. Unlike the
     functions of `vh.plot`, it is saved and shown, unless `save` or `show` is False."""
-    from verhulst.plot import overview, style
+    from verhulst.plot import canvas, overview, style
 
     r, K, _, _ = model._curve()
     t = as_column(t_data, "t_data")
@@ -171,9 +171,10 @@ def plot_logistic_fit(
     drawn_fit = fit(t, N_data, fixed={"K": K, "r": r, "N0": model.predict(first)[0]})
     request = Request(until=last + steps if steps > 0 else None)
     drawn = overview(Analysis(assess_fit(drawn_fit, request)))
-    figure = style.styled(_titled)(style.figure_of(drawn), style.plain(title, 100))
+    figure = canvas.figure_of(drawn)
+    style.legible(figure.suptitle(style.plain(title, 100), size=12))
     if save:
-        style.save(drawn, "logistic_growth_analysis.png" if save is True else save)
+        canvas.save(drawn, "logistic_growth_analysis.png" if save is True else save)
     if show:
         from matplotlib import pyplot
 
@@ -182,9 +183,4 @@ def plot_logistic_fit(
                 "ignore", ".*non-interactive"
             )  # there is no screen to show it on
             pyplot.show()
-    return figure
-
-
-def _titled(figure: Any, title: str) -> Any:
-    figure.suptitle(title, size=12)
     return figure

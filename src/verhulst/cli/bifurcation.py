@@ -122,8 +122,8 @@ def _write(result: "Bifurcation", path: Path) -> None:
 
 
 def _draw(result: "Bifurcation", path: Path, levels: tuple[float, float] | None, dpi: int) -> None:
+    from verhulst.plot.canvas import off_screen, save
     from verhulst.plot.diagram import bifurcation
-    from verhulst.plot.style import off_screen, save
 
     with off_screen():
         drawn = bifurcation(result)

@@ -88,7 +88,7 @@ class OutputFlags:
         if not self.plot:
             return
         from verhulst import plot
-        from verhulst.plot.style import off_screen, save
+        from verhulst.plot.canvas import off_screen, save
 
         with off_screen():
             save(getattr(plot, draw)(result, *more), self.plot)

@@ -181,7 +181,7 @@ def _result(model: "Model", parameters: dict[str, Any]) -> dict[str, Any]:
 
 def _draw(model: "Model", given: dict[str, Any], frame: Any, outputs: Outputs) -> None:
     from verhulst.plot import flow_regimes, flows, maps, phase
-    from verhulst.plot.style import off_screen, save
+    from verhulst.plot.canvas import off_screen, save
 
     own = _own(model, given)
     with off_screen():

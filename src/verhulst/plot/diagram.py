@@ -13,7 +13,15 @@ from verhulst.common.errors import InputError
 from verhulst.dynamics.bifurcation.density import Window, state_range, visits
 from verhulst.dynamics.bifurcation.diagram import Bifurcation
 from verhulst.dynamics.sweep import LYAPUNOV_STEPS, exponents
-from verhulst.plot.style import BLUE, GUIDE, VERMILION, panels, plain, styled
+from verhulst.plot.style import (
+    BLUE,
+    GUIDE,
+    VERMILION,
+    panels,
+    plain,
+    styled,
+    title,
+)
 
 SIZE = (8.0, 6.0)  # inches
 _INK = LinearSegmentedColormap.from_list("visits", ["#FFFFFF", "#6FA8CF", "#14507D", "#04182B"])
@@ -38,7 +46,7 @@ def bifurcation(result: Bifurcation, ax: Any = None) -> Any:
     top, others = drawn[0], ", ".join(f"{n} = {float(v):g}" for n, v in result._given.items())
     top.set(xlim=(result.values.min(), result.values.max()), ylim=state_range(result), ylabel="N")
     top.add_image(_Density(top, result))
-    top.set_title(plain(", ".join(filter(None, [result.model, others])), 80))
+    title(top, plain(", ".join(filter(None, [result.model, others])), 80))
     drawn[-1].set_xlabel(plain(result.parameter))
     if drawn.size == 1:
         return top

@@ -35,8 +35,23 @@ def harvest_fold(
     ax.axvspan(largest, end, color=style.GREY, alpha=0.12, linewidth=0)
     ax.plot(largest, upper[-1], "o", color=style.INK)
     words = f"largest sustainable\nquota, {largest:.4g}"
-    ax.annotate(words, (largest, upper[-1]), (-10, 0), textcoords="offset points", **_LEFT_OF)
-    ax.text((largest + end) / 2, upper[0], "collapse", ha="center", va="top", color=style.GREY)
+    ax.annotate(
+        words,
+        (largest, upper[-1]),
+        (-10, 0),
+        textcoords="offset points",
+        size=style.TYPE_SIZE,
+        **_LEFT_OF,
+    )
+    ax.text(
+        (largest + end) / 2,
+        upper[0],
+        "collapse",
+        ha="center",
+        va="top",
+        color=style.GREY,
+        size=style.TYPE_SIZE,
+    )
     if H:
         ax.axvline(p[2], linestyle=":", label=f"H = {p[2]:.4g}", **GUIDE)
     ax.set(xlabel="quota H", ylabel="equilibrium N", xlim=(0, end), ylim=(0, None))

@@ -15,7 +15,16 @@ from verhulst.common.arrays import Floats, as_column
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
 from verhulst.fitting.result import estimate_of
-from verhulst.plot.style import BLUE, GREEN, GREY, INK, VERMILION, new_figure, plain, styled
+from verhulst.plot.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    VERMILION,
+    new_axes,
+    plain,
+    styled,
+)
 
 SERIES_A_PAGE = 48
 _COLUMNS = 6
@@ -108,7 +117,7 @@ def series_grid(result: Analyses, ax: Axes | None = None) -> Axes:
     names = list(result._outcomes)[:SERIES_A_PAGE]
     columns = min(_COLUMNS, math.ceil(math.sqrt(1.5 * len(names))))
     rows = math.ceil(len(names) / columns)
-    ax = ax or new_figure((1.6 * columns, 1.25 * rows)).add_subplot()
+    ax = ax or new_axes((1.6 * columns, 1.25 * rows))
     boxes = {name: (i % columns, -(i // columns) - 1.0, 0.94, 0.78) for i, name in enumerate(names)}
     draw_small(ax, result, boxes, None)
     for name, (left, bottom, width, height) in boxes.items():

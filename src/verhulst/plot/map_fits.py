@@ -11,7 +11,17 @@ from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.problems.map import MapProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.maps import draw_web
-from verhulst.plot.style import BLUE, GREY, GUIDE, READINGS, axes, plain, styled, time_axis
+from verhulst.plot.style import (
+    BLUE,
+    GREY,
+    GUIDE,
+    READINGS,
+    axes,
+    legend,
+    plain,
+    styled,
+    time_axis,
+)
 
 _REACH = 2.5  # times the highest reading, where no map has gone negative before
 _FARTHEST = 10.0
@@ -41,7 +51,7 @@ def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> A
     ax.plot([0, reach], [0, reach], linestyle="--", **GUIDE)
     ax.set(xlim=(0, reach), ylim=((-0.5 if any(zeros) else 0) * highest, 1.1 * highest or 1))
     _name_axes(ax, problems[0])
-    ax.legend(loc="lower left" if any(zeros) else "best", frameon=True, edgecolor="none")
+    legend(ax, loc="lower left" if any(zeros) else "best", frameon=True, edgecolor="none")
     return ax
 
 
@@ -61,7 +71,7 @@ def map_fit(fit: Fit, ax: Axes | None = None) -> Axes:
     ax.plot(times(history.t), history.y, label="readings", **READINGS)
     time_axis(ax, history.clock, history.time_name)
     ax.set_ylabel(plain(history.value_name or "N"))
-    ax.legend()
+    legend(ax)
     return ax
 
 
@@ -75,7 +85,7 @@ def map_cobweb(fit: Fit, ax: Axes | None = None) -> Axes:
     draw_web(ax, sweep, min(max(series.y.size, 30), 300), max(series.t[-1], series.y.max()))
     ax.plot(series.t, series.y, label="readings", **READINGS)
     _name_axes(ax, problem)
-    ax.legend()
+    legend(ax)
     return ax
 
 
@@ -101,7 +111,7 @@ def map_straight_line(fit: Fit, ax: Axes | None = None) -> Axes:
     _name_axes(ax, problem)
     ax.set_ylabel(named.get(power, f"({x} / {y}) to the power {-power:.3g}"))
     left_out = int(np.isnan(points).sum())
-    ax.legend(title=f"{left_out} with a zero left out" if left_out else None)
+    legend(ax, title=f"{left_out} with a zero left out" if left_out else None)
     return ax
 
 

@@ -13,7 +13,17 @@ from verhulst.dynamics.equilibria.maps import map_equilibria, starting
 from verhulst.dynamics.sweep import Sweep, make_sweep, require_single
 from verhulst.dynamics.user_map import find_map
 from verhulst.plot.diagram import bifurcation as bifurcation
-from verhulst.plot.style import BLUE, GUIDE, INK, VERMILION, axes, plain, styled
+from verhulst.plot.style import (
+    BLUE,
+    GUIDE,
+    INK,
+    VERMILION,
+    axes,
+    legend,
+    plain,
+    styled,
+    title,
+)
 
 _MOST_MARKED, _MOST_NAMED = 120, 12  # steps with a dot each, and orbits in a legend
 _MOST_WEB = 100_000
@@ -36,7 +46,7 @@ def orbit(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if (frame["N"] < 0).any():
         ax.axhline(0, **GUIDE)
     if names and len(groups) <= _MOST_NAMED:
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     ax.xaxis.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     ax.set(xlabel="step", ylabel="N")
     return ax
@@ -59,7 +69,7 @@ def cobweb(model: Any, steps: int = 50, ax: Axes | None = None, **parameters: An
     ax = axes(ax)
     draw_web(ax, sweep, steps)
     fates = [f"{name} = {float(value):g}" for name, value in parameters.items()]
-    ax.set_title(plain(", ".join([found.name, *fates]), 70))
+    title(ax, plain(", ".join([found.name, *fates]), 70))
     ax.set(xlabel="current N", ylabel="next N")
     return ax
 

@@ -17,7 +17,15 @@ from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.conditions import replicate_groups
 from verhulst.plates.plate import Plate
 from verhulst.plot.many import draw_small, ranges_of, readings_of, require_many
-from verhulst.plot.style import BLUE, GREY, axes, new_figure, plain, styled
+from verhulst.plot.style import (
+    BLUE,
+    GREY,
+    legible,
+    new_axes,
+    plain,
+    set_type_size,
+    styled,
+)
 
 _WELL = re.compile(r"(?:.*/)?([A-Z]|A[A-F])(\d{1,2})")
 _ROWS = [*"ABCDEFGHIJKLMNOPQRSTUVWXYZ", "AA", "AB", "AC", "AD", "AE", "AF"]
@@ -33,7 +41,7 @@ class _Grid(NamedTuple):
     def axes(self, ax: Axes | None, extra: float = 0.0) -> Axes:
         cell = min(0.8, 10 / len(self.columns))
         size = max(cell * len(self.columns) + 0.5, 4) + extra, 0.8 * cell * len(self.rows) + 0.9
-        ax = ax or new_figure(size).add_subplot()
+        ax = ax or new_axes(size)
         points = 8 if len(self.columns) <= 24 else 5
         ax.set_xticks(
             np.arange(len(self.columns)) + 0.5, self.columns if self.named else [], size=points
@@ -137,9 +145,10 @@ def heat_map(result: Analyses, quantity: str = "log_rate", ax: Axes | None = Non
         ends = np.nanquantile(cells, [0.01, 0.99] if len(values) > 100 else [0, 1])
         mesh = ax.pcolormesh(*edges, cells, cmap="viridis", vmin=ends[0], vmax=ends[1], **look)
         extend = "both" if len(values) > 100 else "neither"
-        ax.figure.colorbar(
+        bar = ax.figure.colorbar(
             mesh, ax=ax, label=_titled(result, quantity), fraction=0.04, extend=extend
         )
+        set_type_size(bar.ax)
     for name, (row, column) in grid.places.items() if not grid.named else ():
         ax.text(
             column + 0.5,
@@ -167,7 +176,7 @@ def replicates(
         )
     values, summary = _column(result, quantity), result.conditions(by, quantities=[quantity])
     groups = replicate_groups(*result._replicates(by)).values()
-    ax = axes(ax or new_figure((7.0, 0.9 + 0.2 * max(len(summary), 6))).add_subplot())
+    ax = ax or new_axes((7.0, 0.9 + 0.2 * max(len(summary), 6)))
     for row, wells in enumerate(groups):
         own = values[wells["series"]].dropna()
         ax.plot(
@@ -185,6 +194,8 @@ def replicates(
         left, right = ax.get_xlim()
         ax.set_xlim(max(left, values.min() - margin), min(right, values.max() + margin))
     ax.set_yticks(place, [plain(name, 45) for name in summary["condition"]], size=7.5)
+    for label in ax.get_yticklabels():
+        legible(label)
     ax.set(ylim=(len(summary) - 0.4, -0.6), xlabel=_titled(result, quantity))
     ax.grid(axis="y", color="#eeeeee")
     return ax

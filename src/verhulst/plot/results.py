@@ -22,6 +22,7 @@ from verhulst.plot.style import (
     plain,
     styled,
     time_axis,
+    title,
 )
 
 
@@ -152,8 +153,8 @@ def overview(result: Fit | Analysis, ax: Any = None) -> Any:
     return drawn
 
 
-def _title_above_key(ax: Axes, title: str) -> None:
+def _title_above_key(ax: Axes, text: str) -> None:
     key = ax.get_legend()
     above = key and key.get_window_extent().y0 > ax.get_window_extent().y1 - 1
     height = key.get_window_extent().height * 72 / ax.figure.dpi if key and above else 0
-    ax.set_title(title, pad=max(height + 6, 20))
+    title(ax, text, pad=max(height + 6, 20))

@@ -1,22 +1,19 @@
-"""The one look of every figure. It is applied while drawing, and changes no global setting."""
+"""The one look of every figure. It is set on each artist, never through Matplotlib's settings."""
 
 import functools
-import logging
 import textwrap
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib import dates, font_manager, ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from verhulst.common.clock import Clock
-from verhulst.common.files import PathLike, replacing
 from verhulst.common.text import printable
+from verhulst.plot.canvas import new_figure
 
 Arguments = ParamSpec("Arguments")
 Drawn = TypeVar("Drawn")
@@ -28,6 +25,9 @@ INK, GREY = "#222222", "#777777"
 READINGS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3.5, "color": INK}
 GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "zorder": 1}
 PANEL = (5.0, 3.6)  # inches
+TYPE_SIZE = 9  # points
+_PLAIN_POWERS = (-4, 6)  # of ten, between which ticks are written out in full
+_NARROW = 3.3  # inches: a panel that has room for only two columns of legend
 
 _CHINESE = (
     *("Noto Sans CJK SC", "Noto Sans CJK", "Noto Sans SC", "Source Han Sans", "Microsoft YaHei"),
@@ -47,57 +47,72 @@ def _chinese_fonts() -> list[str]:
 
 
 @functools.cache
-def _settings() -> dict[Any, Any]:
-    return {
-        "font.family": ["DejaVu Sans", *_chinese_fonts()[:1]],
-        "font.size": 9,
-        "text.usetex": False,
-        "text.parse_math": True,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlelocation": "left",
-        "axes.titlesize": 10,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-4, 6),
-        "legend.frameon": False,
-        "legend.fontsize": 8,
-        "legend.handlelength": 1.5,
-        "legend.handletextpad": 0.4,
-        "lines.linewidth": 1.6,
-        "figure.constrained_layout.use": True,
-        "savefig.dpi": 200,
-        "pdf.fonttype": 42,
-        "svg.hashsalt": "verhulst",
-    }
+def _fallback_fonts() -> list[str]:
+    return _chinese_fonts()[:1]
 
 
 def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
-    """Run a drawing function under the style."""
+    """Makes every label of a drawing legible, whoever made its axes and whatever their settings."""
 
     @functools.wraps(draw)
     def wrapped(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Drawn:
-        with mpl.rc_context(_settings()):
-            return draw(*arguments, **keywords)
+        drawn = draw(*arguments, **keywords)
+        for ax in np.ravel(np.array(drawn, dtype=object)):
+            key = ax.get_legend()
+            own = [text for text in ax.get_children() if isinstance(text, Text)]
+            for text in [ax.xaxis.label, ax.yaxis.label, *own, *(key.findobj(Text) if key else ())]:
+                legible(text)
+        return drawn
 
     return wrapped
 
 
-def new_figure(size: tuple[float, float] = PANEL) -> Figure:
-    """A figure that pyplot knows of, so that a notebook or `plt.show()` displays it."""
-    from matplotlib import pyplot
+def legible(text: Text) -> Text:
+    """Keeps a user's words from LaTeX, and gives them a font for any Chinese."""
+    text.set_usetex(False)
+    text.set_parse_math(True)  # which is what turns the escape that `plain` adds back into a $
+    if not text.get_text().isascii():
+        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *_fallback_fonts()])))
+    return text
 
-    return pyplot.figure(figsize=size)
+
+def new_axes(size: tuple[float, float] = PANEL) -> Axes:
+    ax: Axes = panels(None, 1, 1, size)[0]
+    return ax
 
 
 def axes(ax: Axes | None) -> Axes:
     """The caller's axes, or new ones."""
-    return new_figure().add_subplot() if ax is None else ax
+    return new_axes() if ax is None else ax
 
 
 def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], **keywords: Any) -> Any:
     """The caller's axes or those of a new figure, as a flat array."""
-    return np.ravel(new_figure(size).subplots(rows, columns, **keywords) if ax is None else ax)
+    if ax is not None:
+        return np.ravel(ax)
+    made = np.ravel(new_figure(size).subplots(rows, columns, **keywords))
+    for each in made:
+        each.set_prop_cycle(color=COLOURS)
+        each.spines[["top", "right"]].set_visible(False)
+        each.ticklabel_format(useOffset=False, scilimits=_PLAIN_POWERS)
+        set_type_size(each)
+    return made
+
+
+def set_type_size(ax: Axes) -> None:
+    ax.tick_params(labelsize=TYPE_SIZE)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(TYPE_SIZE)
+        axis.get_offset_text().set_fontsize(TYPE_SIZE)
+
+
+def title(ax: Axes, text: str, pad: float | None = None) -> None:
+    legible(ax.set_title(text, loc="left", size=TYPE_SIZE + 1, pad=pad))
+
+
+def legend(ax: Axes, **keywords: Any) -> None:
+    look = {"frameon": False, "handlelength": 1.5, "handletextpad": 0.4}
+    ax.legend(fontsize=TYPE_SIZE - 1, title_fontsize=TYPE_SIZE, **look | keywords)
 
 
 def plain(text: object, longest: int = 60) -> str:
@@ -118,9 +133,9 @@ def key_above(ax: Axes) -> None:
     count = len(ax.get_legend_handles_labels()[1])
     if count:
         columns = count if count <= 4 else 3 + (count > 6)
-        if ax.bbox.width / ax.figure.dpi < 3.3:  # inches, as in a grid of the user's own
+        if ax.bbox.width / ax.figure.dpi < _NARROW:
             columns = 2
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, columnspacing=0.9)
+        legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, columnspacing=0.9)
 
 
 def time_axis(ax: Axes, clock: Clock, name: str | None) -> None:
@@ -132,47 +147,3 @@ def time_axis(ax: Axes, clock: Clock, name: str | None) -> None:
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     ax.set_xlabel(plain(name or "time"))
-
-
-@contextmanager
-def off_screen() -> Iterator[None]:
-    """Figures made inside the block open no window, and are closed at its end."""
-    from matplotlib import pyplot
-
-    before = set(pyplot.get_fignums())
-    try:
-        with pyplot.ioff():
-            yield
-    finally:
-        for number in set(pyplot.get_fignums()) - before:
-            pyplot.close(number)
-
-
-def figure_of(drawn: Any) -> Figure:
-    """The figure of whatever a drawing function returned."""
-    figure: Figure = np.ravel(drawn)[0].figure
-    return figure
-
-
-@styled
-def render(drawn: Any, target: Any, form: str, dpi: int = 200) -> None:
-    """Write a drawing to a path or a stream. The same drawing always gives the same bytes."""
-    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(form)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        figure_of(drawn).savefig(target, format=form, dpi=dpi, metadata=undated)
-    if any("missing from" in str(each.message) for each in caught):
-        _say_font_is_missing()
-
-
-def save(drawn: Any, path: PathLike, dpi: int = 200) -> None:
-    """Write a drawing whole or not at all, in the format that its name ends in."""
-    with replacing(path) as scratch:
-        render(drawn, scratch, str(path).rpartition(".")[2].lower(), dpi)
-
-
-@functools.cache
-def _say_font_is_missing() -> None:
-    logging.getLogger("verhulst").warning(
-        "No installed font has every character of the labels. Install one, such as Noto Sans."
-    )

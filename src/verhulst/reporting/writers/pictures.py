@@ -11,7 +11,7 @@ from verhulst.reporting.document import Document, Picture
 
 
 def picture_bytes(picture: Picture, form: str) -> bytes:
-    from verhulst.plot.style import off_screen, render
+    from verhulst.plot.canvas import off_screen, render
 
     stream = io.BytesIO()
     with off_screen():
