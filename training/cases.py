@@ -47,7 +47,9 @@ def make_cases(seed: tuple[int, ...], simulations: int) -> Cases:
             ends[0] = ends[1]
             period = ends[:, None] - np.arange(round(encoding.step[i]))
             amounts = gains[np.minimum(period, gains.size - 1)].sum(axis=1)
-            row[network.AMOUNTS] = np.where(ends < gains.size, amounts, np.nan) / network.AMOUNT_SCALE
+            row[network.AMOUNTS] = (
+                np.where(ends < gains.size, amounts, np.nan) / network.AMOUNT_SCALE
+            )
         extent = np.ptp(seen[i])
         row[network.LIMIT] = limit - encoding.last[i] + rng.standard_t(4) * _UNEVENNESS * extent
         np.clip(row, -_BOUNDLESS * extent, _BOUNDLESS * extent, out=row)

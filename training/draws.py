@@ -39,7 +39,12 @@ def smooth(rng: Generator, size: int, memory: float) -> Floats:
     """The same without the step-to-step roughness: AR(1) noise, smoothed by a second AR(1)."""
     lead = int(min(2 * memory, size))
     kept = math.exp(-2 / memory)
-    return 1.2 * np.asarray(lfilter([1 - kept], [1, -kept], autoregressive(rng, size + lead, memory)))[lead:]
+    return (
+        1.2
+        * np.asarray(lfilter([1 - kept], [1, -kept], autoregressive(rng, size + lead, memory)))[
+            lead:
+        ]
+    )
 
 
 def regimes(rng: Generator, size: int, memory: float) -> Floats:

@@ -64,7 +64,9 @@ def noise(rng: Generator, size: Floats, typical: float, loudest: float) -> tuple
     if kind > 0.6:
         added = draw() * typical * log_uniform(rng, 2e-4, min(loudest, 0.08))
     if 0.5 < kind < 0.6:  # the scatter of counts
-        added = draw() * np.sqrt(np.abs(size) * typical) * log_uniform(rng, 0.003, min(loudest, 0.2))
+        added = (
+            draw() * np.sqrt(np.abs(size) * typical) * log_uniform(rng, 0.003, min(loudest, 0.2))
+        )
     return factor, added
 
 

@@ -26,7 +26,9 @@ def waves(rng: Generator, t: Floats) -> Floats:
     size = any_wave(rng, t, middle, width)
     if chance(rng, 0.3):  # a forerunner: imported cases, early adopters, leftover nutrients
         lead = min(width * rng.uniform(2, 6), 0.85)
-        size = size + log_uniform(rng, 0.01, 0.2) * any_wave(rng, t, 1 - lead, width * rng.uniform(0.3, 1.2))
+        size = size + log_uniform(rng, 0.01, 0.2) * any_wave(
+            rng, t, 1 - lead, width * rng.uniform(0.3, 1.2)
+        )
     for _ in range(rng.choice(5, p=[0.4, 0.27, 0.16, 0.1, 0.07])):
         middle += width * rng.uniform(1.5, 8)
         width = log_normal(rng, 1.1 * width, 0.6)
@@ -74,7 +76,9 @@ def steady_gains(rng: Generator, t: Floats) -> Floats:
 def accumulation(rng: Generator, t: Floats) -> Floats:
     """The total of a flow that itself grows, wanders and in the end dwindles: oil extracted,
     units sold, papers published."""
-    flow = (compound_growth, waves, steady_gains)[rng.integers(3)](rng, t * log_uniform(rng, 0.7, 3))
+    flow = (compound_growth, waves, steady_gains)[rng.integers(3)](
+        rng, t * log_uniform(rng, 0.7, 3)
+    )
     if chance(rng, 0.4):  # it was already running when the record began
         flow = flow + flow[int(1 / t[1])] * log_uniform(rng, 0.01, 1)
     flow = flow * np.exp(-np.maximum(t - log_normal(rng, 1.6, 0.7), 0) * log_normal(rng, 1.2, 0.8))
@@ -98,7 +102,9 @@ def saturation(rng: Generator, t: Floats, size: Floats) -> Floats:
 def turning_points(rng: Generator, t: Floats, size: Floats) -> Floats:
     """A new law, rival or habit changes the pace from one step to the next, however calm the past
     was. Gains are multiplied, and now and then they turn into losses."""
-    pace = np.exp(np.clip(regimes(rng, t.size, rng.uniform(0.4, 1.5) / t[1]) * rng.uniform(0.2, 0.9), -3, 1.5))
+    pace = np.exp(
+        np.clip(regimes(rng, t.size, rng.uniform(0.4, 1.5) / t[1]) * rng.uniform(0.2, 0.9), -3, 1.5)
+    )
     losing = regimes(rng, t.size, 0.7 / t[1]) < -1.4 if chance(rng, 0.5) else np.zeros(t.size)
     gains = np.diff(size, prepend=size[0]) * (pace - 1.5 * losing)
     return np.asarray(np.maximum(size[0] + np.cumsum(gains), 0.1 * size))
@@ -113,7 +119,9 @@ def decline(rng: Generator, t: Floats, size: Floats) -> Floats:
 def cycles(rng: Generator, t: Floats, size: Floats) -> Floats:
     """The size overshoots and swings, as under a delay or a predator."""
     phase = np.cumsum(1 + 0.2 * wander(rng, t.size, 1 / t[1])) * t[1] / log_uniform(rng, 0.3, 2)
-    return np.asarray(size * np.exp(log_uniform(rng, 0.05, 1) * np.sin(2 * np.pi * phase + rng.uniform(0, 7))))
+    return np.asarray(
+        size * np.exp(log_uniform(rng, 0.05, 1) * np.sin(2 * np.pi * phase + rng.uniform(0, 7)))
+    )
 
 
 def falling(rng: Generator, size: Floats) -> Floats:

@@ -18,7 +18,7 @@ _HOMES = {
     "analyze": "analysis.analysis",
     "Analysis": "analysis.analysis",
     "Limit": "forecasting.limit",
-    "Finding": "diagnostics.findings",
+    "Finding": "diagnostics.finding",
     "Arrival": "analysis.forecast",
     "analyze_many": "analysis.many",
     "Analyses": "analysis.many",
@@ -47,7 +47,7 @@ if _TYPE_CHECKING:
     from verhulst.analysis.many import analyze_many as analyze_many
     from verhulst.classroom import LogisticGrowth as LogisticGrowth
     from verhulst.classroom import plot_logistic_fit as plot_logistic_fit
-    from verhulst.diagnostics.findings import Finding as Finding
+    from verhulst.diagnostics.finding import Finding as Finding
     from verhulst.dynamics.behaviour import behaviour as behaviour
     from verhulst.dynamics.bifurcation.diagram import bifurcation as bifurcation
     from verhulst.dynamics.bifurcation.diagram import lyapunov as lyapunov

@@ -13,7 +13,7 @@ from verhulst.analysis.request import Request
 from verhulst.common.arrays import as_number
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
-from verhulst.diagnostics.findings import Finding
+from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit

@@ -15,9 +15,9 @@ from verhulst.analysis.request import Request
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
 from verhulst.common.errors import InputError
-from verhulst.diagnostics import findings
+from verhulst.diagnostics import findings, reach
 from verhulst.diagnostics.description import Description
-from verhulst.diagnostics.findings import Finding
+from verhulst.diagnostics.finding import Finding
 from verhulst.diagnostics.outliers import Outliers, find_outliers
 from verhulst.diagnostics.trend import try_fit
 from verhulst.fitting.estimate import Estimate
@@ -108,6 +108,11 @@ class Assessment:
         distribution = self.distribution
         return distribution and limit_from(distribution.limit, self.request.level, self.grows)
 
+    @property
+    def standing(self) -> reach.Standing | None:
+        """How the model's own plateau stands to the data and to the limit."""
+        return self.limit and reach.standing(self.estimate, self.description, self.limit)
+
     @cached_property
     def upper_bound(self) -> float:
         """The highest level that the user's bound on the model's limit allows."""
@@ -127,11 +132,11 @@ class Assessment:
     def findings(self) -> list[Finding]:
         if not self.grows:
             return [findings.NO_GROWTH, *self.prior_findings]
-        described = self.description if self.limit else None
+        future = self.limit and (self.description, self.limit)
         return [
             *findings.about_outliers(self.estimate, self.outliers.which, dropped=False),
             *self.prior_findings,
-            *findings.about_fit(self.fit, described, self.limit, self.outliers, self.until),
+            *findings.about_fit(self.estimate, self.outliers, future, self.until),
         ]
 
     @cached_property

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from verhulst.analysis.analysis import Analysis, assessment_of
@@ -37,7 +38,8 @@ class Failure(NamedTuple):
 class Readings(NamedTuple):
     name: Any
     t: pd.Series
-    y: pd.Series
+    y: Any
+    sigma: Any = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +145,11 @@ def analyze_many(
 
 
 def run_many(
-    request: Request, tidy: Any, executor: Any = None, progress: Progress = lambda _: None
+    request: Request,
+    tidy: Any,
+    executor: Any = None,
+    progress: Progress = lambda _: None,
+    sigma: Any = None,
 ) -> Analyses:
     frame = tidy_frame(tidy)
     source = Tidy(frame, None)
@@ -151,11 +157,13 @@ def run_many(
     times = frame["t"].iloc[source.order].rename(frame.attrs.get("time_name"))
     values = frame["value"].iloc[source.order]
     times.attrs = values.attrs = {}  # pandas would copy them for every slice
+    sigma = None if sigma is None else np.asarray(sigma)[source.order]
     readings = [
         Readings(
             name,
             times.iloc[a:b],
             values.iloc[a:b].rename(value_label(name, frame.attrs.get("value_name"))),
+            None if sigma is None else sigma[a:b],
         )
         for name, a, b in zip(source.labels["series"], source.edges, source.edges[1:], strict=False)
     ]
@@ -178,9 +186,9 @@ def value_label(series: Any, column: str | None) -> str:
 
 def _analyse(request: Request, task: list[Readings]) -> dict[Any, Analysis | Failure]:
     outcomes: dict[Any, Analysis | Failure] = {}
-    for name, t, y in task:
+    for name, *data in task:
         try:
-            outcomes[name] = analysis = Analysis(assess(request, t, y))
+            outcomes[name] = analysis = Analysis(assess(request, *data))
             _ = analysis.limit, analysis.findings  # here, where the worker is
         except (InputError, FitError) as error:
             outcomes[name] = Failure(status_for(error), str(error))

@@ -44,7 +44,7 @@ class Request:
             raise InputError(
                 f"{self.resolved.limit} is fixed at {fixed}, above the ceiling of "
                 f"{self.ceiling:g}.",
-                "Change {fix} or {ceiling}.",
+                "Change one of the two.",
             )
 
     @cached_property

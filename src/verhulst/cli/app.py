@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from verhulst.cli import bifurcation, compare, console, fit, models, read, simulate
-from verhulst.cli.groups import with_groups
+from verhulst.cli.flags import with_flags
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.version import __version__
 
@@ -24,7 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _module in (fit, read, compare, simulate, bifurcation, models):
-    app.command(_module.__name__.rpartition(".")[2])(with_groups(_module.command))
+    app.command(_module.__name__.rpartition(".")[2])(with_flags(_module.command))
 
 
 def _show_version(wanted: bool) -> None:

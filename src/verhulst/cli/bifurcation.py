@@ -1,18 +1,17 @@
 """`verhulst bifurcation`: sweep one parameter of a map."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from verhulst.cli.assignments import assignments
-from verhulst.cli.console import note
+from verhulst.cli.console import note, warnings_as_notes
 from verhulst.common.errors import InputError
 from verhulst.common.files import FIGURE_SUFFIXES, check_output, replacing
 from verhulst.common.memory import require_memory
+from verhulst.workflow.assignments import assignments
 
 if TYPE_CHECKING:
     from verhulst.dynamics.bifurcation.diagram import Bifurcation
@@ -64,11 +63,8 @@ def command(
     from verhulst.dynamics.bifurcation.diagram import bifurcation
     from verhulst.reporting.map_sweep import sweep_lines
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with warnings_as_notes():
         result = bifurcation(model, discard, keep, **given)
-    for each in caught:
-        note(each.message)
     print("\n".join(sweep_lines(result)))
     if out is not None:
         _write(result, out)

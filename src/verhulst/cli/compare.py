@@ -4,50 +4,26 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from verhulst.cli.inputs import InputFlags
-from verhulst.cli.modelling import ModelFlags
-from verhulst.common.errors import InputError
-from verhulst.common.text import listed
+from verhulst.cli.console import Terminal, one_file
+from verhulst.workflow.settings import Help, Input, Modelling
+
+_MODELS = "Repeat, or use commas. By default the usual curves and baselines."
 
 
 def command(
     file: Annotated[str, Argument(metavar="FILE", help="A table, or - for standard input.")],
     *,
     models: Annotated[
-        list[str] | None,
-        Option(
-            "--model",
-            "--models",
-            metavar="NAME",
-            help="Repeat, or use commas. By default the usual curves and baselines.",
-        ),
+        list[str] | None, Option("--model", "--models", metavar="NAME", help=_MODELS)
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON in place of text.")] = False,
-    modelling: ModelFlags,
-    inputs: InputFlags,
+    json: Annotated[bool, Help("Print JSON in place of text.")] = False,
+    modelling: Modelling,
+    given: Input,
 ) -> None:
     """Rank models by AICc and by how well they would have forecast."""
-    from verhulst.reporting import records, tables
-    from verhulst.reporting.document import Document, Paragraph
     from verhulst.reporting.writers import text
-    from verhulst.selection.comparison import rank
+    from verhulst.workflow.fitting import Study
 
-    table = modelling.read(file, inputs)
-    names = table.frame["series"].unique()
-    if len(names) > 1 and not modelling.state:
-        raise InputError(
-            f"compare takes one series, but there are {len(names):,}: {listed(names)}. Choose one "
-            "with --series."
-        )
-    name, t, y = modelling.readings(table)
     wanted = [word.strip() for each in models for word in each.split(",")] if models else None
-    frame = rank(wanted, modelling.options(table, inputs), (t, y, None))
-    if as_json:
-        print(records.as_json(frame.assign(series=name).to_dict("records")))
-        return
-    blocks = tables.comparison_blocks(frame)
-    print(
-        text.write(
-            Document(f"{name}: models compared", [*blocks, Paragraph(tables.COMPARISON_KEY)])
-        )
-    )
+    outcome = Study([one_file(file)], given, modelling, listener=Terminal()).compare(wanted)
+    print(outcome.json() if json else text.write(outcome.document()))

@@ -1,132 +1,122 @@
 """`verhulst fit`: the whole analysis of every series in the files."""
 
-from dataclasses import dataclass, replace
-from typing import Annotated
+import hashlib
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from verhulst.cli.inputs import InputFlags
-from verhulst.cli.modelling import ModelFlags, time_in
-from verhulst.cli.outputs import OutputFlags
-from verhulst.common.errors import InputError, unknown
-from verhulst.common.files import check_sheet
+from verhulst.cli.console import Terminal, arguments, note
+from verhulst.common.errors import FitError, InputError
+from verhulst.common.files import (
+    FIGURE_SUFFIXES,
+    REPORT_SUFFIXES,
+    TABLE_SUFFIXES,
+    check_output,
+    check_sheet,
+)
+from verhulst.workflow.settings import Batch, Help, Input, Modelling, Question, Wording
 
-_METHODS = ("nonlinear", "linearized")
-
-
-@dataclass(frozen=True)
-class AnalysisFlags:
-    model: Annotated[str, Option(metavar="NAME", help="A name from `verhulst models`.")] = (
-        "logistic"
-    )
-    forecast: Annotated[str | None, Option(metavar="TIME", help="Forecast up to this time.")] = None
-    time_to: Annotated[
-        float | None, Option(metavar="LEVEL", help="Say when the series reaches this level.")
-    ] = None
-    ceiling: Annotated[
-        float | None, Option(metavar="LEVEL", help="The series cannot pass this, such as 100%.")
-    ] = None
-    level: Annotated[float, Option(metavar="SHARE", help="The confidence level.")] = 0.95
-    drop_outliers: Annotated[
-        bool, Option("--drop-outliers", help="Refit without outliers, and list them.")
-    ] = False
-    method: Annotated[
-        str, Option(metavar="NAME", help="nonlinear, or linearized: the classroom way.")
-    ] = "nonlinear"
-    seed: Annotated[int, Option(metavar="NUMBER", help="For whatever is random.")] = 0
+if TYPE_CHECKING:
+    from verhulst.workflow.outcomes import Outcome
 
 
 @dataclass(frozen=True)
-class BatchFlags:
-    blank: Annotated[
-        str | None,
-        Option(metavar="HOW", help="Subtract: layout, min, first, none, a number, or wells A1,A2."),
+class Outputs:
+    json: Annotated[bool, Help("Print JSON in place of text.")] = False
+    out: Annotated[str | None, Help("Write the results: .csv, .xlsx or .json.", "FILE")] = None
+    out_conditions: Annotated[
+        str | None, Help("Write a plate's conditions: .csv or .xlsx.", "FILE")
     ] = None
-    condition: Annotated[
-        list[str] | None,
-        Option(metavar="LABEL", help="A label that makes a condition. Repeat for several."),
+    plot: Annotated[str | None, Help("Draw a figure: .png, .svg or .pdf.", "FILE")] = None
+    heat_map: Annotated[
+        str | None, Help("Make a plate's --plot a heat map of this.", "QUANTITY")
     ] = None
-    control: Annotated[
-        str | None, Option(metavar="NAME", help="The condition to compare with: WT, or strain=WT.")
-    ] = None
-    fit_only: Annotated[
-        bool, Option("--fit-only", help="Estimates with no verdicts: far quicker for many series.")
-    ] = False
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")
-    ] = None
+    report: Annotated[str | None, Help("Write a report: .html, .md or .tex.", "FILE")] = None
 
     @property
-    def for_plate(self) -> bool:
-        return bool(self.blank or self.condition or self.control)
+    def files(self) -> list[tuple[str, Sequence[str]]]:
+        """Each file to write, with the endings that it may have."""
+        paths = self.out, self.out_conditions, self.plot, self.report
+        endings = TABLE_SUFFIXES, TABLE_SUFFIXES[:2], FIGURE_SUFFIXES, REPORT_SUFFIXES
+        return [(path, allowed) for path, allowed in zip(paths, endings, strict=True) if path]
+
+    def check(self, inputs: Sequence[str], question: Question, batch: Batch) -> None:
+        """Refuse a wrong output before any work is done."""
+        sources = ["/dev/stdin" if each == "-" else each for each in inputs]
+        paths = [check_output(path, endings, sources).resolve() for path, endings in self.files]
+        if len(set(paths)) < len(paths):
+            raise InputError("--out and --out-conditions name the same file. Give each its own.")
+        if self.heat_map and not self.plot:
+            raise InputError("--heat-map says what --plot draws. Add --plot FILE.")
+        if batch.fit_only and self.plot:
+            raise InputError("--fit-only gives estimates alone, and no --plot.")
+        if question.method == "linearized" and (self.out or self.report):
+            raise InputError("--method linearized has --plot and --json, but no --out or --report.")
 
 
 def command(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Tables, or - for standard input.")
     ],
-    analysis: AnalysisFlags,
-    modelling: ModelFlags,
-    outputs: OutputFlags,
-    batch: BatchFlags,
-    inputs: InputFlags,
+    question: Question,
+    modelling: Modelling,
+    outputs: Outputs,
+    wording: Wording,
+    batch: Batch,
+    given: Input,
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""
-    from verhulst.analysis.request import Request
-    from verhulst.cli import running
-    from verhulst.models.catalogue import find_model
     from verhulst.reading.formats.source import expand_wildcards
-    from verhulst.reading.tidy.concatenate import concatenate
-    from verhulst.reading.tidy.selection import select_series
-    from verhulst.reporting.records import rows_of_results
+    from verhulst.reporting.writers import text
+    from verhulst.workflow.fitting import Study
 
-    if analysis.method not in _METHODS:
-        raise unknown("method", analysis.method, _METHODS)
-    model = find_model(analysis.model)
     files = expand_wildcards(files)
-    if modelling.state and (model.kind != "flow" or len(files) > 1):
-        raise InputError("--state is for one file and a flow, such as --model predator-prey.")
-    outputs.check([*files, *filter(None, [inputs.layout])])
-    # A plate's blanks are needed even if only some wells are asked for.
-    tables = [modelling.read(path, replace(inputs, series=None)) for path in files]
-    table = concatenate(tables)
-    chosen = (
-        concatenate([select_series(each, inputs.series) for each in tables])
-        if inputs.series
-        else table
-    )
-    whole_analysis = not batch.fit_only and analysis.method != "linearized"
-    plate = whole_analysis and (table.is_plate or batch.for_plate or bool(inputs.layout))
-    until = None if analysis.forecast is None else time_in(table, analysis.forecast, inputs)
-    options = modelling.options(table, inputs)
-    request = Request(
-        model.name,
-        options,
-        analysis.level,
-        until,
-        analysis.drop_outliers,
-        analysis.seed,
-        analysis.ceiling,
-        analysis.time_to,
-    )
-    if outputs.has_workbook:
-        check_sheet(str(outputs.out), rows_of_results(chosen.frame, until))
-    job = running.Job(request, tables, table, chosen, modelling, outputs, inputs.layout)
-    if not plate and (batch.for_plate or outputs.heat_map or outputs.out_conditions):
+    outputs.check([*files, *filter(None, [given.layout])], question, batch)
+    study = Study(files, given, modelling, question, batch, wording, Terminal())
+    if (outputs.heat_map or outputs.out_conditions) and not study.is_plate:
         raise InputError(
-            "Blanks, conditions and heat maps are for a plate, and not for --fit-only or --method "
+            "Conditions and heat maps are for a plate, and not for --fit-only or --method "
             "linearized. To treat another table as a plate, add --blank none."
         )
-    if model.kind == "curve":
-        running.compile_for(model)
-    if analysis.method == "linearized":
-        running.linearized(job)
-    elif batch.fit_only:
-        running.estimates_only(job, batch.scheduler)
-    elif plate:
-        running.plate(job, batch.blank, batch.condition, batch.control, batch.scheduler)
-    elif modelling.state or job.size == 1:
-        running.single(job)
-    else:
-        running.many(job, batch.scheduler)
-    outputs.say_written()
+    if outputs.out and Path(outputs.out).suffix.lower() == ".xlsx":
+        check_sheet(outputs.out, study.rows_of_results)
+    outcome = study.fit()
+    if outputs.out_conditions and "conditions" not in outcome.sheets():
+        raise InputError("The wells have no labels to group them by. Give a layout.")
+    print(outcome.json() if outputs.json else text.write(outcome.document()))
+    _write_tables(outcome, outputs)
+    if not outcome.any_fitted:
+        raise FitError("No series has a usable fit.")
+    if study.count > 1 and not outputs.json and (question.forecast or question.time_to is not None):
+        note("The forecasts of many series are in --json, and in --out as .json or .xlsx.")
+    if outputs.plot:
+        from verhulst.plot.canvas import save
+        from verhulst.plot.many import SERIES_A_PAGE
+
+        if study.count > SERIES_A_PAGE and not study.is_plate:
+            note(f"The figure shows the first {SERIES_A_PAGE} series. A --report shows more.")
+        save(outcome.draw(outputs.heat_map), outputs.plot)
+    if outputs.report:
+        layouts = [path for path in (given.layout,) if path and Path(path).is_file()]
+        sums = [(path, hashlib.sha256(Path(path).read_bytes()).hexdigest()) for path in layouts]
+        outcome.write_report(outputs.report, shlex.join(["verhulst", *arguments]), *sums)
+    if outputs.files:
+        note(f"Wrote {', '.join(path for path, _ in outputs.files)}.")
+
+
+def _write_tables(outcome: "Outcome", outputs: Outputs) -> None:
+    from verhulst.reporting.records import write_sheets, write_text
+
+    ending = Path(outputs.out or "").suffix.lower()
+    if outputs.out and ending == ".json":
+        write_text(outputs.out, outcome.json())
+    elif outputs.out:
+        forecasts = outcome.forecasts() if ending == ".xlsx" else None
+        more = {} if forecasts is None else {"forecast": forecasts}
+        write_sheets(outputs.out, outcome.sheets() | more)
+    if outputs.out_conditions:
+        write_sheets(outputs.out_conditions, {"conditions": outcome.sheets()["conditions"]})

@@ -5,16 +5,19 @@ from typing import Annotated
 
 import typer
 
-from verhulst.cli.inputs import InputFlags, load
+from verhulst.cli.console import Terminal, one_file
 from verhulst.common.text import inert
+from verhulst.workflow.settings import Input
 
 
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A table, or - for standard input.")],
-    flags: InputFlags,
+    given: Input,
 ) -> None:
     """Print a file as a tidy CSV table: series, t, value and any labels."""
-    frame = load(file, flags).frame
+    from verhulst.workflow.loading import load
+
+    frame = load(one_file(file), given, Terminal()).frame
     for name in frame.columns:
         if frame[name].dtype.kind not in "fiM":
             frame[name] = frame[name].map({text: inert(text) for text in frame[name].unique()})

@@ -13,7 +13,17 @@ Spelling = Callable[[str, str], str]
 
 def as_argument(option: str, value: str) -> str:
     """An option as Python spells it: time=, decimal="," or day_first=True."""
-    return f"{option}={value}" if value in ("", "True", "False") else f'{option}="{value}"'
+    bare = value in ("", "True", "False") or value.isdigit()
+    return f"{option}={value}" if bare else f'{option}="{value}"'
+
+
+def worded(cause: str, remedy: str, spelling: Spelling) -> str:
+    """A cause and then its remedy, with each option in that as `spelling` gives it."""
+    remedy = "".join(
+        text + (spelling(option, value or "") if option else "")
+        for text, option, value, _ in Formatter().parse(remedy)
+    )
+    return f"{cause} {remedy}" if cause and remedy else cause or remedy
 
 
 class _RemediableError(Exception):
@@ -32,11 +42,7 @@ class _RemediableError(Exception):
 
     def worded(self, spelling: Spelling) -> str:
         """The message, with each option as `spelling` gives it."""
-        remedy = "".join(
-            text + (spelling(option, value or "") if option else "")
-            for text, option, value, _ in Formatter().parse(self.remedy)
-        )
-        return f"{self.cause} {remedy}" if self.cause and remedy else self.cause or remedy
+        return worded(self.cause, self.remedy, spelling)
 
     def within(self, place: str) -> Self:
         """The same error, said of a file or a series."""

@@ -1,6 +1,5 @@
 """Which way a series goes: up, down, over a peak, in cycles or in waves."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,11 @@ from verhulst.common.arrays import Floats
 from verhulst.diagnostics.trend import Trend
 
 _LEAST_SWING = 0.15  # of the range
+_SWING_ERRORS = 3.5  # standard errors of the level: a smaller swing may be noise
+_ALIKE = 0.4  # a coefficient of variation; the lynx and hare cycles are within it
+_FEWEST_FOR_A_WAVE = 12
+_UNDAMPED, _SWINGING, _UNEXPLAINED = -0.7, 1.75, 0.1  # of an AR(2) fit; see `_is_wave`
+_HUMP = 0.35  # of the range, on each side of the peak
 # A rise is cut into equal bands, and a pause is one that took this much longer to cross than some
 # band before it and some band after. Fine bands find a small first phase; coarse ones bear noise.
 _PAUSE = 2.5
@@ -22,12 +26,12 @@ class Course(NamedTuple):
     falling: bool  # whether the series ends nearer its lowest level than its highest
     turns: tuple[int, ...]  # where the level starts, clearly turns, and reaches its last extreme
     rises_first: bool
-    swing_speed: float  # swings per unit of time
+    regular: bool  # whether its swings are alike in length and in height
 
     @classmethod
     def of(cls, trend: Trend) -> "Course":
         smooth = trend.smooth
-        turns = _turns(smooth, max(_LEAST_SWING * np.ptp(smooth), 3.5 * trend.error))
+        turns = _turns(smooth, max(_LEAST_SWING * np.ptp(smooth), _SWING_ERRORS * trend.error))
         if len(turns) < 5 and _is_wave(trend.readings):
             smooth = trend.readings
             turns = _turns(smooth, _LEAST_SWING * np.ptp(smooth))
@@ -37,8 +41,11 @@ class Course(NamedTuple):
         rises_first = len(turns) > 1 and bool(smooth[turns[1]] > smooth[turns[0]])
         # A series that has come back to where it was is measured by its way down.
         falling = bool(smooth.max() - smooth[-1] > smooth[-1] - smooth.min())
-        shortest = min((trend.t[b] - trend.t[a] for a, b in pairwise(turns)), default=trend.span)
-        return cls(falling, tuple(turns), rises_first, 3 / shortest)
+        inner = turns[1:-1]  # the record's ends cut the first swing and the last short
+        regular = (
+            len(inner) > 2 and _alike(np.diff(trend.t[inner])) and _alike(np.diff(smooth[inner]))
+        )
+        return cls(falling, tuple(turns), rises_first, regular)
 
     @property
     def swings(self) -> int:
@@ -77,6 +84,11 @@ def pause(trend: Trend) -> float | None:
     return None
 
 
+def _alike(swings: Floats) -> bool:
+    sizes = np.abs(swings)
+    return bool(sizes.std() < _ALIKE * sizes.mean())
+
+
 def _turns(smooth: Floats, least: float) -> list[int]:
     """The extremes between which the level moves by more than `least`."""
     values, turns = smooth.tolist(), []
@@ -95,14 +107,14 @@ def _turns(smooth: Floats, least: float) -> list[int]:
 def _is_wave(readings: Floats) -> bool:
     """For cycles so quick that the trend takes them for noise: each reading follows closely from
     the two before, by a rule that makes it swing."""
-    if readings.size < 12:
+    if readings.size < _FEWEST_FOR_A_WAVE:
         return False
     centred = (readings - readings.mean()) / (np.ptp(readings) or 1)
     before = np.column_stack([centred[1:-1], centred[:-2]])
     (last, second), *_ = np.linalg.lstsq(before, centred[2:])
     left = centred[2:] - before @ (last, second)
-    swings = second < -0.7 and abs(last) < 1.75 * np.sqrt(-second)
-    return bool(swings and left @ left < 0.1 * centred[2:] @ centred[2:])
+    swings = second < _UNDAMPED and abs(last) < _SWINGING * np.sqrt(-second)
+    return bool(swings and left @ left < _UNEXPLAINED * centred[2:] @ centred[2:])
 
 
 def _is_one_hump(readings: Floats) -> bool:
@@ -110,4 +122,4 @@ def _is_one_hump(readings: Floats) -> bool:
     top = int(readings.argmax())
     up, down = np.diff(readings[: top + 1]), np.diff(readings[top:])
     steady = up.size >= 2 and down.size >= 2 and (up >= 0).all() and (down <= 0).all()
-    return bool(steady and min(up.sum(), -down.sum()) > 0.35 * np.ptp(readings))
+    return bool(steady and min(up.sum(), -down.sum()) > _HUMP * np.ptp(readings))

@@ -17,7 +17,7 @@ from verhulst.forecasting.history import History
 _ONSET = 0.1  # of the rise
 _WINDOW = 0.15  # of the time since the onset: the stretch over which a pace is measured
 _NOISES = 3  # standard deviations: a difference within this may be noise
-_SLIVER = 0.05  # of the rise
+_SLIVER = 0.02  # of the rise
 
 # Growth is unchecked if a straight line or an exponential leaves only noise, and little of it.
 _FEWEST = 5  # distinct times
@@ -71,9 +71,9 @@ class Description:
         trend = self.trend
         return bool(trend.smooth.max() > level + (0 if trend.steady else _NOISES * trend.noise))
 
-    def is_near(self, level: float) -> bool:
+    def is_at(self, level: float) -> bool:
         """Whether the series ends at a level, but for noise or a sliver of its range."""
-        near = max(_NOISES * self.trend.noise, _SLIVER * abs(self.rise))
+        near = max(_NOISES * self.trend.error, _SLIVER * abs(self.rise))
         return bool(abs(self.trend.smooth[-1] - level) <= near)
 
     @cached_property

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import MONTH_VARIATION, means_by_time
+from verhulst.fitting.dataset import means_by_time
+from verhulst.fitting.periods import GAP, filled_amounts, period_lengths
 from verhulst.forecasting.seasons import Season, find_season
 
 _REVISIONS = 0.1  # of the positive amounts: negative ones that sum to less are corrections
@@ -58,16 +59,15 @@ def history_of_amounts(t: Floats, y: Floats, ends: Floats, before: float) -> His
     amount is filled in from the rates on either side. `before` is the total ahead of them all."""
     times, amounts = means_by_time(t, y)
     ends = np.unique(ends[ends <= times[-1]])
-    lengths = np.diff(ends, prepend=2 * ends[0] - ends[1])
-    known = np.searchsorted(ends, times)
-    rates = amounts / lengths[known]
-    single = lengths[known] < (1 + MONTH_VARIATION) * np.median(lengths)
-    season = find_season(times[single], amounts[single])
-    if season:
-        rates = np.where(single, season.removed(times, amounts), amounts) / lengths[known]
-    adjusted = np.interp(ends, times, rates) * lengths
-    actual = season.restored(ends, adjusted) if season else adjusted.copy()
-    actual[known] = amounts
+    lengths, known = period_lengths(ends), np.searchsorted(ends, times)
+    single = lengths < GAP * np.median(lengths)  # a longer period spans several phases
+    season = find_season(times[single[known]], amounts[single[known]])
+    given = np.full(ends.size, np.nan)
+    given[known] = amounts
+    adjusted = filled_amounts(
+        ends, np.where(single, season.removed(ends, given), given) if season else given
+    )
+    actual = np.where(single, season.restored(ends, adjusted), adjusted) if season else adjusted
     total = np.cumsum(adjusted)
     if season and total[-1]:
         total *= actual.sum() / total[-1]

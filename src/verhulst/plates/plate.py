@@ -11,7 +11,7 @@ from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError, unknown
-from verhulst.diagnostics.findings import Finding
+from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
 from verhulst.fitting.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions

@@ -103,9 +103,10 @@ def _mark_limit(ax: Axes, assessment: Assessment) -> None:
     if name is None or not shows_limit(fit):
         return
     # A firm line is kept for a limit that the data reach.
-    level, limit = fit.params[name] + estimate.baseline, assessment.limit
-    firm = limit is not None and limit.verdict == "determined" and limit.low <= level <= limit.high
-    label = f"{name}{' + baseline' * estimate.options.baseline} = {numbers.number(level, 3)}"
+    level, firm = fit.params[name] + estimate.baseline, assessment.standing == "reached"
+    firm = firm and not estimate.falls
+    value = numbers.rounded_to(level, fit.stderr[name])
+    label = f"{name}{' + baseline' * estimate.options.baseline} = {value}"
     look: dict[str, Any] = GUIDE | {"linestyle": "-" if firm else (0, (2, 3)), "linewidth": 1.0}
     ax.axhline(
         level, label=label + ", if the model holds" * (not firm and fit.stderr[name] > 0), **look

@@ -42,7 +42,7 @@ def require_many(result: object) -> None:
 
 
 def readings_of(result: Analyses, name: Any) -> tuple[Floats, Floats]:
-    _, t, y = result._readings[name]
+    _, t, y, _ = result._readings[name]
     times, values = read_times(t)[0], as_column(y, "value")
     real = np.isfinite(times) & np.isfinite(values)
     return times[real], values[real]

@@ -54,6 +54,11 @@ def summarise_frame(frame: pd.DataFrame, most: int | None = None) -> Document:
     return Document(f"Fits to {counted(len(frame), 'series', 'series')}", blocks)
 
 
+def summarise_comparison(name: str, frame: pd.DataFrame) -> Document:
+    blocks = [*tables.comparison_blocks(frame), Paragraph(tables.COMPARISON_KEY)]
+    return Document(f"{name}: models compared", blocks)
+
+
 def counts(result: Analyses, time_unit: str | None = None) -> str:
     return tables.counts_sentence(result._table, result._about.get("time_unit") or time_unit)
 

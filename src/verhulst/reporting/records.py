@@ -12,8 +12,10 @@ import pandas as pd
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.assessment import Assessment
 from verhulst.analysis.many import Analyses, Failure
+from verhulst.common.errors import Spelling, as_argument
 from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
+from verhulst.diagnostics.finding import message_of
 from verhulst.fitting.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
@@ -51,7 +53,9 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
     }
 
 
-def record(name: Any, analysis: Analysis, time_unit: str | None = None) -> dict[str, Any]:
+def record(
+    name: Any, analysis: Analysis, time_unit: str | None = None, spelling: Spelling = as_argument
+) -> dict[str, Any]:
     fit, limit, assessment = analysis.fit, analysis.limit, assessment_of(analysis)
     return empty_record(name, fit.model, fit.status) | {
         "time_unit": fit.time_unit or time_unit,
@@ -62,7 +66,9 @@ def record(name: Any, analysis: Analysis, time_unit: str | None = None) -> dict[
         "r2": fit.r2,
         "limit": limit
         and asdict(limit) | {"level": analysis.level, "middle_half": limit.interval(MIDDLE_HALF)},
-        "findings": [asdict(each) for each in analysis.findings],
+        "findings": [
+            {"code": each.code, "message": message_of(each, spelling)} for each in analysis.findings
+        ],
         "forecast": [] if assessment.until is None else analysis.forecast().to_dict("records"),
         "time_to": _arrival(assessment),
     }
@@ -90,7 +96,7 @@ def assumed_record(name: Any, analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def records(result: Analyses) -> list[dict[str, Any]]:
+def records(result: Analyses, spelling: Spelling) -> list[dict[str, Any]]:
     found = []
     for labels, (name, outcome) in zip(
         result._labels.to_dict("records"), result._outcomes.items(), strict=True
@@ -100,7 +106,7 @@ def records(result: Analyses) -> list[dict[str, Any]]:
                 "message": outcome.message
             }
         else:
-            each = record(name, outcome, result._about.get("time_unit"))
+            each = record(name, outcome, result._about.get("time_unit"), spelling)
         each["labels"] = {key: value for key, value in labels.items() if key != "series"}
         if isinstance(result, Plate):
             each["well"] = {"blank": name in result._blanks, **result._measures[name]._asdict()}

@@ -179,20 +179,13 @@ def _trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     if not fit.stderr["K"] or falling:
         fixed = "K" in (estimate.options.fixed or ())
         return f"{'It was fixed' if fixed else 'The model puts it'} at {value}."
-    if limit.verdict != "determined":
-        return (
-            f"The model puts it at {value}, but the data do not settle the limit: quote the range "
-            "in the verdict, not this figure alone."
-        )
-    agrees = limit.low <= fit.params["K"] + estimate.baseline <= limit.high
-    return f"The model puts it at {value}, " + (
-        "and the data reach that plateau."
-        if agrees
-        else (
-            "which is outside the range in the verdict: the curve misses the plateau, so prefer "
-            "that range."
-        )
-    )
+    told = {
+        "reached": "and the data reach that plateau",
+        "ahead": "but the data have not settled there: quote the verdict's range beside it",
+        "outside": "which is outside the verdict's range: prefer that range",
+    }
+    standing = assessment_of(analysis).standing or "ahead"
+    return f"The model puts it at {value}, {told[standing]}."
 
 
 def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:

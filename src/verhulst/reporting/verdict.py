@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from verhulst.analysis.assessment import Assessment
 from verhulst.common import numbers
 from verhulst.diagnostics.description import Description
+from verhulst.diagnostics.finding import message_of
 from verhulst.forecasting.limit import Limit
 from verhulst.reporting.document import Block, Paragraph, Points
 from verhulst.reporting.voice import Voice
@@ -35,7 +36,10 @@ def verdict_blocks(assessment: Assessment, voice: Voice) -> list[Block]:
         blocks += map(Paragraph, _on_the_ceiling(assessment, limit, voice))
     if assessment.request.time_to is not None:
         blocks.append(Paragraph(arrival_sentence(assessment, assessment.request.time_to, voice)))
-    told = [(each.code.replace("_", " "), each.message) for each in assessment.findings]
+    told = [
+        (each.code.replace("_", " "), message_of(each, voice.spelling))
+        for each in assessment.findings
+    ]
     return [*blocks, Points(told)] if told else blocks
 
 
@@ -101,7 +105,7 @@ def _progress(described: Description) -> str:
         return f"the series is {moving} about as fast as ever"
     if described.pace > _NO_PACE:
         return f"the series is still {moving}, at {described.pace:.0%} of its fastest pace"
-    if described.course.falling and described.floor == 0 and described.is_near(0):
+    if described.course.falling and described.floor == 0 and described.is_at(0):
         return "the series is near zero, and may reach it"
     return "the series has all but stopped, but too lately or too noisily to be sure"
 

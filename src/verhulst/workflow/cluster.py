@@ -1,15 +1,15 @@
-"""The Dask cluster that --scheduler names."""
+"""The Dask cluster at a given address."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from verhulst.cli.console import note
 from verhulst.common.errors import InputError
+from verhulst.workflow.listener import Listener
 
 
 @contextmanager
-def cluster(address: str | None) -> Iterator[Any]:
+def cluster(address: str | None, listener: Listener) -> Iterator[Any]:
     if address is None:
         yield None
         return
@@ -17,7 +17,7 @@ def cluster(address: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In the project\'s folder: pip install ".[dask]"'
+            'A cluster needs Dask. In the project\'s folder: pip install ".[dask]"'
         ) from None
     try:
         client = Client(address, timeout=5, set_as_default=False)
@@ -25,5 +25,5 @@ def cluster(address: str | None) -> Iterator[Any]:
         raise InputError(f"No Dask scheduler answered at {address}: {error}") from None
     with client:
         if not client.nthreads():
-            note("The cluster has no workers yet. Waiting for one; Ctrl-C stops.")
+            listener.note("The cluster has no workers yet. Waiting for one; Ctrl-C stops.")
         yield client

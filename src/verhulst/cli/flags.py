@@ -1,13 +1,17 @@
-"""Lets a command take a group of flags as one frozen dataclass."""
+"""Lets a command take a group of settings as one frozen dataclass, each field being a flag."""
 
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Annotated, Any, get_args
+
+from typer import Option
+
+from verhulst.workflow.settings import Help
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """`command` as Typer needs it: each dataclass argument spread into its fields."""
     groups: dict[str, type] = {}
     flat: list[inspect.Parameter] = []
@@ -27,7 +31,15 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         }
         command(**flags, **gathered)
 
-    keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
+    keywords = list(map(_as_flag, flat))
     vars(spread)["__signature__"] = inspect.Signature(keywords)
-    spread.__annotations__ = {each.name: each.annotation for each in flat}
+    spread.__annotations__ = {each.name: each.annotation for each in keywords}
     return spread
+
+
+def _as_flag(parameter: inspect.Parameter) -> inspect.Parameter:
+    kind, told = get_args(parameter.annotation)
+    if isinstance(told, Help):
+        name = told.name or parameter.name.replace("_", "-")
+        told = Option(f"--{name}", metavar=told.placeholder, help=told.text)
+    return parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, told])

@@ -1,0 +1,201 @@
+"""The main job: every series in some files, analysed in the way that suits them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.assessment import assess, assess_fit
+from verhulst.analysis.many import Analyses, Progress, run_many
+from verhulst.analysis.request import Request
+from verhulst.common.errors import InputError
+from verhulst.common.text import listed
+from verhulst.diagnostics.trend import SHAPES
+from verhulst.engine.jit.first_run import compile_first
+from verhulst.fitting.batch.fit_many import fit_all
+from verhulst.fitting.linearized import HEADROOM, linearize
+from verhulst.fitting.options import FitOptions
+from verhulst.models.catalogue import find_model
+from verhulst.models.curve import Formula
+from verhulst.plates.plate import grouped, run_plate
+from verhulst.reading.tidy.concatenate import concatenate
+from verhulst.reading.tidy.selection import select_series
+from verhulst.reading.tidy.table import TidyTable
+from verhulst.reporting import records
+from verhulst.reporting.voice import Voice
+from verhulst.workflow.cluster import cluster
+from verhulst.workflow.listener import Listener
+from verhulst.workflow.loading import load_for_fit, without_spreads
+from verhulst.workflow.outcomes import Analysed, Compared, Estimated, Linearized, Outcome
+from verhulst.workflow.readings import fit_options, one_series, tidy_readings, time_in
+from verhulst.workflow.settings import Batch, Input, Modelling, Question, Wording
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Files, and what to do with them. Nothing is read until it is needed."""
+
+    sources: Sequence[Any]  # paths or open files
+    given: Input = field(default_factory=Input)
+    modelling: Modelling = field(default_factory=Modelling)
+    question: Question = field(default_factory=Question)
+    batch: Batch = field(default_factory=Batch)
+    wording: Wording = field(default_factory=Wording)
+    listener: Listener = field(default_factory=Listener)
+
+    def __post_init__(self) -> None:
+        Voice(context=self.wording.context)  # a wrong one is refused before any work
+
+    def fit(self) -> Outcome:
+        model = find_model(self.question.model)
+        if self.modelling.state and (model.kind != "flow" or len(self.sources) > 1):
+            raise InputError("", "{state} is for one file and a flow, as in {model:predator-prey}.")
+        if self.batch.for_plate and not self.is_plate:
+            raise InputError(
+                "Blanks and conditions are for a plate's whole analysis.",
+                "Leave out {fit_only} and {method}.",
+            )
+        request = self._request
+        if model.kind == "curve":
+            curves = [
+                each for each in (model, *map(find_model, SHAPES)) if isinstance(each, Formula)
+            ]
+            compile_first(kernel for each in curves for kernel in (each.kernel, each.guess))
+        if self.question.method == "linearized":
+            return self._linearized(request)
+        if self.batch.fit_only:
+            return self._estimates(request)
+        analyse = self._plate if self.is_plate else self._many if self.count > 1 else self._single
+        return Analysed(self._tables, self._voice, analyse(request))
+
+    def compare(self, models: Sequence[str] | None) -> Outcome:
+        from verhulst.selection.comparison import rank
+
+        if self.count > 1:
+            names = self._chosen.names
+            raise InputError(
+                f"compare takes one series, but there are {len(names):,}: {listed(names)}.",
+                "Choose one with {series}.",
+                series=names,
+            )
+        name, *data = one_series(self._chosen, self.modelling)
+        frame = rank(models, self._request.options, tuple(data))
+        return Compared(self._tables, self._voice, name, frame)
+
+    @property
+    def count(self) -> int:
+        """Of the series to analyse. A flow's states are one."""
+        return 1 if self.modelling.state else len(self._chosen.names)
+
+    @property
+    def rows_of_results(self) -> int:
+        """About how many the longest table will have, known before any fitting."""
+        return records.rows_of_results(self._chosen.frame, self._request.until)
+
+    @property
+    def is_plate(self) -> bool:
+        whole_analysis = not self.batch.fit_only and self.question.method == "nonlinear"
+        like_one = self._whole.is_plate or self.batch.for_plate or bool(self.given.layout)
+        return whole_analysis and like_one
+
+    @cached_property
+    def _tables(self) -> list[TidyTable]:
+        # A plate's blanks are needed even if only some wells are asked for.
+        every = replace(self.given, series=None)
+        return [load_for_fit(each, every, self.modelling, self.listener) for each in self.sources]
+
+    @cached_property
+    def _whole(self) -> TidyTable:
+        return concatenate(self._tables)
+
+    @cached_property
+    def _chosen(self) -> TidyTable:
+        if self.given.series:
+            return concatenate([select_series(each, self.given.series) for each in self._tables])
+        named = self.given.value or self.modelling.state or self._whole.is_plate
+        return self._whole if named else without_spreads(self._whole, self.listener)
+
+    @property
+    def _voice(self) -> Voice:
+        unit, time_unit = self.wording.unit, self._chosen.time_unit or self.wording.time_unit
+        return Voice(unit, time_unit, self.wording.context, self.listener.spell)
+
+    @cached_property
+    def _request(self) -> Request:
+        asked, options = self.question, fit_options(self._whole, self.modelling, self.given)
+        until = time_in(self._whole, asked.forecast, self.given)
+        rest = asked.drop_outliers, asked.seed, asked.ceiling, asked.time_to
+        return Request(find_model(asked.model).name, options, asked.level, until, *rest)
+
+    @contextmanager
+    def _workers(self) -> Iterator[tuple[Any, Progress]]:
+        with (
+            cluster(self.batch.scheduler, self.listener) as executor,
+            self.listener.progress("Fitting", self.count) as advance,
+        ):
+            yield executor, advance
+
+    def _single(self, request: Request) -> Analyses:
+        readings, table = one_series(self._chosen, self.modelling), self._chosen
+        labels = (
+            pd.DataFrame(index=[0]) if self.modelling.state else table.labels.reset_index(drop=True)
+        )
+        labels.insert(0, "series", readings.name)
+        analysis = Analysis(assess(request, *readings[1:]))
+        return Analyses(
+            {readings.name: analysis}, labels, {readings.name: readings}, request, table.about
+        )
+
+    def _many(self, request: Request) -> Analyses:
+        frame, sigma = tidy_readings(self._chosen, self.modelling)
+        with self._workers() as (executor, advance):
+            return run_many(request, frame, executor, advance, sigma)
+
+    def _plate(self, request: Request) -> Analyses:
+        batch, frame = self.batch, self._whole.described()
+        if self.modelling.sigma:
+            raise InputError("A plate's wells cannot be weighted.", "Leave out {sigma}.")
+        with self._workers() as (executor, advance):
+            plate = run_plate(request, frame, batch.blank, self._chosen.names, executor, advance)
+        for line in plate.notes:
+            self.listener.note(line)
+        return grouped(plate, batch.condition, batch.control)
+
+    def _estimates(self, request: Request) -> Outcome:
+        plain = Request(request.model, request.options, request.level, seed=request.seed)
+        if request != plain or self.modelling.state:
+            raise InputError(
+                "",
+                "{fit_only} gives estimates alone: no {forecast}, {ceiling}, {time_to}, "
+                "{drop_outliers} or {state}.",
+            )
+        if self._chosen.is_plate:
+            only, baseline = map(self.listener.spell, ("fit_only", "baseline"))
+            self.listener.note(f"With {only} no blank is subtracted. Add {baseline} to fit one.")
+        tidy, sigma = tidy_readings(self._chosen, self.modelling)
+        with self._workers() as workers:
+            frame = fit_all(tidy, None, sigma, request.model, request.options, None, *workers)
+        return Estimated(self._tables, self._voice, frame, request.model)
+
+    def _linearized(self, request: Request) -> Outcome:
+        K = (request.options.fixed or {}).get("K")
+        options = FitOptions(fixed=None if K is None else {"K": K})
+        plain = Request("logistic", options, request.level, request.until, seed=request.seed)
+        if request != plain or self.count > 1 or self.modelling.sigma:
+            raise InputError(
+                "",
+                "{method:linearized} is for the plain logistic and one series, with {fix:K}, "
+                "{forecast}, {plot} and {json} only.",
+            )
+        name, t, y, _ = one_series(self._chosen, self.modelling)
+        analysis = Analysis(assess_fit(linearize(t, y, K), request))
+        assumed = f"{HEADROOM} times the highest reading" if K is None else "the value given"
+        self.listener.note(
+            f"K is assumed to be {assumed}, not estimated, and r depends on that. Without "
+            f"{self.listener.spell('method')}, K is estimated."
+        )
+        return Linearized(self._tables, self._voice, name, analysis)
