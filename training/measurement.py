@@ -1,4 +1,4 @@
-"""How a true size becomes readings: luck that lasts, noise that does not, and habits of reporting."""
+"""How a true size becomes readings: luck that lasts, noise that does not, and reporting."""
 
 import numpy as np
 from numpy.random import Generator

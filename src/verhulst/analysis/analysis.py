@@ -25,7 +25,7 @@ from verhulst.uncertainty.confidence import SEED
 class Analysis(Displayed):
     """A fit, with what can be said whether or not its model is right. `analyze` makes one.
 
-    Example:
+    Examples:
         >>> import verhulst as vh
         >>> analysis = vh.analyze(range(8), [1, 2, 5, 12, 27, 50, 73, 88])
         >>> analysis.limit.verdict, round(analysis.fit.params["K"])
@@ -132,7 +132,7 @@ def analyze(
         InputError: The data or an option cannot be used.
         FitError: There is no usable fit.
 
-    Example:
+    Examples:
         >>> import verhulst as vh
         >>> percent = [2, 4, 9, 17, 30, 46, 61, 72]
         >>> vh.analyze(range(2010, 2018), percent, ceiling=100).limit.high <= 100

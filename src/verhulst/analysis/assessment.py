@@ -23,6 +23,7 @@ from verhulst.diagnostics.trend import try_fit
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.forecasting.distribution import Conditions, Distribution
 from verhulst.forecasting.limit import Limit, limit_from
@@ -55,6 +56,8 @@ class Assessment:
         if self.settled or options.increments or options.pairs or kind == "flow":
             return grows
         if grows and kind == "curve" and not options.robust:
+            return True
+        if self.description.has_trend:
             return True
         history = self.description.history
         logistic, varies = (
@@ -89,7 +92,7 @@ class Assessment:
         known = None
         if name and name in (self.estimate.options.fixed or ()) and not course.falling:
             known = self.fit.params[name] + self.estimate.baseline
-        shape = course.falling, course.turned, described.unchecked is not None
+        shape = course.falling, course.turned, described.sustained
         conditions = Conditions(True, *shape, described.floor, self.ceiling, known)
         return Distribution(described.history, conditions)
 
@@ -105,13 +108,14 @@ class Assessment:
 
     @cached_property
     def limit(self) -> Limit | None:
-        distribution = self.distribution
-        return distribution and limit_from(distribution.limit, self.request.level, self.grows)
+        if self.distribution is None:
+            return None
+        return limit_from(self.distribution.limit, self.request.level, self.grows)
 
     @property
     def standing(self) -> reach.Standing | None:
         """How the model's own plateau stands to the data and to the limit."""
-        return self.limit and reach.standing(self.estimate, self.description, self.limit)
+        return reach.standing(self.estimate, self.description, self.limit) if self.limit else None
 
     @cached_property
     def upper_bound(self) -> float:
@@ -132,7 +136,7 @@ class Assessment:
     def findings(self) -> list[Finding]:
         if not self.grows:
             return [findings.NO_GROWTH, *self.prior_findings]
-        future = self.limit and (self.description, self.limit)
+        future = (self.description, self.limit) if self.limit else None
         return [
             *findings.about_outliers(self.estimate, self.outliers.which, dropped=False),
             *self.prior_findings,
@@ -199,6 +203,8 @@ def assess(request: Request, t: Any, y: Any, sigma: Any = None) -> Assessment:
         problem = make_problem(t, values, request.model, request.fit_options, sigma)
         return assess_fit(fit_problem(problem), request, dropped)
 
+    if request.options.increments:  # here too, so that the rows of any outliers match `y`
+        t, y, sigma = with_unknown_periods(t, y, sigma)
     found = fitted(y)
     _ = found.until
     if request.drop_outliers and isinstance(y, Mapping | pd.DataFrame):

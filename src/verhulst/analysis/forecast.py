@@ -24,7 +24,7 @@ class Arrival(NamedTuple):
         value: The median time. For a level that was already passed, when that happened.
         low, high: The soonest and the latest, at the analysis' confidence level.
 
-    Example:
+    Examples:
         >>> import verhulst as vh
         >>> analysis = vh.analyze(range(8), [1, 2, 5, 12, 27, 50, 73, 88])
         >>> round(analysis.time_to(50).value)
@@ -58,15 +58,14 @@ def forecast_table(
         columns = np.maximum(columns, 0)
     times = problem.timeline.clock.times(t)
 
-    def table(low: Floats, value: Floats, high: Floats, fit: Floats, **more: str) -> pd.DataFrame:
-        return pd.DataFrame(
-            {"t": times, "value": value, "low": low, "high": high, **more, "fit": fit}
-        )
+    def table(band: Floats, fit: Floats, **state: str) -> pd.DataFrame:
+        named = {"t": times, "value": band[1], "low": band[0], "high": band[2]}
+        return pd.DataFrame({**named, **state, "fit": fit})
 
     if own.ndim == 1:
-        return table(*columns, fit=own)
+        return table(columns, own)
     states = enumerate(problem.model.states)
-    parts = [table(*columns[..., j], fit=own[:, j], state=state) for j, state in states]
+    parts = [table(columns[..., j], own[:, j], state=state) for j, state in states]
     return pd.concat(parts, ignore_index=True)
 
 

@@ -7,6 +7,7 @@ from verhulst.fitting.estimate import Estimate
 from verhulst.forecasting.history import History, history_of_amounts, history_of_levels
 
 _GROSS = 0.3  # of the range
+_FIRST_PERIODS = 5
 _IGNORED = 0.03  # of the usual weight
 
 
@@ -30,8 +31,12 @@ def history_of(estimate: Estimate, outliers: Mask) -> History:
 
 
 def _total_before(estimate: Estimate) -> float:
-    """What the model says came before the first period, if it can tell."""
+    """What the model says came before the first period, if it can tell. That is scaled down as far
+    as the model overstates the first amounts."""
     if estimate.status != "ok" or "N0" not in estimate.values:
         return 0.0
-    start = estimate.data.period_starts(estimate.data.all_t[:1])
-    return max(float(estimate.problem.curve(estimate.theta[None], start)[0, 0]), 0.0)
+    data, early = estimate.data, slice(_FIRST_PERIODS)
+    start = data.period_starts(data.all_t[:1])
+    before = float(estimate.problem.curve(estimate.theta[None], start)[0, 0])
+    seen, expected = data.y[early].sum(), estimate.fitted[early].sum()
+    return max(before * min(seen / expected, 1), 0.0) if expected > 0 else 0.0

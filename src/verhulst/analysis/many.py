@@ -19,6 +19,7 @@ from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.plan import Plan, status_for
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.periods import table_with_unknown_periods
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model, Unit
 from verhulst.uncertainty.confidence import SEED
@@ -152,6 +153,8 @@ def run_many(
     sigma: Any = None,
 ) -> Analyses:
     frame = tidy_frame(tidy)
+    if request.options.increments:
+        frame, sigma = table_with_unknown_periods(frame, sigma)
     source = Tidy(frame, None)
     Plan(request.resolved, request.options, source.clock).check()
     times = frame["t"].iloc[source.order].rename(frame.attrs.get("time_name"))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from verhulst.common.arrays import Floats
 from verhulst.diagnostics.course import Course
@@ -27,6 +28,9 @@ _CLOSE_ON_LOGS, _CLOSE_PER_FOLD = 0.2, 0.1
 _RUNS = 0.6  # residuals that persist more than this are a wrong shape, not noise
 _EXACT = 1e-6  # of the rise: residuals this small are rounding, whatever their pattern
 _SMALL_RISE = 0.3  # of the level
+# A few noisy readings follow a line or an exponential on the way to any limit. These do not.
+_SUSTAINED_READINGS, _SUSTAINED_GROWTH = 15, 50.0
+_TREND_CHANCE = 0.005  # that noise passes for a trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,32 @@ class Description:
         if self.rise > 0 and self.pace > _STILL_FAST and _is_exponential(t, y, close):
             return "exponential"
         return None
+
+    @property
+    def sustained(self) -> bool:
+        """Whether unchecked growth has lasted too long, or is too exact, to be a passing stage."""
+        if not self.unchecked:
+            return False
+        t, y = self.history.means
+        many_fold = self.unchecked == "exponential" and y[-1] > _SUSTAINED_GROWTH * y[0] > 0
+        scale = y if self.unchecked == "linear" or y.min() <= 0 else np.log(y)
+        bends = np.diff(np.diff(scale) / np.diff(t)) * self.trend.span
+        exact = np.abs(bends).max() < _EXACT * t.size**2 * np.ptp(scale)
+        return bool(t.size >= _SUSTAINED_READINGS or many_fold or exact)
+
+    @property
+    def has_trend(self) -> bool:
+        """Whether the readings rise or fall by their ranks alone, as when a spike spoils a fit."""
+        from scipy.special import betainc
+
+        t, y = self.history.t, self.history.y
+        if t.size < _FEWEST or not np.ptp(y):
+            return False
+        if (np.diff(y) >= 0).all() and t.size > _FEWEST + 1:
+            return True  # a running total
+        ranks = (pd.Series(each).rank() for each in (t, y))
+        unexplained = 1 - np.corrcoef(*ranks)[0, 1] ** 2
+        return bool(betainc((t.size - 2) / 2, 0.5, max(unexplained, 0)) < _TREND_CHANCE)
 
 
 def _is_linear(t: Floats, y: Floats, close: float) -> bool:

@@ -13,7 +13,7 @@ class Finding:
         code: A stable name, such as "outlier" or "no_plateau".
         message: What was seen, and what to do.
 
-    Example:
+    Examples:
         >>> import verhulst as vh
         >>> [each.code for each in vh.analyze(range(9), [5.0] * 9).findings]
         ['no_growth']

@@ -14,6 +14,7 @@ from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
+from verhulst.fitting.periods import period_lengths
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
 MOST_NAMED = 6  # rows in a message; the rest are counted
@@ -23,6 +24,13 @@ MONTH_VARIATION = 0.12  # of a month: by how much the lengths of months differ
 TIME_WORD = re.compile(
     r"(?:time[ _(\[]+)?(year|month|week|day|hour|minute|second|generation)s?[)\]]?", re.IGNORECASE
 )
+_TIME_WORDS = {
+    "year": "年 年份 年度 년 연도 jahr année annee año ano anno jaar rok år год tahun yr",
+    "month": "月 月份 monat mois mes mês mese maand месяц bulan",
+    "week": "周 週 周次 woche semaine semana settimana неделя minggu",
+    "day": "天 天数 日 tag jour día dia giorno dag день hari",
+    "hour": "小时 stunde heure hora час jam",
+}
 
 
 @dataclass(eq=False)  # never changed, but freezing it would slow every fit by a few percent
@@ -63,8 +71,10 @@ class Dataset:
     @property
     def time_unit(self) -> str | None:
         """The clock's unit, or else the one that the time column is named after."""
-        named = TIME_WORD.fullmatch(self.time_name or "")
-        return self.clock.unit or (named[1].lower() if named else None)
+        name = (self.time_name or "").strip().lower()
+        named = TIME_WORD.fullmatch(name)
+        foreign = (unit for unit, words in _TIME_WORDS.items() if name in words.split())
+        return self.clock.unit or (named[1] if named else next(foreign, None))
 
     def as_given(self) -> tuple[Any, Floats, Floats | None]:
         """t, y and sigma that give these readings again."""
@@ -77,11 +87,11 @@ class Dataset:
         )
 
     def period_lengths(self, t: Floats) -> Floats:
-        """How long the period that ends at each t is. The first is as long as the second, and
-        those outside the data are as long as the nearest."""
+        """How long the period that ends at each t is. Later ones have the usual length, since the
+        last may have covered a gap."""
         ends = np.unique(self.all_t)
-        lengths = np.diff(ends)
-        return np.asarray(np.interp(t, ends, np.concatenate([lengths[:1], lengths])))
+        lengths = period_lengths(ends)
+        return np.asarray(np.interp(t, ends, lengths, right=np.median(lengths[1:])))
 
     def period_starts(self, t: Floats) -> Floats:
         return t - self.period_lengths(t)
@@ -139,6 +149,8 @@ def make_dataset(
     ready = complete and not np.count_nonzero(times[1:] < times[:-1])
     if not ready:
         timed = timed[np.argsort(times[timed], kind="stable")]
+    if not np.diff(times[timed]).all():
+        timed = _ties_shuffled(timed, times, values)
     rows = timed if complete else timed[~np.isnan(values[timed])]
     all_t = times.copy() if ready else times[timed]
     return Dataset(
@@ -156,6 +168,13 @@ def make_dataset(
         else {},
         group,
     )
+
+
+def _ties_shuffled(rows: Integers, times: Floats, values: Floats) -> Integers:
+    """Replicates in an order that owes nothing to the input's. Sorted by value they would show
+    runs in the residuals, so they are then shuffled, always in the same way."""
+    rows = rows[np.lexsort((values[rows], times[rows]))]
+    return rows[np.lexsort((np.random.default_rng(0).random(rows.size), times[rows]))]
 
 
 def _column(given: Any, name: str, times: Floats) -> Floats:

@@ -12,6 +12,7 @@ from verhulst.common.errors import FitError
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
@@ -88,6 +89,8 @@ def resolve(model: Any, options: FitOptions) -> Model:
 def make_problem(t: Any, y: Any, model: Any, options: FitOptions, sigma: Any = None) -> Problem:
     """The problem to solve. Each kind of model has the module of its name in `problems`."""
     found = resolve(model, options)
+    if options.increments:
+        t, y, sigma = with_unknown_periods(t, y, sigma)
     problem: Problem = _problems(found.kind).make_problem(found, t, y, sigma, options)
     return problem
 

@@ -1,5 +1,7 @@
 """Real series surprise more often than simulated ones. This table says which of the network's
-quantiles to take for each that is wanted. `python -m training.calibrate` writes it."""
+quantiles of a reading to take for each that is wanted.
+
+`python -m training.calibrate` writes it."""
 
 import functools
 import json
@@ -21,7 +23,6 @@ class Calibration(NamedTuple):
 
     near: tuple[float, ...]
     far: tuple[float, ...]
-    limit: tuple[float, ...]
 
     def for_readings(self, ahead: Floats) -> Floats:
         """A row for each of SCORES, and a column for each horizon, given in records."""
@@ -29,9 +30,6 @@ class Calibration(NamedTuple):
         return np.outer(_at_scores(self.near), 1 - distance) + np.outer(
             _at_scores(self.far), distance
         )
-
-    def for_limit(self) -> Floats:
-        return _at_scores(self.limit)
 
 
 @functools.lru_cache(maxsize=8)

@@ -41,7 +41,7 @@ class Conditions(NamedTuple):
     grows: bool = True
     falls: bool = False
     turned: bool = False  # it cycles, or has fallen from a peak
-    unchecked: bool = False  # it follows a straight line or an exponential, to within noise
+    unchecked: bool = False  # it has long followed a straight line or an exponential
     floor: float = -math.inf
     ceiling: float = math.inf
     known_limit: float | None = None
@@ -93,7 +93,7 @@ class Distribution:
         steps = np.arange(_POINTS_PER_KNOT * (knots.size - 2) + 1) / _POINTS_PER_KNOT
         within = knots[1] * (knots[2] / knots[1]) ** steps
         beyond = np.geomspace(knots[-1], _FURTHEST * self._span, _POINTS_BEYOND + 1)[1:]
-        return np.concatenate([[0], within, beyond]) + self.history.t[-1]
+        return np.asarray(np.concatenate([[0], within, beyond]) + self.history.t[-1])
 
     def _at(self, table: Floats, t: Floats, scores: Floats) -> Floats:
         return np.array([np.interp(t, self.times, row) for row in rows_at(table, scores)])
@@ -141,13 +141,12 @@ class Distribution:
     def _free_limit(self) -> Floats:
         """Before any ceiling."""
         given, y = self.conditions, self.history.y
-        scores = self.calibration.for_limit()
-        quantiles = self._values(extended(scores, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
+        quantiles = self._values(extended(SCORES, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
         if given.turned:  # nothing says whether it will return or go on
             bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
             median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))
             swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
-            return np.where(SCORES > 0, np.maximum(quantiles, swing), swing)
+            return np.asarray(np.where(SCORES > 0, np.maximum(quantiles, swing), swing))
         if given.unchecked:
             return _half_endless(quantiles, given.falls)
         return quantiles

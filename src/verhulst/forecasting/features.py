@@ -3,7 +3,7 @@
 The weights are trained on exactly these, so any change here needs `python -m training`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,12 +42,12 @@ class _Stack:
         t = np.concatenate(times)
         self.span = t[self.last] - t[self.first]
         self.u = (t - self.each(t[self.first])) / self.each(self.span)
-        self._offsets = 2.0 * np.arange(self.n.size)
+        self._offsets: Floats = 2 * np.arange(self.n.size, dtype=float)
         self._axis = self.u + self.each(self._offsets)
         self.position = np.arange(t.size) - self.each(self.first)
         self.du = np.where(self.position > 0, self.change(self.u), 1.0)
 
-    def each(self, by_series: Floats | Integers) -> Floats:
+    def each(self, by_series: Any) -> Any:
         return np.repeat(by_series, self.n)
 
     def change(self, x: Floats, order: int = 1) -> Floats:

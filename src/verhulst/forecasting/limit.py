@@ -24,7 +24,7 @@ class Limit:
         low, high: The range, at the analysis' confidence level.
         median: The limit is as likely above this as below. Infinite while growth is unchecked.
 
-    Example:
+    Examples:
         >>> import verhulst as vh
         >>> limit = vh.analyze(range(12), [1, 2, 5, 12, 27, 50, 73, 88, 95, 98, 99, 100]).limit
         >>> limit.verdict, round(limit.median, -1)

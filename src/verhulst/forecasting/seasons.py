@@ -41,7 +41,7 @@ class Season:
 
     def _at(self, t: Floats) -> Floats:
         phase = np.round((t - self.start) / self.step) % self.effects.size
-        return self.effects[phase.astype(int)]
+        return np.take(self.effects, phase.astype(int))
 
 
 def find_season(t: Floats, y: Floats) -> Season | None:

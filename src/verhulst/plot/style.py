@@ -111,7 +111,7 @@ def title(ax: Axes, text: str, pad: float | None = None) -> None:
 
 
 def legend(ax: Axes, **keywords: Any) -> None:
-    look = {"frameon": False, "handlelength": 1.5, "handletextpad": 0.4}
+    look: dict[str, Any] = {"frameon": False, "handlelength": 1.5, "handletextpad": 0.4}
     ax.legend(fontsize=TYPE_SIZE - 1, title_fontsize=TYPE_SIZE, **look | keywords)
 
 

@@ -5,11 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
+from verhulst.fitting.periods import GAP
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
@@ -63,6 +65,11 @@ def _clock_sentence(fit: Fit) -> str:
         told.append(f"s is the time since the first reading, {series.name_time(problem.shift)}.")
     if problem.options.increments:
         told.append("A reading is the gain over the period that ends at its time.")
+        lengths = series.period_lengths(series.t)
+        if lengths.max() > GAP * np.median(lengths):
+            told.append("One that follows a gap is taken to include the absent periods.")
+        if (series.missing_t > series.t[0]).any():
+            told.append("Unknown amounts are left out of the fit, and filled in for the total.")
     return " ".join(told)
 
 

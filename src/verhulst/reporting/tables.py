@@ -80,11 +80,11 @@ def forecast_table(
     """At most so many times, always with the last. `inner` is the same forecast's middle half, and
     `own` heads a column for the model's own curve."""
     times = frame["t"].unique()
+    shown = frame["t"].isin(times[::-1][:: math.ceil(len(times) / most)])
+    frames = [frame] if inner is None else [inner, frame]
     rows = []
-    for index, row in frame[
-        frame["t"].isin(times[::-1][:: math.ceil(len(times) / most)])
-    ].iterrows():
-        ranges = [row] if inner is None else [inner.loc[index], row]
+    for ranges in zip(*(each[shown].to_dict("records") for each in frames), strict=True):
+        row = ranges[-1]
         width = ranges[0]["high"] - ranges[0]["low"] or row["high"] - row["low"]
         spread = min(width, abs(row["value"]) or math.inf) / (4 if inner is None else 1)
         cells = [time_text(row["t"]), numbers.rounded_to(row["value"], spread)]

@@ -82,8 +82,8 @@ class Study:
                 "Choose one with {series}.",
                 series=names,
             )
-        name, *data = one_series(self._chosen, self.modelling)
-        frame = rank(models, self._request.options, tuple(data))
+        name, t, y, sigma = one_series(self._chosen, self.modelling)
+        frame = rank(models, self._request.options, (t, y, sigma))
         return Compared(self._tables, self._voice, name, frame)
 
     @property

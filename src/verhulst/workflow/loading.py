@@ -30,7 +30,7 @@ def load(
     """Read a path or an open file, say what was understood, and keep what was asked for."""
     shared = {each.name for each in fields(ReadOptions)} & vars(given).keys()
     names = {"value": tuple(given.value or ()), "by": tuple(given.by or ())}
-    options = {name: getattr(given, name) for name in shared} | names
+    options: dict[str, Any] = {name: getattr(given, name) for name in shared} | names
     table = read_table(source, ReadOptions(**options, covariates=covariates or {}))
     for line in (table.summary, *table.notes):
         listener.note(line)

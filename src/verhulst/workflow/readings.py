@@ -37,7 +37,7 @@ def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOpti
         bounds[name] = tuple(value(name, end) if end.strip() else None for end in text.split(":"))
     switches = modelling.fits_amounts, modelling.robust, modelling.baseline, modelling.pairs
     origin, errors = time_in(table, modelling.origin, given), modelling.errors
-    return FitOptions(errors, *switches, origin, fixed or None, None, bounds or None)  # type: ignore[arg-type]
+    return FitOptions(errors, *switches, origin, fixed or None, None, bounds or None)
 
 
 def tidy_readings(table: TidyTable, modelling: Modelling) -> tuple[pd.DataFrame, Any]:

@@ -13,6 +13,7 @@ from verhulst.fitting.batch.sources import make_source, result_frame
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.likelihoods import ErrorModel
 from verhulst.fitting.options import FitOptions
+from verhulst.fitting.periods import table_with_unknown_periods
 
 
 def fit_many(
@@ -73,6 +74,8 @@ def fit_all(
     options.likelihood.refuse_sigma(sigma is not None)
     if remote.is_dask(t) or remote.is_dask(Y):
         return remote.fit_collection(t, Y, sigma, found, options, threads, executor)
+    if options.increments and Y is None:
+        t, sigma = table_with_unknown_periods(t, sigma)
     source = make_source(t, Y, sigma)
     plan = Plan(found, options, source.clock)
     plan.check()

@@ -7,6 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
+from verhulst.reading.tidy import empty_cells
+
 _DESCRIBED = ("summary", "source", "time_name", "value_name", "time_unit", "is_plate")
 
 
@@ -61,8 +63,10 @@ class TidyTable:
         return {name: getattr(self, name) for name in _DESCRIBED} | lists
 
     def described(self) -> pd.DataFrame:
-        """`frame`, with `about` as its attrs."""
+        """`frame`, with `about` as its attrs, and the times of any empty cells."""
         self.frame.attrs.update(self.about)
+        if empty := empty_cells.describe_empty_cells(self.rows):
+            self.frame.attrs[empty_cells.ATTRIBUTE] = empty
         return self.frame
 
     def keeping(self, keep: "pd.Series[bool]") -> Self:

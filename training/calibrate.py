@@ -1,0 +1,107 @@
+"""Calibrate the network on real series, and judge it with each source left out in turn.
+
+    python -m training.calibrate FOLDER [--levelled CORPUS.json] [--check]
+
+FOLDER has a CSV for each source, with the columns name, t and y. CORPUS.json is only ever judged."""
+
+import argparse
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import verhulst
+from training.corpus import Case, levelled_series, whole_series
+from training.scoring import FEWEST_CASES, Answer, by_source
+from verhulst.analysis.analysis import assessment_of
+from verhulst.common.arrays import Floats
+from verhulst.forecasting import calibration
+from verhulst.forecasting.calibration import CALIBRATED, Calibration
+from verhulst.forecasting.distribution import Distribution
+from verhulst.forecasting.quantiles import SCORES, normal_scores, rows_at
+
+_WANTED = normal_scores(np.array(CALIBRATED))
+UNCALIBRATED = Calibration(tuple(_WANTED), tuple(_WANTED))
+
+
+class Trial(NamedTuple):
+    case: Case
+    distribution: Distribution
+
+    def answer(self, table: Calibration) -> Answer:
+        distribution = replace(self.distribution, calibration=table)
+        readings = distribution.readings(self.case.later_t, _WANTED)
+        floor = 0 if distribution.history.nonnegative else -np.inf
+        return Answer(rows_at(distribution.limit, _WANTED), np.maximum(readings, floor))
+
+
+def trials(cases: Iterable[Case]) -> list[Trial]:
+    found = ((each, assessment_of(verhulst.analyze(each.t, each.y)).distribution) for each in cases)
+    return [Trial(case, distribution) for case, distribution in found if distribution]
+
+
+def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
+    """A row for each later reading: where it fell among the network's quantiles, as a normal
+    score, and a weight that counts every case of a source alike, and every source."""
+    rows = []
+    for number, (case, distribution) in enumerate(tried):
+        table = replace(distribution, calibration=UNCALIBRATED).readings(case.later_t, SCORES)
+        scores = [_score_of(y, column) for y, column in zip(case.later_y, table.T, strict=True)]
+        for stretch in Calibration._fields:
+            part = scores[getattr(case, stretch)]
+            rows += [(stretch, case.source, number, score, 1 / len(part)) for score in part]
+    frame = pd.DataFrame(rows, columns=["stretch", "source", "case", "score", "weight"])
+    cases = frame.groupby(["stretch", "source"])["case"].transform("nunique")
+    return frame.assign(weight=frame["weight"] / np.maximum(cases, FEWEST_CASES))
+
+
+def _score_of(value: float, quantiles: Floats) -> float:
+    return float(np.interp(value, quantiles, SCORES))
+
+
+def fit_calibration(surprised: pd.DataFrame) -> Calibration:
+    """Quantile recalibration: for each probability, the score that real readings fell below with
+    that probability."""
+
+    def taken(stretch: str) -> tuple[float, ...]:
+        rows = surprised[surprised["stretch"] == stretch]
+        scores, weights = rows["score"].to_numpy(), rows["weight"].to_numpy()
+        found = np.quantile(scores, CALIBRATED, weights=weights, method="inverted_cdf")
+        return tuple(np.round(found, 2).tolist())
+
+    return Calibration(*map(taken, Calibration._fields))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m training.calibrate", description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--levelled", type=Path, help="also judge these series")
+    parser.add_argument("--check", action="store_true", help="judge the shipped table; write none")
+    arguments = parser.parse_args()
+    tried, table = trials(whole_series(arguments.folder)), calibration.shipped_calibration()
+
+    def show(title: str, judged: Iterable[tuple[Case, Answer]], pooled: bool = False) -> None:
+        print(f"\n{title}\n{by_source(judged, pooled).round(3).to_string(na_rep='')}")
+
+    if not arguments.check:
+        surprised = surprises(tried)
+        table = fit_calibration(surprised)
+        lines = (f'  "{name}": {json.dumps(scores)}' for name, scores in table._asdict().items())
+        calibration.CALIBRATION_FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+        sources = {each.case.source for each in tried}
+        without = {
+            each: fit_calibration(surprised[surprised["source"] != each]) for each in sources
+        }
+        show("Each source left out", ((e.case, e.answer(without[e.case.source])) for e in tried))
+    show("As shipped", ((each.case, each.answer(table)) for each in tried))
+    if arguments.levelled:
+        others = trials(levelled_series(arguments.levelled))
+        show("Levelled series", ((each.case, each.answer(table)) for each in others), pooled=True)
+
+
+if __name__ == "__main__":
+    main()
