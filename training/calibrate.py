@@ -2,7 +2,8 @@
 
     python -m training.calibrate FOLDER [--levelled CORPUS.json] [--check]
 
-FOLDER has a CSV for each source, with the columns name, t and y. CORPUS.json is only ever judged."""
+FOLDER has a CSV for each source, with the columns name, t and y.
+CORPUS.json is only ever judged."""
 
 import argparse
 import json
