@@ -10,6 +10,7 @@ from verhulst.common.text import counted
 from verhulst.plates.plate import Plate
 from verhulst.reporting import tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Points, Table
+from verhulst.reporting.plates import condition_tables
 from verhulst.reporting.summary import summarise_analysis
 from verhulst.reporting.voice import Voice
 
@@ -72,14 +73,6 @@ def failure_blocks(result: Analyses) -> list[Block]:
     more = len(failed) - _MOST_FAILURES
     rest = [("", f"And {more:,} more; the table of results has each one's message.")] * (more > 0)
     return [Points(failed[:_MOST_FAILURES] + rest)] if failed else []
-
-
-def condition_tables(result: Analyses, every: bool = False) -> list[Table]:
-    if not isinstance(result, Plate) or not result._has_conditions:
-        return []
-    frame = result.conditions()
-    shown = [name for name in result._quantities if every or name in ("log_rate", "K")]
-    return [tables.conditions_table(frame, name, result._request.level) for name in shown]
 
 
 def _with_rest(table: Table, total: int) -> Table:

@@ -20,6 +20,7 @@ from verhulst.plot.many import SERIES_A_PAGE
 from verhulst.reporting import estimates, overview, tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
 from verhulst.reporting.methods import Origin, method_blocks
+from verhulst.reporting.plates import condition_tables
 from verhulst.reporting.sections import single_blocks
 from verhulst.reporting.voice import Voice
 
@@ -93,7 +94,7 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
     if isinstance(result, Plate):
         yield Points([("", note) for note in result.notes])
     yield from _pictures(result)
-    if isinstance(result, Plate) and (conditions := overview.condition_tables(result, every=True)):
+    if isinstance(result, Plate) and (conditions := condition_tables(result, every=True)):
         yield Heading("Conditions")
         caption = "Each well's steepest log-linear rate, with the mean and its interval."
         yield Picture("replicates", partial(plot.replicates, result), caption, wide=True)

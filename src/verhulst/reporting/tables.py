@@ -1,4 +1,4 @@
-"""Tables of many series, of conditions, of models and of sensitivities, as a reader wants them."""
+"""Tables of many series, of models and of sensitivities, as a reader wants them."""
 
 import math
 from collections import Counter
@@ -113,41 +113,6 @@ def counts_sentence(frame: pd.DataFrame, time_unit: str | None = None) -> str:
     stated = frame.attrs.get("time_unit") or time_unit
     units = set(frame["time_unit"].dropna()) if "time_unit" in frame else {stated} if stated else ()
     return told + (f" Rates are per {' or per '.join(sorted(units))}." if units else "")
-
-
-def conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table:
-    rows, compared = [], "control" in frame
-    for row in frame[frame["quantity"] == quantity].to_dict("records"):
-        cells = [row["condition"], Numeric(f"{row['n']} of {row['wells']}")]
-        cells += _with_interval(row["mean"], row["low"], row["high"])
-        if compared:
-            cells += _with_interval(
-                row["difference"], row["difference_low"], row["difference_high"]
-            )
-            cells.append(
-                Numeric("control")
-                if row["control"] == row["condition"]
-                else cell(row["p_adjusted"], 2)
-            )
-        rows.append(cells)
-    interval = f"{percent(level)} interval"
-    header = [
-        "condition",
-        "wells",
-        quantity,
-        interval,
-        *["difference", interval, "adjusted p"] * compared,
-    ]
-    caption = f"Mean {quantity} over the replicate wells that have one."
-    caption += " Differences from the control are corrected for multiple comparisons." * compared
-    return Table(header, rows, caption)
-
-
-def _with_interval(value: float, low: float, high: float) -> list[str]:
-    if math.isnan(low):
-        return [cell(value, 3), Numeric(numbers.MISSING)]
-    middle, *ends = (numbers.rounded_to(each, (high - low) / 2) for each in (value, low, high))
-    return [Numeric(middle), Numeric(" to ".join(ends))]
 
 
 def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
