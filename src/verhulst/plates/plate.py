@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.many import Analyses, Progress, run_many
+from verhulst.analysis.many import Analyses, Failure, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError, unknown
 from verhulst.diagnostics.finding import Finding
@@ -16,21 +17,43 @@ from verhulst.fitting.batch.sources import Tidy, tidy_frame
 from verhulst.fitting.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
-from verhulst.plates import wells as measuring
-from verhulst.plates.blanks import blanking, wells_by_plate
-from verhulst.plates.conditions import condition_columns, replicate_groups, summarise
-from verhulst.plates.wells import Measures
+from verhulst.plates import cautions
+from verhulst.plates.absorbance import is_optical_density
+from verhulst.plates.background import Background, unmeasured
+from verhulst.plates.blanks import RawWells, blanking, wells_by_plate
+from verhulst.plates.conditions import Replicates, condition_columns, replicate_groups, summarise
+from verhulst.plates.controls import Key
+from verhulst.plates.rates import Measures, measures_of, steepest_tangent
+from verhulst.plates.undetermined import undetermined_in
+from verhulst.plates.wells import Well, with_shared_noise
 from verhulst.uncertainty.confidence import SEED
 
-_BLANK_GREW = Finding(
-    "blank_grew", "This blank grew, so it was not used as one. Check the plate for contamination."
-)
+_QUANTITIES = ("log_rate", "r", "K", "lag_time", "auc")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plate(Analyses):
-    """Analyses of wells. `table` adds `blank`, `log_rate`, `log_doubling_time`, `lag_time` and
-    `auc`; `notes` says what was subtracted."""
+    """An Analysis by well name. `analyze_plate` makes one.
+
+    `table` has a row for each well, and adds `blank`, `log_rate`, `log_doubling_time`, `lag_time`
+    and `auc` to the columns of `analyze_many`.
+
+    Args:
+        notes: What was subtracted and why, and whatever else concerns the whole plate.
+
+    Returns:
+        For `plate[name]`, that well's Analysis, of its readings less the blank.
+
+    Example:
+        >>> import pandas as pd, verhulst as vh
+        >>> od = [0.11, 0.12, 0.138, 0.171, 0.226, 0.302, 0.388, 0.467, 0.523, 0.559, 0.579]
+        >>> readings = pd.DataFrame({"series": "A1", "t": range(11), "value": od})
+        >>> plate = vh.analyze_plate(readings, blank=0.1)
+        >>> plate.notes
+        ('Subtracted 0.1 from every reading.',)
+        >>> round(plate["A1"].fit.params["K"], 1)
+        0.5
+    """
 
     notes: tuple[str, ...] = ()
     _measures: Mapping[Any, Measures] = field(default_factory=dict)
@@ -45,7 +68,7 @@ class Plate(Analyses):
         control: Any = None,
         quantities: Sequence[str] | None = None,
     ) -> pd.DataFrame:
-        """Means over replicate wells with intervals, a row for each condition and quantity.
+        """Means over replicate wells, and their differences from a control.
 
         Args:
             by: The labels that make a condition; by default those given to `analyze_plate`, or
@@ -53,34 +76,77 @@ class Plate(Analyses):
             control: A condition's name, one label's value, or {label: value}. Each condition is
                 compared with the control that shares its other labels.
             quantities: Numeric columns of `table`; by default log_rate, r, K, lag_time and auc.
+
+        Returns:
+            A row for each condition and quantity: the `mean` of `n` of its `wells`, the confidence
+            interval `low` to `high`, and how many were left out as `undetermined`. A control adds
+            the `difference` with its interval, `p`, `p_adjusted`, and a `note` on why any is empty.
+
+        Raises:
+            InputError: The wells have no labels, or a name is unknown.
+
+        Example:
+            >>> import pandas as pd, verhulst as vh
+            >>> shape = pd.Series([1, 2, 4, 8, 15, 25, 35, 42, 46, 48, 49]) / 50
+            >>> wells = [("WT", 1.0), ("WT", 1.1), ("mutant", 0.5), ("mutant", 0.6)]
+            >>> readings = pd.concat(
+            ...     pd.DataFrame({"series": i, "t": range(11), "value": K * shape, "strain": name})
+            ...     for i, (name, K) in enumerate(wells)
+            ... )
+            >>> found = vh.analyze_plate(readings, blank="none").conditions(control="WT")
+            >>> found.query("quantity == 'K'")["difference"].round(1).tolist()
+            [nan, -0.5]
         """
+        wanted = [quantities] if isinstance(quantities, str) else [*(quantities or ())]
+        if by or control is not None or not set(wanted) <= set(self._quantities):
+            return self._summary(by, control, wanted or self._quantities)
+        found = self._conditions
+        parts = [found[found["quantity"] == name] for name in wanted or self._quantities]
+        return pd.concat(parts, ignore_index=True)
+
+    @cached_property
+    def _conditions(self) -> pd.DataFrame:
+        return self._summary(None, None, self._quantities)
+
+    def _summary(self, by: Any, control: Any, quantities: list[str]) -> pd.DataFrame:
         wells, columns = self._replicates(by)
-        if not columns or not replicate_groups(wells, columns):
+        groups = replicate_groups(wells, columns) if by else self._groups
+        if not groups:
             raise InputError("The wells have no labels to group them by. Give a layout.")
-        control = self._control if control is None else control
-        wanted = [quantities] if isinstance(quantities, str) else quantities or self._quantities
         offered = [str(name) for name in wells.select_dtypes("number")]
-        if absent := [name for name in wanted if name not in offered]:
+        if absent := [name for name in quantities if name not in offered]:
             raise unknown("quantity", absent[0], offered)
-        return summarise(wells, columns, wanted, control, self._request.level)
+        control = self._control if control is None else control
+        return summarise(groups, columns, self._left_out[quantities], control, self._request.level)
 
     @property
     def _quantities(self) -> list[str]:
-        return [name for name in ("log_rate", "r", "K", "lag_time", "auc") if name in self._table]
+        return [name for name in _QUANTITIES if name in self._table]
 
     @property
     def _has_conditions(self) -> bool:
-        wells, columns = self._replicates()
-        return bool(columns and replicate_groups(wells, columns))
+        return bool(self._groups)
 
-    def _replicates(self, by: str | Sequence[str] | None = None) -> tuple[pd.DataFrame, list[str]]:
-        """The wells that count towards conditions, and the labels that make one."""
-        wells = self._table[~self._table["blank"]].copy()
-        for name in wells.select_dtypes("float"):
-            if f"{name}_se" in wells:  # an undetermined estimate is no measurement
-                wells[name] = wells[name].where(np.isfinite(wells[f"{name}_se"]))
+    @cached_property
+    def _groups(self) -> dict[Key, pd.DataFrame]:
+        return replicate_groups(*self._replicates())
+
+    @cached_property
+    def _left_out(self) -> pd.DataFrame:
+        """For each well and numeric column, whether the value is undetermined."""
+        names = [undetermined_in(each) for each in self._outcomes.values()]
+        columns = self._table.select_dtypes("number").columns
+        labels = self._table.columns[: self._labels.shape[1]]
+        marks = [[name in own and name not in labels for name in columns] for own in names]
+        return pd.DataFrame(marks, columns=columns)
+
+    def _replicates(self, by: str | Sequence[str] | None = None) -> Replicates:
+        wells = self._table.copy()
+        for name in self._left_out.columns[self._left_out.any()]:
+            wells[name] = wells[name].mask(self._left_out[name])
+        wells = wells[~wells["blank"]]
         labels = wells.iloc[:, : self._labels.shape[1]]
-        return wells, condition_columns(labels, by or self._by) if len(wells) else []
+        return Replicates(wells, condition_columns(labels, by or self._by) if len(wells) else [])
 
     def _results(self) -> pd.DataFrame:
         names = list(self._outcomes)
@@ -97,29 +163,47 @@ def analyze_plate(
     by: str | Sequence[str] | None = None,
     control: Any = None,
     level: float = 0.95,
+    ceiling: float | None = None,
     drop_outliers: bool = False,
     seed: int = SEED,
     executor: Any = None,
     **options: Any,
 ) -> Plate:
-    """Subtract the blank, and analyse each well of a table from `read`.
+    """Subtract the blank, and analyse each well.
 
     Args:
+        tidy: A table of `series`, `t`, `value` and labels, such as `read` gives.
         blank: "layout" for the wells marked as blank, a list of wells, a number, "min" for each
-            well's minimum, "first" or "first:5" for its first readings, or "none". By default
-            the marked blanks if there are any, and otherwise "min"; with `baseline=True`, "none".
+            well's minimum, "first" or "first:5" for its first readings, or "none". By default the
+            marked blanks. Without those, optical densities lose the median of the flat wells, or
+            else an estimated background, and other data lose nothing. With `baseline=True` the
+            default is "none".
         by, control: As for `Plate.conditions`, for figures and reports.
+        ceiling: A level that no well can pass, once its blank is subtracted.
+        model, level, drop_outliers, seed, executor, options: As for `analyze_many`.
 
-    The other arguments are those of `analyze_many`.
+    Returns:
+        Each well's analysis, a table of them all, and notes on what was subtracted.
+
+    Raises:
+        InputError: The table, the blank, a label or the control cannot be used.
+
+    Example:
+        >>> import pandas as pd, verhulst as vh
+        >>> od = [0.11, 0.12, 0.138, 0.171, 0.226, 0.302, 0.388, 0.467, 0.523, 0.559, 0.579]
+        >>> wells = pd.DataFrame({"t": range(11), "A1": od, "A2": 0.1})
+        >>> plate = vh.analyze_plate(wells.melt("t", var_name="series"), blank="A2")
+        >>> plate.table["log_rate"].round(1).tolist()
+        [0.6, nan]
     """
-    request = Request(model, FitOptions.of(options), level, None, drop_outliers, seed)
+    request = Request(model, FitOptions.of(options), level, None, drop_outliers, seed, ceiling)
     return grouped(run_plate(request, tidy, blank, None, executor), by, control)
 
 
 def grouped(plate: Plate, by: str | Sequence[str] | None, control: Any) -> Plate:
     plate = replace(plate, _by=by, _control=control)
     if by or control is not None:
-        plate.conditions()  # a wrong name is refused now
+        _ = plate._conditions  # a wrong name is refused now
     return plate
 
 
@@ -134,32 +218,66 @@ def run_plate(
     frame = tidy_frame(tidy).dropna(subset=["t", "value"])
     source = Tidy(frame, None)
     refuse_infinite(source.y, "value")
-    names = source.labels["series"].tolist()
-    spans = dict(zip(names, map(slice, source.edges, source.edges[1:]), strict=False))
-    wells = {name: (source.t[span], source.y[span]) for name, span in spans.items()}
-    if not wells:
-        raise InputError("The plate has no readings.")
-    top = float(np.quantile([measuring.rise_of(y) for _, y in wells.values()], 0.9))
-    alive = {name: measuring.grew(y, top) for name, (_, y) in wells.items()}
-    plates = {name: plate for plate, own in wells_by_plate(source.labels).items() for name in own}
-    marked = [name for name in frame.attrs.get("blanks", ()) if name in wells]
+    raw = _raw_wells(source, frame.attrs)
     blank = "none" if blank is None and request.options.baseline else blank
-    offsets, blanks, notes = blanking(blank, wells, marked, alive, plates)
-    net = {name: y - offsets[name] for name, (_, y) in wells.items()}
-    frame = frame.iloc[source.order].assign(value=np.concatenate(list(net.values())))
+    backgrounds, blanks, notes = blanking(blank, raw)
+    net = {name: well.less(backgrounds[name].offset) for name, well in raw.wells.items()}
+    frame = frame.iloc[source.order].assign(value=np.concatenate([each.y for each in net.values()]))
     frame = frame if wanted is None else frame[frame["series"].isin(wanted)]
     found = run_many(request, frame, executor, progress)
-    outcomes, measures = dict(found._outcomes), {}
+    outcomes, measures, said = {}, {}, []
     for name, outcome in found._outcomes.items():
-        floor, grows = 0.0, alive[name]
-        if isinstance(outcome, Analysis):
-            found_here = assessment_of(outcome)
-            grows = grows and found_here.grows
-            extra = (_BLANK_GREW,) if alive[name] and name in blanks else ()
-            if extra or grows != found_here.grows:
-                prior = found_here.prior_findings + extra
-                outcomes[name] = Analysis(replace(found_here, prior_findings=prior).judged(grows))
-            floor = estimate_of(outcome.fit).baseline if grows else 0.0
-        measures[name] = measuring.measure(wells[name][0], net[name] - floor, grows)
+        grows = _grows(outcome, raw.grew[name], drifts=raw.optical or name in blanks)
+        measures[name], own = _measure(outcome, net[name], backgrounds[name], grows)
+        own += [cautions.BLANK_GREW] * (raw.grew[name] and name in blanks)
+        outcomes[name] = _amended(outcome, grows, own)
+        said += own
     parts = found._labels, found._readings, request, found._about
+    notes += cautions.tally(said)
     return Plate(outcomes, *parts, tuple(notes), measures, frozenset(blanks), blank)
+
+
+def _raw_wells(source: Tidy, about: Mapping[Any, Any]) -> RawWells:
+    spans = zip(source.labels["series"], map(slice, source.edges, source.edges[1:]), strict=False)
+    wells = {name: Well(source.t[span], source.y[span]) for name, span in spans}
+    if not wells:
+        raise InputError("The plate has no readings.")
+    optical, plates = is_optical_density(wells.values(), about), wells_by_plate(source.labels)
+    for names in plates.values() if optical else ():
+        wells |= with_shared_noise({name: wells[name] for name in names})
+    marked = [name for name in about.get("blanks", ()) if name in wells]
+    return RawWells(wells, plates, marked, optical)
+
+
+def _grows(outcome: Analysis | Failure, rose: bool, drifts: bool) -> bool:
+    """`rose` is whether the readings rose by more than noise and drift could explain. Where medium
+    `drifts`, a smaller change is not growth, however significant the fit finds it."""
+    if isinstance(outcome, Failure):
+        return rose
+    changes = assessment_of(outcome).grows
+    return rose and changes if drifts else rose or changes
+
+
+def _measure(
+    outcome: Analysis | Failure, net: Well, background: Background, grows: bool
+) -> tuple[Measures, list[Finding]]:
+    if grows and isinstance(outcome, Analysis) and estimate_of(outcome.fit).options.baseline:
+        baseline = estimate_of(outcome.fit).baseline
+        inoculum = abs(net.start - baseline)
+        background = unmeasured(net, baseline, baseline - inoculum, net.start)
+        net = net.less(baseline)
+    tangent = steepest_tangent(net, background.own, background.error) if grows else None
+    findings = [*cautions.about_tangent(net, tangent, background)] if tangent else []
+    return measures_of(net, tangent), findings
+
+
+def _amended(outcome: Analysis | Failure, grows: bool, more: list[Finding]) -> Analysis | Failure:
+    if isinstance(outcome, Failure):
+        return outcome
+    found = assessment_of(outcome)
+    amended = replace(found, prior_findings=(*found.prior_findings, *more))
+    if grows != found.grows:
+        return Analysis(amended.judged(grows))
+    # What is cached still holds, and working it out again would double the time for a plate.
+    vars(amended).update(vars(found) | vars(amended), findings=[*found.findings, *more])
+    return Analysis(amended)

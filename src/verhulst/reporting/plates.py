@@ -1,29 +1,38 @@
 """A plate's conditions, as a reader wants them."""
 
 import math
+from collections.abc import Iterator
 
 import pandas as pd
 
 from verhulst.analysis.many import Analyses
 from verhulst.common import numbers
+from verhulst.common.text import counted, listed
 from verhulst.plates.plate import Plate
-from verhulst.reporting.document import Numeric, Table
+from verhulst.reporting.document import Block, Numeric, Paragraph, Table
 from verhulst.reporting.tables import cell
 from verhulst.reporting.verdict import percent
 
+_MOST_NAMED = 3  # conditions in a sentence; their names can be long
 
-def condition_tables(result: Analyses, every: bool = False) -> list[Table]:
+
+def condition_tables(result: Analyses, every: bool = False) -> list[Block]:
     if not isinstance(result, Plate) or not result._has_conditions:
         return []
-    frame = result.conditions()
-    shown = [name for name in result._quantities if every or name in ("log_rate", "K")]
-    return [_conditions_table(frame, name, result._request.level) for name in shown]
+    blocks: list[Block] = []
+    for name, frame in result._conditions.groupby("quantity", sort=False):
+        if every or name in ("log_rate", "K"):
+            blocks.append(_conditions_table(frame, str(name), result._request.level))
+            gaps = " ".join(_about_gaps(frame, str(name)))
+            blocks += [Paragraph(gaps)] * bool(gaps)
+    return blocks
 
 
 def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table:
-    rows, compared = [], "control" in frame
-    for row in frame[frame["quantity"] == quantity].to_dict("records"):
+    rows, compared, left_out = [], "control" in frame, int(frame["undetermined"].sum())
+    for row in frame.to_dict("records"):
         cells = [row["condition"], Numeric(f"{row['n']} of {row['wells']}")]
+        cells += [Numeric(row["undetermined"])] * bool(left_out)
         cells += _with_interval(row["mean"], row["low"], row["high"])
         if compared:
             cells += _with_interval(
@@ -35,10 +44,11 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
                 else cell(row["p_adjusted"], 2)
             )
         rows.append(cells)
-    interval = f"{percent(level)} interval"
+    interval = f"{percent(level)} CI"
     header = [
         "condition",
         "wells",
+        *["undetermined"] * bool(left_out),
         quantity,
         interval,
         *["difference", interval, "adjusted p"] * compared,
@@ -46,6 +56,22 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
     caption = f"Mean {quantity} over the replicate wells that have one."
     caption += " Differences from the control are corrected for multiple comparisons." * compared
     return Table(header, rows, caption)
+
+
+def _about_gaps(frame: pd.DataFrame, quantity: str) -> Iterator[str]:
+    """Why wells were left out, and why any comparison is empty."""
+    if left_out := int(frame["undetermined"].sum()):
+        yield (
+            f"The means leave out {counted(left_out, 'well')} whose {quantity} is undetermined, "
+            "so they describe only the rest."
+        )
+    if "note" not in frame:
+        return
+    for why, rows in frame[frame["note"] != ""].groupby("note", sort=False):
+        which = listed(rows["condition"]) if len(rows) <= _MOST_NAMED else f"{len(rows)} conditions"
+        yield f"No test of {quantity} for {which}: {why}."
+    if frame["p"].isna().all() and (frame["wells"].max() < 2 or (frame["control"] == "").any()):
+        yield "To pool wells, name fewer labels as the condition."
 
 
 def _with_interval(value: float, low: float, high: float) -> list[str]:

@@ -1,0 +1,66 @@
+"""What a user should be told about a well's rate and lag."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from verhulst.common.numbers import number
+from verhulst.common.text import counted
+from verhulst.diagnostics.findings import Finding
+from verhulst.plates.background import Background
+from verhulst.plates.rates import Tangent, steepest_tangent
+from verhulst.plates.wells import Well
+
+_RATE_MOVES = 0.1  # of the rate: about what replicate wells differ by
+_LAG_MOVES = 0.5  # doubling times, which is what an error of 40% in the inoculum makes
+_REMEDY = "Name the blank wells, or give the medium's reading as the blank."
+
+RATE_NEEDS_BLANK, LAG_NEEDS_BLANK = "rate_needs_blank", "lag_needs_blank"
+BLANK_GREW = Finding(
+    "blank_grew", "This blank grew, so it was not used as one. Check the plate for contamination."
+)
+FAINT_INOCULUM = Finding(
+    "faint_inoculum",
+    "The well starts too close to the blank for its inoculum to be measured, so lag_time is "
+    "likely too long: it includes time that the culture took to become visible. Compare lags only "
+    "between wells of the same inoculum.",
+)
+
+
+def about_tangent(net: Well, found: Tangent, background: Background) -> Iterator[Finding]:
+    """`net` holds the readings less `background.offset`."""
+
+    def under(rivals: Iterable[float]) -> list[Tangent]:
+        return [*filter(None, (steepest_tangent(net, each, background.error) for each in rivals))]
+
+    others, for_lag = under(background.rate_rivals), under(background.lag_rivals)
+    rates = [found.rate, *(each.rate for each in others)]
+    if any(abs(rate - found.rate) > _RATE_MOVES * found.rate for rate in rates):
+        yield Finding(RATE_NEEDS_BLANK, _hangs("log_rate", rates))
+        for_lag += others
+    lags = [found.lag, *(each.lag for each in for_lag)]
+    matters = _LAG_MOVES * math.log(2) / found.rate
+    if any(abs(lag - found.lag) > matters for lag in lags):
+        yield Finding(LAG_NEEDS_BLANK, _hangs("lag_time", lags))
+    elif found.faint and found.lag > matters:
+        yield FAINT_INOCULUM
+
+
+def _hangs(quantity: str, values: list[float]) -> str:
+    return (
+        f"The background is a guess, and {quantity} depends on it: other plausible backgrounds "
+        f"give {number(min(values), 2)} to {number(max(values), 2)}. {_REMEDY}"
+    )
+
+
+def tally(findings: Iterable[Finding]) -> list[str]:
+    """A note for the plate on how many wells hang on a guessed background."""
+    counts = Counter(each.code for each in findings)
+    parts = [
+        f"{quantity} in {counted(counts[code], 'well')} ({code})"
+        for quantity, code in (("log_rate", RATE_NEEDS_BLANK), ("lag_time", LAG_NEEDS_BLANK))
+        if counts[code]
+    ]
+    return [f"The guessed background is uncertain enough to change {' and '.join(parts)}."] * bool(
+        parts
+    )
