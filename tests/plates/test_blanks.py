@@ -92,6 +92,12 @@ def test_readings_that_are_already_blanked_lose_nothing(simulate):
     assert plate.table["auc"][0] == pytest.approx(np.trapezoid(readings["value"], readings["t"]))
 
 
+def test_readings_that_lost_too_much_get_it_back(simulate):
+    assert_true_to_life(
+        vh.analyze_plate(simulate({w: GROWING[w] | {"medium": -0.1} for w in GROWING}))
+    )
+
+
 def test_each_plate_gets_the_best_blank_that_it_has(simulate):
     one = {"1/A1": {"plate": "1"}} | {"1/H1": {"inoculum": 0, "plate": "1"}}
     readings = simulate(one | {"2/A1": {"plate": "2", "medium": 0.2}})

@@ -94,9 +94,10 @@ def test_a_series_of_dilutions_has_one_rate(simulate):
 
 
 def test_hourly_readings_of_a_fast_culture(simulate):
-    rates, _, _ = measured(simulate(cultures(rate=1.4) | BLANKS, step=1), BLANKS)
+    rates, _, codes = measured(simulate(cultures(rate=1.4) | BLANKS, step=1), BLANKS)
     # Three readings are the fewest for a slope, and here they reach 40% of K.
     assert np.median(rates) == pytest.approx(1.4, rel=0.2)
+    assert all("sparse_readings" in each for each in codes)
 
 
 @pytest.mark.parametrize("name", ["bmg/bmg_modes.csv", "softmax/softmax_utf16_8blocks.txt"])

@@ -80,7 +80,7 @@ def guessed(wells: Mapping[Any, Well], grown: Collection[Any], flat: list[Any]) 
     unused = [f"These wells did not grow, but do not read like blanks: {listed(flat)}."] * bool(
         flat
     )
-    if start < _BARE_PLASTIC:
+    if -_SAME < start < _BARE_PLASTIC:
         found = dict.fromkeys(wells, Background(0.0))
         found |= {name: unmeasured(wells[name], 0.0, curves.levels[name]) for name in grown}
         note = "The readings start near zero, as if already blanked, so no blank was subtracted."
@@ -99,7 +99,7 @@ def guessed(wells: Mapping[Any, Well], grown: Collection[Any], flat: list[Any]) 
 def unmeasured(well: Well, offset: float, *rivals: float) -> Background:
     """A background that no blank confirms. An inoculum that wakes gradually looks just like more
     medium, so for the lag anything from nothing up to the starting level is possible."""
-    lowest = min(well.start, 0.0)
+    lowest = well.least_background
     for_rate = tuple(max(each, lowest) - offset for each in rivals)
     return Background(offset, 0.0, 0.0, for_rate, (lowest - offset, well.start - offset))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from verhulst.common.numbers import number
 from verhulst.common.text import counted
-from verhulst.diagnostics.findings import Finding
+from verhulst.diagnostics.finding import Finding
 from verhulst.plates.background import Background
 from verhulst.plates.rates import Tangent, steepest_tangent
 from verhulst.plates.wells import Well
@@ -25,6 +25,11 @@ FAINT_INOCULUM = Finding(
     "likely too long: it includes time that the culture took to become visible. Compare lags only "
     "between wells of the same inoculum.",
 )
+SPARSE_READINGS = Finding(
+    "sparse_readings",
+    "The culture more than doubles between readings, so few of them fall in the exponential phase "
+    "and log_rate may be too low. Go by the fitted rate, or read more often.",
+)
 
 
 def about_tangent(net: Well, found: Tangent, background: Background) -> Iterator[Finding]:
@@ -33,13 +38,16 @@ def about_tangent(net: Well, found: Tangent, background: Background) -> Iterator
     def under(rivals: Iterable[float]) -> list[Tangent]:
         return [*filter(None, (steepest_tangent(net, each, background.error) for each in rivals))]
 
+    doubling_time = math.log(2) / found.rate
+    if found.spacing > doubling_time:
+        yield SPARSE_READINGS
     others, for_lag = under(background.rate_rivals), under(background.lag_rivals)
     rates = [found.rate, *(each.rate for each in others)]
     if any(abs(rate - found.rate) > _RATE_MOVES * found.rate for rate in rates):
         yield Finding(RATE_NEEDS_BLANK, _hangs("log_rate", rates))
         for_lag += others
     lags = [found.lag, *(each.lag for each in for_lag)]
-    matters = _LAG_MOVES * math.log(2) / found.rate
+    matters = _LAG_MOVES * doubling_time
     if any(abs(lag - found.lag) > matters for lag in lags):
         yield Finding(LAG_NEEDS_BLANK, _hangs("lag_time", lags))
     elif found.faint and found.lag > matters:
@@ -61,6 +69,5 @@ def tally(findings: Iterable[Finding]) -> list[str]:
         for quantity, code in (("log_rate", RATE_NEEDS_BLANK), ("lag_time", LAG_NEEDS_BLANK))
         if counts[code]
     ]
-    return [f"The guessed background is uncertain enough to change {' and '.join(parts)}."] * bool(
-        parts
-    )
+    note = f"The guessed background is uncertain enough to change {' and '.join(parts)}."
+    return [note] if parts else []

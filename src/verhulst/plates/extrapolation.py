@@ -35,7 +35,8 @@ def extrapolate(grown: Mapping[Any, Well]) -> Extrapolation:
         across, up = (np.subtract.outer(each[known], each[known]) for each in (starts, own))
         slope = float(np.clip(np.median(up[across > 0] / across[across > 0]), 0, 1))
     rest = (own - slope * starts)[known]
-    levels = np.clip(np.median(rest) + slope * starts, np.minimum(starts, 0), starts)
+    least = [well.least_background for well in grown.values()]
+    levels = np.clip(np.median(rest) + slope * starts, least, starts)
     by_name = dict(zip(grown, levels.tolist(), strict=True))
     return Extrapolation(by_name, float(np.median(levels)), robust_sd(rest))
 

@@ -194,7 +194,7 @@ def analyze_plate(
         >>> wells = pd.DataFrame({"t": range(11), "A1": od, "A2": 0.1})
         >>> plate = vh.analyze_plate(wells.melt("t", var_name="series"), blank="A2")
         >>> plate.table["log_rate"].round(1).tolist()
-        [0.6, nan]
+        [0.7, nan]
     """
     request = Request(model, FitOptions.of(options), level, None, drop_outliers, seed, ceiling)
     return grouped(run_plate(request, tidy, blank, None, executor), by, control)
@@ -218,7 +218,7 @@ def run_plate(
     frame = tidy_frame(tidy).dropna(subset=["t", "value"])
     source = Tidy(frame, None)
     refuse_infinite(source.y, "value")
-    raw = _raw_wells(source, frame.attrs)
+    raw = _raw_wells(source, frame.attrs, request.options)
     blank = "none" if blank is None and request.options.baseline else blank
     backgrounds, blanks, notes = blanking(blank, raw)
     net = {name: well.less(backgrounds[name].offset) for name, well in raw.wells.items()}
@@ -237,12 +237,14 @@ def run_plate(
     return Plate(outcomes, *parts, tuple(notes), measures, frozenset(blanks), blank)
 
 
-def _raw_wells(source: Tidy, about: Mapping[Any, Any]) -> RawWells:
+def _raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> RawWells:
     spans = zip(source.labels["series"], map(slice, source.edges, source.edges[1:]), strict=False)
     wells = {name: Well(source.t[span], source.y[span]) for name, span in spans}
     if not wells:
         raise InputError("The plate has no readings.")
-    optical, plates = is_optical_density(wells.values(), about), wells_by_plate(source.labels)
+    levels = not (options.increments or options.pairs)
+    optical = levels and is_optical_density(wells.values(), about)
+    plates = wells_by_plate(source.labels)
     for names in plates.values() if optical else ():
         wells |= with_shared_noise({name: wells[name] for name in names})
     marked = [name for name in about.get("blanks", ()) if name in wells]

@@ -36,6 +36,7 @@ class Tangent(NamedTuple):
     rate: float
     lag: float
     faint: bool  # whether the inoculum is lost in the noise, so that `lag` tends to be too long
+    spacing: float  # the usual time between the readings that it rests on
 
 
 def measures_of(well: Well, tangent: Tangent | None) -> Measures:
@@ -71,7 +72,7 @@ def steepest_tangent(well: Well, background: float = 0.0, error: float = 0.0) ->
     visible = _VISIBLE * math.hypot(well.early_noise / math.sqrt(y[well.opening].size), error)
     since = (logs[phase].mean() - math.log(max(inoculum, visible))) / rate
     lag = max(float(times[phase].mean() - since - well.t[0]), 0.0)
-    return Tangent(rate, lag, inoculum < _VISIBLE * noise)
+    return Tangent(rate, lag, inoculum < _VISIBLE * noise, float(np.diff(times[phase]).mean()))
 
 
 def _steepest_phase(t: Floats, logs: Floats, noise: Floats, narrowest: int) -> slice:

@@ -87,7 +87,12 @@ class Well:
         least = float(np.abs(steps[steps != 0]).min())
         fall = -float(steps.min()) / (_LARGEST_FALL if self.y.size >= _LONG else 1)
         rounding = least / math.sqrt(12) if _is_rounded(self.y) else 0.0
-        return max(min(noise, max(fall, least)), rounding)
+        return max(min(noise, fall), rounding)
+
+    @property
+    def least_background(self) -> float:
+        """Nothing, unless too much was subtracted before the readings came here."""
+        return min(2 * self.start, 0.0)
 
     def less(self, amount: Floats | float) -> "Well":
         return replace(self, y=self.y - amount)
