@@ -52,7 +52,8 @@ def test_the_command_says_why_and_works_the_conditions_out_once(
 def test_no_mean_limit_is_above_the_diauxie_plates_readings(diauxie):
     readings, plate = diauxie
     K = plate.conditions(quantities="K")
-    assert not (K["mean"] > readings["value"].max()).any()
+    # The blanks read 0.079.
+    assert not (K["mean"] > readings["value"].max() - 0.079).any()
     assert (K["n"] + K["undetermined"] == K["wells"]).all()
 
 

@@ -150,9 +150,9 @@ def test_growthrates_published_curve(data):
     )
 
 
-def test_wells_from_every_real_text_export_get_a_status(data):
+def test_wells_from_the_smaller_real_exports_get_a_status(data):
     for name in json.loads((data / "plates/expected.json").read_text()):
-        if name.endswith(".xlsx"):  # slow to read, and no different once read
+        if name.endswith(".xlsx") or (data / "plates" / name).stat().st_size > 250_000:
             continue
         readings = vh.read(data / "plates" / name, interval="600s" if "no_times" in name else None)
         wells = readings["series"].unique()

@@ -84,7 +84,7 @@ def guessed(wells: Mapping[Any, Well], grown: Collection[Any], flat: list[Any]) 
         found = dict.fromkeys(wells, Background(0.0))
         found |= {name: unmeasured(wells[name], 0.0, curves.levels[name]) for name in grown}
         note = "The readings start near zero, as if already blanked, so no blank was subtracted."
-        return Backgrounds(found, [note])
+        return Backgrounds(found, [note, 'If they are, give the blank as "none".'])
     found = dict.fromkeys(wells, Background(curves.typical))
     for name, level in curves.levels.items():
         doubt = max(wells[name].start - level, curves.error)

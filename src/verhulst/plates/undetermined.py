@@ -7,7 +7,7 @@ from verhulst.analysis.many import Failure
 from verhulst.fitting.result import estimate_of
 
 _LOOSE = 0.5  # of a positive estimate: with such a standard error, its interval reaches zero
-_NEARLY_REACHED = 1.2  # times the highest reading: this near, the shape hardly bears on the limit
+_NEARLY_REACHED = 1.1  # times the highest reading: this near, the shape hardly bears on the limit
 _FAR = 1.5  # times the highest reading: beyond this, the limit comes from the shape alone
 _DOUBTFUL_SHAPE = {"poor_shape", "several_waves", "no_plateau"}
 
