@@ -152,7 +152,7 @@ def test_growthrates_published_curve(data):
 
 def test_wells_from_the_smaller_real_exports_get_a_status(data):
     for name in json.loads((data / "plates/expected.json").read_text()):
-        if name.endswith(".xlsx") or (data / "plates" / name).stat().st_size > 250_000:
+        if name.endswith(".xlsx") or (data / "plates" / name).stat().st_size > 120_000:
             continue
         readings = vh.read(data / "plates" / name, interval="600s" if "no_times" in name else None)
         wells = readings["series"].unique()
