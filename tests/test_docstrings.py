@@ -2,16 +2,13 @@ import doctest
 import inspect
 
 import pytest
+from matplotlib import pyplot
 
 import verhulst as vh
 
-NUMERICAL = ("fitting", "uncertainty", "selection", "dynamics", "models")
 PUBLIC = {name: getattr(vh, name) for name in vh.__all__}
-FUNCTIONS = [
-    name
-    for name, thing in PUBLIC.items()
-    if inspect.isfunction(thing) and thing.__module__.split(".")[1] in NUMERICAL
-]
+PUBLIC |= {f"plot.{name}": getattr(vh.plot, name) for name in vh.plot.__all__}
+FUNCTIONS = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
 
 
 @pytest.mark.parametrize(
@@ -23,6 +20,7 @@ def test_the_example_gives_what_it_shows(name, tmp_path, monkeypatch):
         PUBLIC[name].__doc__, dict(PUBLIC), name, None, None
     )
     failed, attempted = doctest.DocTestRunner().run(example)
+    pyplot.close("all")
     assert attempted
     assert not failed
 

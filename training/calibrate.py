@@ -26,7 +26,7 @@ from verhulst.forecasting.distribution import Distribution
 from verhulst.forecasting.quantiles import SCORES, normal_scores, rows_at
 
 _WANTED = normal_scores(np.array(CALIBRATED))
-UNCALIBRATED = Calibration(tuple(_WANTED), tuple(_WANTED))
+UNCALIBRATED = Calibration(*[tuple(_WANTED)] * 3)
 
 
 class Trial(NamedTuple):
@@ -46,14 +46,16 @@ def trials(cases: Iterable[Case]) -> list[Trial]:
 
 
 def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
-    """A row for each later reading: where it fell among the network's quantiles, as a normal
-    score, and a weight that counts every case of a source alike, and every source."""
+    """A row for each later reading and each plateau: where it fell among the network's quantiles,
+    as a normal score, and a weight that counts every case of a source alike, and every source."""
     rows = []
     for number, (case, distribution) in enumerate(tried):
-        table = replace(distribution, calibration=UNCALIBRATED).readings(case.later_t, SCORES)
-        scores = [_score_of(y, column) for y, column in zip(case.later_y, table.T, strict=True)]
-        for stretch in Calibration._fields:
-            part = scores[getattr(case, stretch)]
+        raw = replace(distribution, calibration=UNCALIBRATED)
+        columns = raw.readings(case.later_t, SCORES).T
+        later = [_score_of(y, column) for y, column in zip(case.later_y, columns, strict=True)]
+        plateau = [] if np.isnan(case.plateau) else [_score_of(case.plateau, raw.limit)]
+        parts = {"near": later[case.near], "far": later[case.far], "limit": plateau}
+        for stretch, part in parts.items():
             rows += [(stretch, case.source, number, score, 1 / len(part)) for score in part]
     frame = pd.DataFrame(rows, columns=["stretch", "source", "case", "score", "weight"])
     cases = frame.groupby(["stretch", "source"])["case"].transform("nunique")
@@ -61,20 +63,25 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
 
 
 def _score_of(value: float, quantiles: Floats) -> float:
-    return float(np.interp(value, quantiles, SCORES))
+    finite = np.isfinite(quantiles)
+    return float(np.interp(value, quantiles[finite], SCORES[finite]))
 
 
 def fit_calibration(surprised: pd.DataFrame) -> Calibration:
     """Quantile recalibration: for each probability, the score that real readings fell below with
-    that probability."""
+    that probability. Only series that levelled off show their limit, and they understate how far
+    the rest go, so the limit's intervals are widened about its median and never moved or narrowed."""
 
-    def taken(stretch: str) -> tuple[float, ...]:
+    def quantiles(stretch: str, probabilities: Floats, unsigned: bool = False) -> Floats:
         rows = surprised[surprised["stretch"] == stretch]
         scores, weights = rows["score"].to_numpy(), rows["weight"].to_numpy()
-        found = np.quantile(scores, CALIBRATED, weights=weights, method="inverted_cdf")
-        return tuple(np.round(found, 2).tolist())
+        scores = np.abs(scores) if unsigned else scores
+        return np.quantile(scores, probabilities, weights=weights, method="inverted_cdf")
 
-    return Calibration(*map(taken, Calibration._fields))
+    wanted = np.array(CALIBRATED)
+    widths = np.maximum(quantiles("limit", np.abs(2 * wanted - 1), True), np.abs(_WANTED))
+    taken = quantiles("near", wanted), quantiles("far", wanted), np.sign(_WANTED) * widths
+    return Calibration(*(tuple(np.round(each, 2).tolist()) for each in taken))
 
 
 def main() -> None:

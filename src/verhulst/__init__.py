@@ -28,6 +28,8 @@ _HOMES = {
     "sample": "uncertainty.sampling",
     "simulate": "dynamics.simulate",
     "equilibria": "dynamics.equilibria.find",
+    "Equilibrium": "dynamics.equilibria.equilibrium",
+    "Bifurcation": "dynamics.bifurcation.diagram",
     "behaviour": "dynamics.behaviour",
     "define_flow": "models.flow",
     "bifurcation": "dynamics.bifurcation.diagram",
@@ -49,9 +51,11 @@ if _TYPE_CHECKING:
     from verhulst.classroom import plot_logistic_fit as plot_logistic_fit
     from verhulst.diagnostics.finding import Finding as Finding
     from verhulst.dynamics.behaviour import behaviour as behaviour
+    from verhulst.dynamics.bifurcation.diagram import Bifurcation as Bifurcation
     from verhulst.dynamics.bifurcation.diagram import bifurcation as bifurcation
     from verhulst.dynamics.bifurcation.diagram import lyapunov as lyapunov
     from verhulst.dynamics.bifurcation.doubling import period_doublings as period_doublings
+    from verhulst.dynamics.equilibria.equilibrium import Equilibrium as Equilibrium
     from verhulst.dynamics.equilibria.find import equilibria as equilibria
     from verhulst.dynamics.simulate import simulate as simulate
     from verhulst.fitting.batch.fit_many import fit_many as fit_many

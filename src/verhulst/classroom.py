@@ -160,8 +160,25 @@ def plot_logistic_fit(
     save: PathLike | bool | None = "logistic_growth_analysis.png",
     show: bool = True,
 ) -> Any:
-    """The four-panel figure, carried `future_steps` units of time past the data. Unlike the
-    functions of `vh.plot`, it is saved and shown, unless `save` or `show` is False."""
+    """The four-panel figure. Unlike the functions of `vh.plot`, this saves and shows it.
+
+    Args:
+        t_data, N_data: The times and the readings.
+        model: A LogisticGrowth that has been fitted, or given its parameters.
+        future_steps: How far past the data to draw, in units of time.
+        title: Of the whole figure.
+        save: Where to write it, or False.
+        show: Whether to show it.
+
+    Returns:
+        The Matplotlib figure.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> model, N = vh.LogisticGrowth(), [1, 2, 5, 12, 27, 50, 73, 88]
+        >>> estimates = model.fit_nonlinear(range(8), N)
+        >>> figure = vh.plot_logistic_fit(range(8), N, model, 3, save=False, show=False)
+    """
     from verhulst.plot import canvas, overview, style
 
     r, K, _, _ = model._curve()

@@ -1,5 +1,6 @@
 import itertools
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -9,6 +10,7 @@ import pytest
 from known import CENSUS, HOSTILE, YEARS, T, gompertz, logistic, noisy, tidy
 
 import verhulst as vh
+from verhulst.plot import canvas
 
 
 @pytest.fixture(autouse=True)
@@ -114,3 +116,29 @@ def test_chinese_labels_use_an_installed_font():
         warnings.simplefilter("error", UserWarning)  # as for a missing glyph
         ax.figure.canvas.draw()
     assert ax.get_ylabel() == "酵母"
+
+
+def test_threads_draw_at_once_and_leave_matplotlib_as_it_was(tmp_path):
+    analysis, before = vh.analyze(YEARS, CENSUS), dict(mpl.rcParams)
+
+    def draw(number):
+        path = tmp_path / f"{number}.{('svg', 'pdf')[number % 2]}"
+        canvas.save(vh.plot.fit(analysis), path)
+        return path.read_bytes()
+
+    with ThreadPoolExecutor(3) as pool:
+        drawn = list(pool.map(draw, range(6)))
+    assert (dict(mpl.rcParams), plt.get_fignums()) == (before, [])
+    assert len(set(drawn)) == 2
+
+
+def test_a_figure_of_the_main_thread_is_known_to_pyplot():
+    assert vh.plot.fit(vh.fit(YEARS, CENSUS)).figure is plt.gcf()
+
+
+def test_the_fit_panel_draws_the_forecasts_intervals():
+    analysis = vh.analyze(YEARS, CENSUS, until=1950)
+    ax, last = vh.plot.fit(analysis), analysis.forecast().iloc[-1]
+    outer = ax.collections[0].get_paths()[0].vertices
+    assert set(outer[outer[:, 0] == 1950, 1]) == {last["low"], last["high"]}
+    assert line(ax, "median").get_ydata()[-1] == last["value"]

@@ -1,3 +1,4 @@
+import io
 import pickle
 
 import numpy as np
@@ -51,5 +52,19 @@ def test_an_undetermined_k_is_given_no_number(tmp_path):
     vh.report(analysis, tmp_path / "r.md")
     for text in (repr(analysis), (tmp_path / "r.md").read_text()):
         assert numbers.number(analysis.fit.params["K"], 3) not in text
-        assert "no sign of slowing" in text
+        assert "still growing exponentially" in text
         assert "do not determine the inflection" in text
+
+
+@pytest.mark.parametrize("encoding", ["cp936", "cp932", "cp1252", "ascii"])
+def test_a_result_prints_in_any_code_page(encoding, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr("sys.stdout", stream)
+    print(vh.fit(YEARS, CENSUS), repr(vh.analyze(T, np.exp(T / 8))), flush=True)
+    assert "187.6" in stream.buffer.getvalue().decode(encoding)
+
+
+def test_a_fit_prints_to_a_chinese_stream_that_is_not_standard_output():
+    stream = io.TextIOWrapper(io.BytesIO(), "cp936")
+    print(vh.fit(YEARS, CENSUS), vh.fit(T, np.exp(T / 8)), file=stream, flush=True)
+    assert "187.6 ± 5.7" in stream.buffer.getvalue().decode("cp936")

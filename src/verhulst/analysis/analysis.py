@@ -118,12 +118,14 @@ def analyze(
     """Fit a model, and say where the series is going and how far to trust that.
 
     Args:
-        t, y, model: As for `fit`, like the keywords from `errors` on.
+        t, y, model: As for `fit`.
         level: The confidence level of the limit and the forecast.
         until: How far the forecast in figures and reports runs.
         ceiling: A level that the series cannot pass, such as 100 for a percentage.
         drop_outliers: Refit without the outliers. The findings list them.
         seed: For intervals that are simulated.
+        errors, increments, robust, fixed, start, bounds, sigma, baseline, origin, pairs: As for
+            `fit`. An upper bound on K is a ceiling too.
 
     Returns:
         The fit, the limit, the findings and the forecast.

@@ -137,10 +137,23 @@ def analyze_many(
     executor: Any = None,
     **options: Any,
 ) -> Analyses:
-    """`analyze` for each series of a table of `series`, `t` and `value`, such as `read` gives.
+    """`analyze` for each series of a table. One that cannot be fitted does not stop the others.
 
-    A series that cannot be fitted gets a `status` in `.table` and does not stop the others.
-    `executor` is as for `fit_many`, and `options` are the keywords of `fit` but `sigma`."""
+    Args:
+        tidy: A table of `series`, `t` and `value`, such as `read` gives.
+        model, level, until, ceiling, drop_outliers, seed: As for `analyze`.
+        executor: As for `fit_many`.
+        **options: The keywords of `fit`, but for `sigma`.
+
+    Returns:
+        An Analysis by series name. Its `table` has a row, with a `status`, for every series.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> table = {"day": [1, 2, 3, 4, 5], "a": [1, 3, 6, 8, 9], "b": [2, 2, 2, 2, 2]}
+        >>> vh.analyze_many(vh.read(table)).table["status"].tolist()
+        ['ok', 'no_growth']
+    """
     request = Request(model, FitOptions.of(options), level, until, drop_outliers, seed, ceiling)
     return run_many(request, tidy, executor)
 

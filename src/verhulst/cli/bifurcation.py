@@ -21,7 +21,7 @@ _EXAMPLE = "r=2.5:4"
 
 
 @dataclass(frozen=True)
-class Picture:
+class Drawing:
     """How to draw the diagram."""
 
     plot: Annotated[
@@ -44,7 +44,7 @@ def command(
             help="One range, as r=2.5:4 or r=2.5:4:COUNT, and a number for each other parameter.",
         ),
     ],
-    picture: Picture,
+    drawing: Drawing,
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="Write the numbers as .csv.")
     ] = None,
@@ -56,10 +56,10 @@ def command(
     ] = 100,
 ) -> None:
     """Sweep a parameter of a map: equilibria, cycles and chaos."""
-    for path, suffixes in ((picture.plot, FIGURE_SUFFIXES), (out, (".csv",))):
+    for path, suffixes in ((drawing.plot, FIGURE_SUFFIXES), (out, (".csv",))):
         if path is not None:
             check_output(path, suffixes)
-    levels, given = _levels(picture), _parameters(parameters)
+    levels, given = _levels(drawing), _parameters(parameters)
     from verhulst.dynamics.bifurcation.diagram import bifurcation
     from verhulst.reporting.map_sweep import sweep_lines
 
@@ -68,8 +68,8 @@ def command(
     print("\n".join(sweep_lines(result)))
     if out is not None:
         _write(result, out)
-    if picture.plot is not None:
-        _draw(result, picture.plot, levels, picture.dpi)
+    if drawing.plot is not None:
+        _draw(result, drawing.plot, levels, drawing.dpi)
 
 
 def _parameters(words: list[str]) -> dict[str, Any]:
@@ -102,10 +102,10 @@ def _ends(name: str, text: str) -> tuple[float, float]:
     return low, high
 
 
-def _levels(picture: Picture) -> tuple[float, float] | None:
-    if picture.ylim is not None and picture.plot is None:
+def _levels(drawing: Drawing) -> tuple[float, float] | None:
+    if drawing.ylim is not None and drawing.plot is None:
         raise InputError("--ylim applies to the diagram. Add --plot FILE.")
-    return None if picture.ylim is None else _ends("--ylim", picture.ylim)
+    return None if drawing.ylim is None else _ends("--ylim", drawing.ylim)
 
 
 def _write(result: "Bifurcation", path: Path) -> None:

@@ -18,7 +18,7 @@ from verhulst.common.files import (
     check_output,
     check_sheet,
 )
-from verhulst.workflow.settings import Batch, Help, Input, Modelling, Question, Wording
+from verhulst.workflow.settings import Batching, Help, Input, Modelling, Question, Wording
 
 if TYPE_CHECKING:
     from verhulst.workflow.outcomes import Outcome
@@ -44,7 +44,7 @@ class Outputs:
         endings = TABLE_SUFFIXES, TABLE_SUFFIXES[:2], FIGURE_SUFFIXES, REPORT_SUFFIXES
         return [(path, allowed) for path, allowed in zip(paths, endings, strict=True) if path]
 
-    def check(self, inputs: Sequence[str], question: Question, batch: Batch) -> None:
+    def check(self, inputs: Sequence[str], question: Question, batch: Batching) -> None:
         """Refuse a wrong output before any work is done."""
         sources = ["/dev/stdin" if each == "-" else each for each in inputs]
         paths = [check_output(path, endings, sources).resolve() for path, endings in self.files]
@@ -66,7 +66,7 @@ def command(
     modelling: Modelling,
     outputs: Outputs,
     wording: Wording,
-    batch: Batch,
+    batch: Batching,
     given: Input,
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""

@@ -1,5 +1,5 @@
 """Real series surprise more often than simulated ones. This table says which of the network's
-quantiles of a reading to take for each that is wanted.
+quantiles to take for each that is wanted.
 
 `python -m training.calibrate` writes it."""
 
@@ -23,6 +23,7 @@ class Calibration(NamedTuple):
 
     near: tuple[float, ...]
     far: tuple[float, ...]
+    limit: tuple[float, ...]
 
     def for_readings(self, ahead: Floats) -> Floats:
         """A row for each of SCORES, and a column for each horizon, given in records."""
@@ -30,6 +31,9 @@ class Calibration(NamedTuple):
         return np.outer(_at_scores(self.near), 1 - distance) + np.outer(
             _at_scores(self.far), distance
         )
+
+    def for_limit(self) -> Floats:
+        return _at_scores(self.limit)
 
 
 @functools.lru_cache(maxsize=8)

@@ -141,7 +141,8 @@ class Distribution:
     def _free_limit(self) -> Floats:
         """Before any ceiling."""
         given, y = self.conditions, self.history.y
-        quantiles = self._values(extended(SCORES, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
+        scores = self.calibration.for_limit()
+        quantiles = self._values(extended(scores, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
         if given.turned:  # nothing says whether it will return or go on
             bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
             median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))

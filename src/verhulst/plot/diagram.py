@@ -33,10 +33,21 @@ _EXPONENTS = 1600
 
 @styled
 def bifurcation(result: Bifurcation, ax: Any = None) -> Any:
-    """Draw the result of `vh.bifurcation`, and return the two axes.
+    """Draw the result of `vh.bifurcation`.
 
     The image is worked out afresh for the view and the resolution at which it is shown or saved,
-    so it stays sharp under any zoom. Given one axes and not two, it draws the image alone.
+    so it stays sharp under any zoom.
+
+    Args:
+        result: From `vh.bifurcation`.
+        ax: Two axes, or one for the image alone. By default, those of a new figure.
+
+    Returns:
+        An array of the axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> diagram, exponents = vh.plot.bifurcation(vh.bifurcation("logistic-map", r=[3, 3.5, 4]))
     """
     if not isinstance(result, Bifurcation):
         raise InputError("plot.bifurcation draws what vh.bifurcation returns.")

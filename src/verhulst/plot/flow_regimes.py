@@ -20,7 +20,22 @@ def harvest_fold(
     r: float, K: float, H: float | None = None, E: float = 0.0, ax: Axes | None = None
 ) -> Axes:
     """Draw the equilibria against the quota. They meet at the largest sustainable one, beyond
-    which there is none. `H` marks a quota."""
+    which there is none.
+
+    Args:
+        r: The growth rate.
+        K: The carrying capacity.
+        H: A quota to mark.
+        E: The harvesting effort.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.harvest_fold(r=1, K=100, H=20)
+    """
     p = flow_parameters(harvest.MODEL, {"r": r, "K": K, "H": H or 0, "E": E}, need_start=False)
     largest = float(derive(harvest.MODEL, p[None])["largest_quota"][0])
     if not largest:
@@ -65,7 +80,20 @@ _LEFT_OF: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 8}
 @styled
 def delay_amplitude(r: float, K: float, tau: Any = None, ax: Axes | None = None) -> Axes:
     """Draw the highest and lowest level of the delayed logistic's long run against the delay.
-    `tau` is the delays to show, or one delay to mark."""
+
+    Args:
+        r: The growth rate.
+        K: The carrying capacity.
+        tau: The delays to show, or one delay to mark.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.delay_amplitude(r=1, K=100, tau=[1, 2])
+    """
     asked = np.sort(as_column([] if tau is None else tau, "tau"))
     for each in asked[[0, -1]] if asked.size else [0.0]:
         r, K = flow_parameters(delay.MODEL, {"r": r, "K": K, "tau": each}, False)[:2].tolist()

@@ -21,7 +21,19 @@ _MARKERS = "os^Dv"
 
 @styled
 def trajectories(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw what `simulate` gives: each state against time."""
+    """Draw what `simulate` gives: each state against time.
+
+    Args:
+        frame: From `simulate`.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.trajectories(vh.simulate("harvest", range(9), r=1, K=100, N0=50, H=20))
+    """
     _require_table(frame, "trajectories")
     if "path" in frame or {"low", "high", "mean"} <= set(frame.columns):
         return fan(frame, ax=ax)
@@ -37,7 +49,21 @@ def trajectories(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 @styled
 def fan(frame: pd.DataFrame, threshold: float | None = None, ax: Axes | None = None) -> Axes:
-    """Draw what `simulate` gives for the stochastic logistic: the median, bands and a few paths."""
+    """Draw what `simulate` gives for the stochastic logistic: the median, bands and a few paths.
+
+    Args:
+        frame: From `simulate`.
+        threshold: A level to mark, such as that of extinction.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> given = {"r": 1, "K": 100, "N0": 5, "sigma": 0.2, "paths": 20}
+        >>> ax = vh.plot.fan(vh.simulate("stochastic-logistic", range(9), **given))
+    """
     _require_table(frame, "fan")
     if not ("path" in frame or "low" in frame):
         raise InputError('plot.fan draws what simulate returns for "stochastic-logistic".')

@@ -32,7 +32,20 @@ def has_straight_line(fit: Fit) -> bool:
 
 @styled
 def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
-    """The readings on the axes that straighten the model. Any not between 0 and K are left out."""
+    """The readings on the axes that straighten the model. Any not between 0 and K are left out.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.straight_line(analysis)
+    """
     assessment = assessment_of(result)
     estimate = assessment.estimate
     fit, problem = assessment.fit, estimate.problem

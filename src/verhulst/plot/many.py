@@ -112,7 +112,20 @@ def _placed(t: Floats, y: Floats, box: Box, ranges: Ranges) -> Floats:
 @styled
 def series_grid(result: Analyses, ax: Axes | None = None) -> Axes:
     """The first 48 series, each on its own axes with its highest value written in. The fit is
-    orange where the limit is not determined. A forecast's prediction interval is green."""
+    orange where the limit is not determined. A forecast's prediction interval is green.
+
+    Args:
+        result: From `analyze_many`.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> table = {"day": [1, 2, 3, 4, 5], "a": [1, 3, 6, 8, 9], "b": [2, 3, 5, 8, 9]}
+        >>> ax = vh.plot.series_grid(vh.analyze_many(vh.read(table)))
+    """
     require_many(result)
     names = list(result._outcomes)[:SERIES_A_PAGE]
     columns = min(_COLUMNS, math.ceil(math.sqrt(1.5 * len(names))))

@@ -30,7 +30,20 @@ _FARTHEST = 10.0
 @styled
 def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> Axes:
     """Draw each reading against the one before, under one fitted map or several. The maps run on
-    past the data, far enough to show which go negative."""
+    past the data, far enough to show which go negative.
+
+    Args:
+        fits: A Fit of a map, or several to the same readings.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> beetles = [4, 25, 63, 147, 285, 345, 361, 405]
+        >>> ax = vh.plot.next_against_current(vh.fit(range(8), beetles, "ricker"))
+    """
     many = list(fits) if isinstance(fits, Iterable) else [fits]
     problems = [_problem(fit) for fit in many]
     if not problems:

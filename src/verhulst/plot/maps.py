@@ -32,7 +32,19 @@ _STROKES = ("-", "--", ":")
 
 @styled
 def orbit(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw what `simulate` gives for a map, with a line for each set of parameters."""
+    """Draw what `simulate` gives for a map, with a line for each set of parameters.
+
+    Args:
+        frame: From `simulate`.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.orbit(vh.simulate("logistic-map", range(20), r=3.2, N0=0.1))
+    """
     if not (isinstance(frame, pd.DataFrame) and {"t", "N"} <= set(frame.columns)):
         raise InputError("plot.orbit draws what simulate returns for a map: columns t and N.")
     ax, names = axes(ax), [name for name in frame.columns if name not in ("t", "N")]
@@ -59,7 +71,15 @@ def cobweb(model: Any, steps: int = 50, ax: Axes | None = None, **parameters: An
     Args:
         model: A map's name, or a function such as `lambda N, r: r*N*(1 - N)`.
         steps: How many steps to trace.
+        ax: The axes to draw on. By default, those of a new figure.
         **parameters: A number for each. N0 is optional.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.cobweb("logistic-map", r=3.2, N0=0.1)
     """
     found, steps = find_map(model, parameters), as_count(steps, "steps")
     if steps > _MOST_WEB:

@@ -25,7 +25,20 @@ _FILLS = {"stable": "full", "half-stable": "right"}
 @styled
 def phase_line(model: Any, ax: Axes | None = None, **parameters: Any) -> Axes:
     """Draw the rate of change of a model with one state against that state, with its equilibria
-    and the direction of change. Under harvest, growth and harvest are drawn too."""
+    and the direction of change. Under harvest, growth and harvest are drawn too.
+
+    Args:
+        model: A curve or a flow with one state.
+        ax: The axes to draw on. By default, those of a new figure.
+        **parameters: The model's parameters, as for `simulate`.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> ax = vh.plot.phase_line("harvest", r=1, K=100, H=20)
+    """
     found = _continuous(model, parameters)
     if len(found.states) > 1:
         raise InputError(f"{found.name} has several states. Draw its phase_portrait.")
@@ -54,7 +67,21 @@ def phase_line(model: Any, ax: Axes | None = None, **parameters: Any) -> Axes:
 def phase_portrait(model: Any, ax: Axes | None = None, **parameters: Any) -> Axes:
     """Draw one state against another, with the flow's direction, nullclines and equilibria, and
     the path from the starting values if they are given. An epidemic shows the infected against
-    the susceptible, and the delay equation N against its value one delay earlier."""
+    the susceptible, and the delay equation N against its value one delay earlier.
+
+    Args:
+        model: A flow with several states, or a delay.
+        ax: The axes to draw on. By default, those of a new figure.
+        **parameters: The model's parameters, as for `simulate`.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> rates = {"alpha": 1, "beta": 0.1, "gamma": 1, "delta": 0.1}
+        >>> ax = vh.plot.phase_portrait("predator-prey", **rates)
+    """
     found = _continuous(model, parameters)
     if not _has_portrait(found):
         raise InputError(f"{found.name} has one state. Draw its phase_line.")

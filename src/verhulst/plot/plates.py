@@ -84,7 +84,22 @@ def _in_order(names: list[Any]) -> _Grid:
 @styled
 def plate(result: Analyses, ax: Axes | None = None) -> Axes:
     """Every well's readings and fit where it sits, on common axes. The fit is orange where the
-    limit is not determined, and absent where the well did not grow."""
+    limit is not determined, and absent where the well did not grow.
+
+    Args:
+        result: From `analyze_plate`.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> run = vh.simulate("logistic", range(24), r=0.5, K=1, N0=0.02)
+        >>> wells = {"hour": run["t"], "A1": run["N"], "A2": 0.9 * run["N"]}
+        >>> plate = vh.analyze_plate(vh.read(wells).assign(strain="WT"), blank="none")
+        >>> ax = vh.plot.plate(plate)
+    """
     grid = _grid(result)
     ax = grid.axes(ax)
     t, y = map(
@@ -132,7 +147,23 @@ def _titled(result: Analyses, quantity: str) -> str:
 
 @styled
 def heat_map(result: Analyses, quantity: str = "log_rate", ax: Axes | None = None) -> Axes:
-    """Any numeric column of the plate's table, by well. A well that has no value is grey."""
+    """Any numeric column of the plate's table, by well. A well that has no value is grey.
+
+    Args:
+        result: From `analyze_plate`.
+        quantity: A numeric column of its table.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> run = vh.simulate("logistic", range(24), r=0.5, K=1, N0=0.02)
+        >>> wells = {"hour": run["t"], "A1": run["N"], "A2": 0.9 * run["N"]}
+        >>> plate = vh.analyze_plate(vh.read(wells).assign(strain="WT"), blank="none")
+        >>> ax = vh.plot.heat_map(plate, "K")
+    """
     grid, values = _grid(result), _column(result, quantity)
     ax, cells = grid.axes(ax, extra=1.0), np.full((len(grid.rows), len(grid.columns)), np.nan)
     present = cells.copy()
@@ -169,7 +200,24 @@ def replicates(
     ax: Axes | None = None,
     by: str | Sequence[str] | None = None,
 ) -> Axes:
-    """A quantity in each well, by condition, with the mean and its interval."""
+    """A quantity in each well, by condition, with the mean and its interval.
+
+    Args:
+        result: From `analyze_plate`.
+        quantity: A numeric column of its table.
+        ax: The axes to draw on. By default, those of a new figure.
+        by: The labels that make a condition, as for `Plate.conditions`.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> run = vh.simulate("logistic", range(24), r=0.5, K=1, N0=0.02)
+        >>> wells = {"hour": run["t"], "A1": run["N"], "A2": 0.9 * run["N"]}
+        >>> plate = vh.analyze_plate(vh.read(wells).assign(strain="WT"), blank="none")
+        >>> ax = vh.plot.replicates(plate, "K")
+    """
     if not isinstance(result, Plate):
         raise InputError(
             f"replicates draws the result of analyze_plate, not {type(result).__name__}."

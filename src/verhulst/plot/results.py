@@ -29,7 +29,20 @@ from verhulst.plot.style import (
 @styled
 def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The readings and the fitted model. For a curve, K and the inflection are marked, and an
-    analysis with `until` has its forecast."""
+    analysis with `until` has its forecast.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.fit(analysis)
+    """
     assessment = assessment_of(result)
     kind = assessment.estimate.model.kind
     if kind in ("flow", "map"):
@@ -41,7 +54,20 @@ def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 
 @styled
 def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
-    """Reading minus fit, in time; for a map, against the current value."""
+    """Reading minus fit, in time; for a map, against the current value.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.residuals(analysis)
+    """
     found = assessment_of(result).fit
     problem, series, ax = estimate_of(found).problem, estimate_of(found).data, axes(ax)
     residuals = np.empty(series.y.size)
@@ -76,7 +102,20 @@ def has_phase_plane(found: Fit) -> bool:
 @styled
 def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The rate of change against the level, with the equilibria; a flow's phase portrait; or a
-    map's cobweb."""
+    map's cobweb.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.phase_plane(analysis)
+    """
     assessment = assessment_of(result)
     kind = assessment.estimate.model.kind
     if kind in ("flow", "map"):
@@ -92,7 +131,20 @@ def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 
 @styled
 def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
-    """A curve's rate of change in time, with the changes between readings."""
+    """A curve's rate of change in time, with the changes between readings.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.growth_rate(analysis)
+    """
     assessment = assessment_of(result)
     if assessment.estimate.model.kind in ("flow", "map"):
         raise InputError("growth_rate is for a curve. For a flow or a map, draw phase_plane.")
@@ -103,7 +155,21 @@ def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 
 @styled
 def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> Axes:
-    """The readings, and the forecast as a fan. A fan that would dwarf them runs off the top."""
+    """The readings, and the forecast as a fan. A fan that would dwarf them runs off the top.
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: The axes to draw on. By default, those of a new figure.
+        t: The times to forecast, as for `Analysis.forecast`.
+
+    Returns:
+        The axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> ax = vh.plot.forecast(analysis, t=range(9, 15))
+    """
     assessment = assessment_of(result)
     problem, ax = assessment.estimate.problem, axes(ax)
     tables = fans.fan_tables(assessment, t)
@@ -134,7 +200,21 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
 @styled
 def overview(result: Fit | Analysis, ax: Any = None) -> Any:
     """Up to four panels: the fit, residuals, the phase plane, and the growth rate in time (for a
-    flow or a map, the forecast). `ax` may be four axes."""
+    flow or a map, the forecast).
+
+    Args:
+        result: A Fit or an Analysis.
+        ax: Four axes. By default, those of a new figure.
+
+    Returns:
+        An array of the axes drawn on.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
+        >>> len(vh.plot.overview(analysis))
+        4
+    """
     assessment = assessment_of(result)
     found, dynamic = assessment.fit, assessment.estimate.model.kind in ("flow", "map")
     chosen: list[tuple[str, Any]] = [("Fit", fit)]

@@ -22,7 +22,7 @@ from verhulst.reporting.document import Block, Document, Heading, Paragraph, Pic
 from verhulst.reporting.methods import Origin, method_blocks
 from verhulst.reporting.plates import condition_tables
 from verhulst.reporting.sections import single_blocks
-from verhulst.reporting.voice import Voice
+from verhulst.reporting.voice import Context, Voice
 
 _WRITERS = dict(zip(REPORT_SUFFIXES, ("html", "markdown", "latex"), strict=True))
 _MOST_PAGES = 10  # of small plots
@@ -47,17 +47,25 @@ def report(
     result: Any,
     path: PathLike,
     *,
-    context: str | None = None,
+    context: Context | None = None,
     unit: str | None = None,
     time_unit: str | None = None,
 ) -> None:
-    """Write a report of a Fit, an Analysis, many analyses, a plate, or a table from `fit_many`.
+    """Write a report, with its figures, methods and references.
 
     Args:
+        result: A Fit, an Analysis, many analyses, a plate, or a table from `fit_many`.
         path: Ends in .html for one page that needs nothing else, or in .md or .tex, whose figures
             go in a folder beside it.
         context: "population", "epidemic", "market" or "culture", for the wording.
         unit, time_unit: Of the values and of the times, such as "million" and "year".
+
+    Returns:
+        Nothing. The file is written whole or not at all.
+
+    Examples:
+        >>> import verhulst as vh
+        >>> vh.report(vh.analyze(range(8), [1, 2, 5, 12, 27, 50, 73, 88]), "growth.md")
     """
     write_report(result, path, Voice(unit, time_unit, context), Origin())
 

@@ -1,13 +1,15 @@
 """The units and the field in which a result is worded."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from verhulst.common import numbers
 from verhulst.common.errors import Spelling, as_argument, unknown
 from verhulst.fitting.dataset import TIME_WORD
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
+
+Context = Literal["population", "epidemic", "market", "culture"]
 
 # What K and r are, and what happens at the inflection.
 MEANINGS = {

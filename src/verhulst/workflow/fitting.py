@@ -32,7 +32,7 @@ from verhulst.workflow.listener import Listener
 from verhulst.workflow.loading import load_for_fit, without_spreads
 from verhulst.workflow.outcomes import Analysed, Compared, Estimated, Linearized, Outcome
 from verhulst.workflow.readings import fit_options, one_series, tidy_readings, time_in
-from verhulst.workflow.settings import Batch, Input, Modelling, Question, Wording
+from verhulst.workflow.settings import Batching, Input, Modelling, Question, Wording
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Study:
     given: Input = field(default_factory=Input)
     modelling: Modelling = field(default_factory=Modelling)
     question: Question = field(default_factory=Question)
-    batch: Batch = field(default_factory=Batch)
+    batch: Batching = field(default_factory=Batching)
     wording: Wording = field(default_factory=Wording)
     listener: Listener = field(default_factory=Listener)
 

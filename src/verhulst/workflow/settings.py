@@ -112,7 +112,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Batching:
     """For many series, and for plates."""
 
     blank: Annotated[

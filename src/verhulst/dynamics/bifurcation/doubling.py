@@ -35,7 +35,7 @@ class Doublings:
     accumulation: float  # where the gaps, shrinking by that ratio, run out and chaos begins
 
 
-class _Cycle(NamedTuple):
+class _PeriodicOrbit(NamedTuple):
     value: float  # of the parameter
     period: int
     point: float
@@ -73,7 +73,7 @@ def period_doublings(model: Any, count: int = 10, **parameters: Any) -> Doubling
     for i in np.flatnonzero((periods[:-1] > 0) & (periods[1:] != periods[:-1])):
         # The last value with this period may be the doubling point itself.
         j = i - 1 if i and periods[i - 1] == periods[i] else i
-        seed = _Cycle(grid[j], int(periods[j]), settled.start[j], math.nan)
+        seed = _PeriodicOrbit(grid[j], int(periods[j]), settled.start[j], math.nan)
         cascade = _Follower(sweep_at, grid[-1]).cascade(seed, grid[i + 1] - grid[i])
         values = np.array(list(islice(cascade, count)))
         if values.size:
@@ -116,7 +116,7 @@ class _Follower:
     sweep_at: Callable[[float], Sweep]
     end: float
 
-    def cascade(self, cycle: _Cycle, move: float) -> Iterator[float]:
+    def cascade(self, cycle: _PeriodicOrbit, move: float) -> Iterator[float]:
         from scipy.optimize import brentq
 
         cycle = self._moved(cycle, cycle.value)
@@ -132,7 +132,9 @@ class _Follower:
             )
             cycle = self._doubled(self._moved(before, self._within(value, move)))
 
-    def _bracket(self, cycle: _Cycle, move: float) -> tuple[_Cycle, _Cycle] | None:
+    def _bracket(
+        self, cycle: _PeriodicOrbit, move: float
+    ) -> tuple[_PeriodicOrbit, _PeriodicOrbit] | None:
         """The cycle on either side of where its multiplier is -1, if it gets there."""
         for _ in range(_MOST_MOVES):
             if cycle.value == self.end or cycle.multiplier >= 1:
@@ -150,17 +152,17 @@ class _Follower:
     def _within(self, value: float, move: float) -> float:
         return min(value + move, self.end) if move > 0 else max(value + move, self.end)
 
-    def _margin(self, value: float, near: _Cycle) -> float:
+    def _margin(self, value: float, near: _PeriodicOrbit) -> float:
         return self._moved(near, value).multiplier + 1
 
-    def _moved(self, cycle: _Cycle, value: float) -> _Cycle:
+    def _moved(self, cycle: _PeriodicOrbit, value: float) -> _PeriodicOrbit:
         sweep = self.sweep_at(value)
         scale = np.maximum(np.abs(sweep.start), abs(cycle.point))
         on_cycle = replace(sweep, start=np.array([cycle.point]))
         solved, multiplier = solve_cycle(on_cycle, cycle.period, scale)
-        return _Cycle(value, cycle.period, float(solved.start[0]), float(multiplier[0]))
+        return _PeriodicOrbit(value, cycle.period, float(solved.start[0]), float(multiplier[0]))
 
-    def _doubled(self, unstable: _Cycle) -> _Cycle:
+    def _doubled(self, unstable: _PeriodicOrbit) -> _PeriodicOrbit:
         nudged = np.array([unstable.point * (1 + _NUDGE) + _LEAST_NUDGE])
         sweep, period = replace(self.sweep_at(unstable.value), start=nudged), 2 * unstable.period
         point = float(sweep.after(_TURNS_TO_SETTLE * period).start[0])
