@@ -70,7 +70,7 @@ def _score_of(value: float, quantiles: Floats) -> float:
 def fit_calibration(surprised: pd.DataFrame) -> Calibration:
     """Quantile recalibration: for each probability, the score that real readings fell below with
     that probability. Only series that levelled off show their limit, and they understate how far
-    the rest go, so the limit's intervals are widened about its median and never moved or narrowed."""
+    the rest go, so its intervals are widened about its median, and never moved or narrowed."""
 
     def quantiles(stretch: str, probabilities: Floats, unsigned: bool = False) -> Floats:
         rows = surprised[surprised["stretch"] == stretch]

@@ -52,7 +52,7 @@ def test_the_main_job(run, census, tmp_path):
     ]
     wanted += [
         "in 1911.6, at a level of 93.8, changing by 1.494 per year",
-        "Forecast, allowing for other shapes",
+        "95% prediction interval",
     ]
     assert [each for each in wanted if each not in out] == []
     assert out.splitlines()[-1].split()[:2] == ["1950", "145"]

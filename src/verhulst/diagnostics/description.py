@@ -39,7 +39,7 @@ class Description:
 
     @cached_property
     def trend(self) -> Trend:
-        return make_trend(self.history.t, self.history.y)
+        return make_trend(self.history)
 
     @cached_property
     def course(self) -> Course:

@@ -75,7 +75,7 @@ def about_shape(estimate: Estimate, described: Description, runs: str | None) ->
             "Growth is unchecked so far: an exponential fits as well as a curve with a limit.",
             "Use the exponential model for the rate and the doubling time: {model:exponential}.",
         )
-    elif described.unchecked == "linear" and estimate.model.limit:
+    elif described.unchecked == "linear" and described.sustained and estimate.model.limit:
         slope = np.polyfit(*described.history.means, 1)[0]
         unit = estimate.data.time_unit or "unit of time"
         yield Finding(

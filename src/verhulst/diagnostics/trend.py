@@ -14,8 +14,10 @@ from verhulst.fitting.dataset import means_by_time
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
+from verhulst.forecasting.history import History
 
 SHAPES = ("logistic", "richards")
+_RECENT, _FEWEST_RECENT, _FEWEST_STEADY = 0.25, 6, 4  # a share of the readings, and least counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +52,22 @@ def persistence(residuals: Floats) -> float:
     return float(np.clip(1 - np.sum(np.diff(residuals) ** 2) / (2 * total), 0, 1)) if total else 0.0
 
 
-def make_trend(t: Floats, y: Floats) -> Trend:
+def make_trend(history: History) -> Trend:
     """A flexible curve, plus the part of its residuals that persists. On a clean series of any
     shape that follows the readings; on a noisy one it follows the curve."""
+    t, y, (times, readings) = history.t, history.y, history.means
     fits = [try_fit(t, y, name, FitOptions(baseline=True)) for name in SHAPES]
     best = min(filter(None, fits), key=lambda fit: fit.aicc, default=None)
-    times, readings = means_by_time(t, y)
     if best is None:
         bends = np.diff(readings, 2) if times.size > 2 else np.diff(readings)
         noise = max(
             math.sqrt(np.mean(bends**2) / 6), float(np.std(y - np.interp(t, times, readings)))
         )
         return Trend(times, readings, readings, noise, noise)
-    residuals = means_by_time(t, best.residuals)[1]
+    residuals = readings - means_by_time(t, best.fitted)[1]
     lasting = persistence(residuals)
-    recent = max(6, t.size // 4)
-    changes = np.diff(readings)[-max(4, times.size // 4) :]
+    recent = max(_FEWEST_RECENT, int(_RECENT * t.size))
+    changes = np.diff(readings)[-max(_FEWEST_STEADY, int(_RECENT * times.size)) :]
     steady = bool((changes >= 0).all() or (changes <= 0).all())
     smooth = readings.copy() if steady else readings - (1 - lasting) * residuals
     # A median of three leaves a steady rise as it is, and removes a lone spike.

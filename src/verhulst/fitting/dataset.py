@@ -146,11 +146,9 @@ def make_dataset(
         refuse_infinite(times, "t")
         refuse_infinite(values, "y")
         timed = timed[~np.isnan(times)]
-    ready = complete and not np.count_nonzero(times[1:] < times[:-1])
+    ready = complete and not np.count_nonzero(times[1:] <= times[:-1])
     if not ready:
-        timed = timed[np.argsort(times[timed], kind="stable")]
-    if not np.diff(times[timed]).all():
-        timed = _ties_shuffled(timed, times, values)
+        timed = _in_order(timed, times, values)
     rows = timed if complete else timed[~np.isnan(values[timed])]
     all_t = times.copy() if ready else times[timed]
     return Dataset(
@@ -170,9 +168,9 @@ def make_dataset(
     )
 
 
-def _ties_shuffled(rows: Integers, times: Floats, values: Floats) -> Integers:
-    """Replicates in an order that owes nothing to the input's. Sorted by value they would show
-    runs in the residuals, so they are then shuffled, always in the same way."""
+def _in_order(rows: Integers, times: Floats, values: Floats) -> Integers:
+    """By time. Replicates get an order that owes nothing to the input's: sorted by value they would
+    show runs in the residuals, so they are then shuffled, always in the same way."""
     rows = rows[np.lexsort((values[rows], times[rows]))]
     return rows[np.lexsort((np.random.default_rng(0).random(rows.size), times[rows]))]
 

@@ -29,6 +29,10 @@ from verhulst.forecasting.quantiles import (
 
 _NETWORK_SCORES = normal_scores(np.array(network.PROBABILITIES))
 _TRUSTED = 1.0  # records: as far ahead as forecasts have been checked on real series
+_RETURN = (0.01, 0.5)  # records: when a series goes back to a known limit that it has passed
+_LONGEST_WAIT = 5.0  # times the rise so far; the simulator has few records with a longer one
+_ONSET = 0.1  # of the range
+_FEWEST_KEPT = 20  # readings, to show the noise
 _FURTHEST = 1e3  # records: a level that is not reached by then never is
 _POINTS_PER_KNOT, _POINTS_BEYOND = 8, 24  # of a path, between the network's horizons and past them
 _SHARPNESS = 3  # of the bend where a path meets a ceiling; at 1 it would slow from the start
@@ -66,7 +70,7 @@ class Distribution:
         if given.ceiling < math.inf and not given.falls:
             quantiles = _truncated(quantiles, given.ceiling)
         counted = self.history.of_amounts and self.history.nonnegative
-        floor = y[-1] if counted else given.floor  # a total keeps what it has
+        floor = y[-1] - y[0] if counted else given.floor  # a total keeps what it has
         return np.minimum(np.maximum(quantiles, floor), given.ceiling)
 
     def readings(self, t: Floats, scores: Floats) -> Floats:
@@ -100,7 +104,7 @@ class Distribution:
 
     @property
     def _span(self) -> float:
-        return float(self.history.t[-1] - self.history.t[0])
+        return float(self._encoding.horizons[0, -1] / REACH)
 
     @cached_property
     def _ahead(self) -> Floats:
@@ -109,7 +113,7 @@ class Distribution:
 
     @cached_property
     def _encoding(self) -> Encoding:
-        t, y = self.history.means
+        t, y = _without_a_long_wait(*self.history.means)
         kept = slice((t.size - 1) % (every := math.ceil(t.size / MOST_READINGS)), None, every)
         return encode([t[kept]], [y[kept]], [self.history.of_amounts])
 
@@ -148,9 +152,11 @@ class Distribution:
             median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))
             swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
             return np.asarray(np.where(SCORES > 0, np.maximum(quantiles, swing), swing))
-        if given.unchecked:
-            return _half_endless(quantiles, given.falls)
-        return quantiles
+        if given.falls:  # the network may be thinking of a rise yet to come
+            quantiles = np.minimum(
+                quantiles, np.maximum(self._free_paths[:, 0], self._free_paths[MEDIAN, 0])
+            )
+        return _half_endless(quantiles, given.falls) if given.unchecked else quantiles
 
     @cached_property
     def _paths(self) -> Floats:
@@ -186,7 +192,8 @@ class Distribution:
         bound = known | (SCORES >= 0)[:, None]
         left = np.where(bound & np.isfinite(room), room - gains[:, -1:], 0)
         left = left if known else np.where((SCORES > 0)[:, None], np.maximum(left, 0), left)
-        way = np.interp(np.log(self._ahead[1:]), np.log([_TRUSTED, REACH]), [0, 1])
+        stretch = _RETURN if known and room[MEDIAN] < 0 else (_TRUSTED, REACH)
+        way = np.interp(np.log(self._ahead[1:]), np.log(stretch), [0, 1])
         gains[:, 1:] += left * way**2 * (3 - 2 * way)
         onward = np.where(np.isinf(room), np.maximum(self._ahead / REACH, 1), 1)
         return np.asarray(start + gains * onward)
@@ -209,6 +216,16 @@ class Distribution:
             amounts = np.minimum(amounts, max(self.limit[-1] - total[-1], 0))
         fading = np.minimum(REACH / np.maximum(self._ahead, REACH), 1) ** 2
         return np.sort(amounts * np.where(np.isinf(self.limit)[:, None], 1, fading), axis=0)
+
+
+def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """When the record began says nothing of the rise, once it is long before."""
+    moved = np.flatnonzero(np.abs(y - np.median(y[: 1 + y.size // 2])) > _ONSET * np.ptp(y))
+    onset = t[max(moved[0] - 1, 0)] if moved.size else t[0]
+    first = min(
+        np.searchsorted(t, onset - _LONGEST_WAIT * (t[-1] - onset)), max(t.size - _FEWEST_KEPT, 0)
+    )
+    return t[first:], y[first:]
 
 
 def _half_endless(quantiles: Floats, falls: bool) -> Floats:

@@ -10,12 +10,14 @@ from verhulst.fitting.dataset import means_by_time
 from verhulst.fitting.periods import GAP, filled_amounts, period_lengths
 from verhulst.forecasting.seasons import Season, find_season
 
+_FEW, _NEIGHBOURS = 0.4, 4  # a share of the usual replicates, and the times that stand in
 _REVISIONS = 0.1  # of the positive amounts: negative ones that sum to less are corrections
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`t` is sorted, and may repeat. For amounts per period, `y` is their running total."""
+    """`t` is sorted, and may repeat. For amounts per period, `y` is their running total, from
+    the start of the first period."""
 
     t: Floats
     y: Floats
@@ -25,14 +27,25 @@ class History:
 
     @cached_property
     def means(self) -> tuple[Floats, Floats]:
-        """The distinct times, and the mean reading at each."""
-        return means_by_time(self.t, self.y)
+        """The distinct times, and the mean reading at each. A time with fewer replicates than
+        most is topped up from a line through its neighbours, or one odd fish would be a trend."""
+        times, means = means_by_time(self.t, self.y)
+        if times.size in (self.t.size, 2):
+            return times, means
+        counts = np.bincount(np.searchsorted(times, self.t))
+        usual, topped = np.median(counts), means.copy()
+        for i in np.flatnonzero(counts < _FEW * usual):
+            first = np.clip(i - _NEIGHBOURS // 2, 0, max(times.size - _NEIGHBOURS, 0))
+            near = slice(first, first + _NEIGHBOURS)
+            line = np.polyfit(times[near] - times[i], means[near], 1, w=np.sqrt(counts[near]))
+            topped[i] += (1 - counts[i] / usual) * (line[1] - means[i])
+        return times, topped
 
     @cached_property
     def scatter(self) -> float:
         """The standard deviation that one reading has beyond that of a mean of replicates. It is
         taken from the later times, since noise often grows with the level."""
-        times, means = self.means
+        times, means = means_by_time(self.t, self.y)
         if times.size == self.t.size:
             return 0.0
         which = np.searchsorted(times, self.t)
@@ -72,4 +85,5 @@ def history_of_amounts(t: Floats, y: Floats, ends: Floats, before: float) -> His
     if season and total[-1]:
         total *= actual.sum() / total[-1]
     nonnegative = -y[y < 0].sum() <= _REVISIONS * y[y > 0].sum()
-    return History(ends, before + total, bool(nonnegative), season, of_amounts=True)
+    t, total = np.append(ends[0] - lengths[0], ends), before + np.append(0, total)
+    return History(t, total, bool(nonnegative), season, of_amounts=True)

@@ -3,6 +3,7 @@
 The period is counted in steps, never in days or years, so the units of time do not matter."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ _LONGEST = 60  # steps: enough for the weeks of a year
 _FEWEST_CYCLES = 2.5
 _LEAST_ECHO = 0.3  # how far the autocorrelation must recover for a lag to be tested at all
 _NEAR_BEST = 0.7  # of the best echo: a shorter lag that does this well is the true period
+_BROAD = 0.15  # of a lag
+_MOST_CARRIED = 0.7  # more is the trend's own misfit, which says nothing against a season
 _CHANCE = 1e-5  # of finding a season in noise; small, because the lag was picked by looking
 _LEAST_SHARE = 0.25  # of the scatter about the trend, for a season to be worth taking out
 _LEAST_FACTOR = 0.05  # a reading is never divided by less, as on days when nothing is reported
@@ -44,28 +47,38 @@ class Season:
         return np.take(self.effects, phase.astype(int))
 
 
+class _Decomposition(NamedTuple):
+    effects: Floats
+    relative: bool
+    trend: Floats  # a moving average over one period
+    left: Floats  # after the trend and the season
+    phases: int  # that have a reading
+    share: float  # of the variance about the trend that the season accounts for
+
+
 def find_season(t: Floats, y: Floats) -> Season | None:
     """For distinct, sorted times. They may have gaps, but must otherwise be evenly spaced."""
     places = _on_a_grid(t)
     if places is None or not np.ptp(y):
         return None
     filled = np.interp(np.arange(places[-1] + 1), places, y)
-    period = _echo(filled)
-    if period is None:
+    echo = _echo(filled)
+    if echo is None:
         return None
-    window = np.convolve(np.ones(period), np.ones(2 - period % 2))  # centred, if even
-    trend, edge = np.convolve(filled, window / window.sum(), "valid"), window.size // 2
-    inside = (places >= edge) & (places < edge + trend.size)
-    phases, trend = places[inside] % period, trend[places[inside] - edge]
-    kinds = [False, True] if trend.min() >= 0 else [False]
-    fits = {kind: _effects(phases, y[inside] - trend, trend, period, kind) for kind in kinds}
-    relative = max(fits, key=lambda kind: fits[kind][1])
-    effects, share = fits[relative]
-    if not _is_significant(share, np.unique(phases).size, phases.size):
+    # A long and smooth season's echo is broad, so its neighbours are tried too.
+    periods = range(echo - int(_BROAD * echo), min(echo + int(_BROAD * echo), filled.size // 2) + 1)
+    kinds = (False, True) if filled.min() >= 0 else (False,)
+    best = max(
+        (_decomposed(places, filled, period, kind) for period in periods for kind in kinds),
+        key=lambda each: each.share,
+    )
+    if not _is_significant(best):
         return None
-    amplitude = float(np.ptp(effects) * (trend.mean() if relative else 1))
+    amplitude = float(np.ptp(best.effects) * (best.trend.mean() if best.relative else 1))
     step = float(t[-1] - t[0]) / places[-1]
-    return Season(float(t[0]), step, effects, relative, amplitude, float(np.ptp(trend)))
+    return Season(
+        float(t[0]), step, best.effects, best.relative, amplitude, float(np.ptp(best.trend))
+    )
 
 
 def _on_a_grid(t: Floats) -> Integers | None:
@@ -94,23 +107,29 @@ def _echo(y: Floats) -> int | None:
     return int(found[0]) if found.size else None
 
 
-def _effects(
-    phases: Integers, deviations: Floats, trend: Floats, period: int, relative: bool
-) -> tuple[Floats, float]:
-    """The mean deviation by phase, and the share of the variance that those account for."""
-    base = trend if relative else np.ones(trend.size)
+def _decomposed(places: Integers, filled: Floats, period: int, relative: bool) -> _Decomposition:
+    window = np.convolve(np.ones(period), np.ones(2 - period % 2))  # centred, if even
+    trend, edge = np.convolve(filled, window / window.sum(), "valid"), window.size // 2
+    places = places[(places >= edge) & (places < edge + trend.size)]
+    phases, trend = places % period, trend[places - edge]
+    deviations, base = filled[places] - trend, trend if relative else np.ones(trend.size)
     totals = np.bincount(phases, base, period)
-    effects = np.bincount(phases, deviations, period) / np.where(totals > 0, totals, np.inf)
-    effects -= effects[totals > 0].mean() * (totals > 0)
-    variance = np.sum(deviations**2)
-    left = np.sum((deviations - effects[phases] * base) ** 2)
-    return effects, float(1 - left / variance) if variance else 0.0
+    seen = totals > 0
+    effects = np.bincount(phases, deviations, period) / np.where(seen, totals, np.inf)
+    effects -= seen * effects.sum() / max(seen.sum(), 1)
+    left, variance = deviations - effects[phases] * base, deviations @ deviations
+    share = float(1 - left @ left / variance) if variance else 0.0
+    return _Decomposition(effects, relative, trend, left, int(seen.sum()), share)
 
 
-def _is_significant(share: float, phases: int, readings: int) -> bool:
-    """By the F test of an analysis of variance over the phases."""
-    if share < _LEAST_SHARE or not 1 < phases < readings:
+def _is_significant(found: _Decomposition) -> bool:
+    """By the F test of an analysis of variance over the phases. Residuals that carry over from one
+    reading to the next count as fewer."""
+    left, phases = found.left, found.phases
+    if found.share < _LEAST_SHARE or not 1 < phases < left.size:
         return False
     from scipy.special import betainc
 
-    return bool(betainc((readings - phases) / 2, (phases - 1) / 2, max(1 - share, 0)) < _CHANCE)
+    carried = np.clip(left[1:] @ left[:-1] / (left @ left or 1), 0, _MOST_CARRIED)
+    df_resid = (left.size - phases) * (1 - carried)
+    return bool(betainc(df_resid / 2, (phases - 1) / 2, max(1 - found.share, 0)) < _CHANCE)

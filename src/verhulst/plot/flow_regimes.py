@@ -55,7 +55,6 @@ def harvest_fold(
         (largest, upper[-1]),
         (-10, 0),
         textcoords="offset points",
-        size=style.TYPE_SIZE,
         **_LEFT_OF,
     )
     ax.text(

@@ -58,7 +58,7 @@ def record(
 ) -> dict[str, Any]:
     fit, limit, assessment = analysis.fit, analysis.limit, assessment_of(analysis)
     return empty_record(name, fit.model, fit.status) | {
-        "time_unit": fit.time_unit or time_unit,
+        "time_unit": fit.time_unit or time_unit or assessment.estimate.problem.timeline.time_unit,
         "params": dict.fromkeys(fit.params) if fit.status == "no_growth" else fit.params,
         "stderr": fit.stderr,
         "derived": fit.derived,
