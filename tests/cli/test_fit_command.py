@@ -55,7 +55,7 @@ def test_the_main_job(run, census, tmp_path):
         "95% prediction interval",
     ]
     assert [each for each in wanted if each not in out] == []
-    assert out.splitlines()[-1].split()[:2] == ["1950", "145"]
+    assert [line.split()[-1] for line in out.splitlines() if line.startswith("  1950")] == ["145"]
     assert 'time "year"' in err
     assert (tmp_path / "census.png").read_bytes().startswith(b"\x89PNG")
 

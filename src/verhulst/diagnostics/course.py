@@ -9,9 +9,10 @@ from verhulst.diagnostics.trend import Trend
 
 _LEAST_SWING = 0.15  # of the range
 _SWING_ERRORS = 3.5  # standard errors of the level: a smaller swing may be noise
-_ALIKE = 0.4  # a coefficient of variation; the lynx and hare cycles are within it
+# Coefficients of variation. A population's cycles rise faster than they fall, or slower.
+_HEIGHTS_ALIKE, _LENGTHS_ALIKE = 0.4, 0.55
 _FEWEST_FOR_A_WAVE = 12
-_UNDAMPED, _SWINGING, _UNEXPLAINED = -0.7, 1.75, 0.1  # of an AR(2) fit; see `_is_wave`
+_UNDAMPED, _SWINGING, _UNEXPLAINED = -0.7, 1.75, 0.2  # of an AR(2) fit; see `_is_wave`
 _HUMP = 0.35  # of the range, on each side of the peak
 # A rise is cut into equal bands, and a pause is one that took this much longer to cross than some
 # band before it and some band after. Fine bands find a small first phase; coarse ones bear noise.
@@ -26,7 +27,7 @@ class Course(NamedTuple):
     falling: bool  # whether the series ends nearer its lowest level than its highest
     turns: tuple[int, ...]  # where the level starts, clearly turns, and reaches its last extreme
     rises_first: bool
-    regular: bool  # whether its swings are alike in length and in height
+    regular: bool  # whether its swings are alike in height and in length
 
     @classmethod
     def of(cls, trend: Trend) -> "Course":
@@ -41,9 +42,10 @@ class Course(NamedTuple):
         rises_first = len(turns) > 1 and bool(smooth[turns[1]] > smooth[turns[0]])
         # A series that has come back to where it was is measured by its way down.
         falling = bool(smooth.max() - smooth[-1] > smooth[-1] - smooth.min())
-        inner = turns[1:-1]  # the record's ends cut the first swing and the last short
-        regular = (
-            len(inner) > 2 and _alike(np.diff(trend.t[inner])) and _alike(np.diff(smooth[inner]))
+        heights, lengths = np.abs(np.diff(smooth[turns])), np.diff(trend.t[turns])
+        regular = len(turns) > 2 and bool(
+            heights.std() < _HEIGHTS_ALIKE * heights.mean()
+            and lengths.std() < _LENGTHS_ALIKE * lengths.mean()
         )
         return cls(falling, tuple(turns), rises_first, regular)
 
@@ -82,11 +84,6 @@ def pause(trend: Trend) -> float | None:
             band = int(np.argmax(lengths * slow))
             return float(times[band] + lengths[band] / 2)
     return None
-
-
-def _alike(swings: Floats) -> bool:
-    sizes = np.abs(swings)
-    return bool(sizes.std() < _ALIKE * sizes.mean())
 
 
 def _turns(smooth: Floats, least: float) -> list[int]:

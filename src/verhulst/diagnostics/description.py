@@ -18,6 +18,7 @@ from verhulst.forecasting.history import History
 _ONSET = 0.1  # of the rise
 _WINDOW = 0.15  # of the time since the onset: the stretch over which a pace is measured
 _NOISES = 3  # standard deviations: a difference within this may be noise
+_ERRORS = 2  # standard errors of the present level
 _SLIVER = 0.02  # of the rise
 
 # Growth is unchecked if a straight line or an exponential leaves only noise, and little of it.
@@ -77,7 +78,7 @@ class Description:
 
     def is_at(self, level: float) -> bool:
         """Whether the series ends at a level, but for noise or a sliver of its range."""
-        near = max(_NOISES * self.trend.error, _SLIVER * abs(self.rise))
+        near = max(_ERRORS * self.trend.error, _SLIVER * abs(self.rise))
         return bool(abs(self.trend.smooth[-1] - level) <= near)
 
     @cached_property
@@ -117,8 +118,7 @@ class Description:
             return False
         if (np.diff(y) >= 0).all() and t.size > _FEWEST + 1:
             return True  # a running total
-        ranks = (pd.Series(each).rank() for each in (t, y))
-        unexplained = 1 - np.corrcoef(*ranks)[0, 1] ** 2
+        unexplained = 1 - np.corrcoef([pd.Series(each).rank() for each in (t, y)])[0, 1] ** 2
         return bool(betainc((t.size - 2) / 2, 0.5, max(unexplained, 0)) < _TREND_CHANCE)
 
 

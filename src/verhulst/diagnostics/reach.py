@@ -13,7 +13,7 @@ from verhulst.forecasting.limit import Limit
 _FAR_ABOVE = 1.5  # times the highest reading
 _FAR_AHEAD = 0.5  # of the record
 _ENOUGH = 0.5  # of the curve: with less in view, its two ends lean on its shape
-_NEAR_THE_END = 0.85  # of the curve
+_LATE, _NEAR_THE_END = 0.3, 0.85  # of the curve
 
 # Where the curve's own plateau lies: the data are at it, it is still ahead but in the limit's
 # range, or it is outside that range.
@@ -53,7 +53,7 @@ def about_coverage(estimate: Estimate, described: Description, limit: Limit) -> 
             f"The data show too little of the {change} to tell where the curve ends. Collect later "
             f"data, or fix {name} if you know it.",
         )
-    elif last - first < _ENOUGH <= first:
+    elif last - first < _ENOUGH and first > _LATE:
         yield Finding(
             "late_start",
             f"The data begin {first:.0%} of the way through the fitted {change}, so its early rate "

@@ -95,6 +95,8 @@ def _about_amounts(estimate: Estimate, described: Description) -> Iterator[Findi
         return
     if _PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name):
         seen = "By their name the values are amounts per period, but they were fitted as levels."
+    elif history.season:
+        seen = "The series goes up and down with a season, as amounts per period do."
     elif course.cycles and not course.regular:
         seen = "The series goes up and down irregularly, as amounts per period do."
     else:

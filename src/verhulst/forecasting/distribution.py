@@ -16,6 +16,7 @@ from verhulst.forecasting import network
 from verhulst.forecasting.calibration import Calibration, shipped_calibration
 from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
 from verhulst.forecasting.history import History
+from verhulst.forecasting.limit import DETERMINED
 from verhulst.forecasting.quantiles import (
     MEDIAN,
     PROBABILITIES,
@@ -33,6 +34,7 @@ _RETURN = (0.01, 0.5)  # records: when a series goes back to a known limit that 
 _LONGEST_WAIT = 5.0  # times the rise so far; the simulator has few records with a longer one
 _ONSET = 0.1  # of the range
 _FEWEST_KEPT = 20  # readings, to show the noise
+_SLIP = 0.05  # of the range: how far a series may overshoot the level at which it settles
 _FURTHEST = 1e3  # records: a level that is not reached by then never is
 _POINTS_PER_KNOT, _POINTS_BEYOND = 8, 24  # of a path, between the network's horizons and past them
 _SHARPNESS = 3  # of the bend where a path meets a ceiling; at 1 it would slow from the start
@@ -152,10 +154,12 @@ class Distribution:
             median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))
             swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
             return np.asarray(np.where(SCORES > 0, np.maximum(quantiles, swing), swing))
-        if given.falls:  # the network may be thinking of a rise yet to come
-            quantiles = np.minimum(
-                quantiles, np.maximum(self._free_paths[:, 0], self._free_paths[MEDIAN, 0])
-            )
+        # The network may be thinking of what comes after. A rise ends no lower than where it is.
+        now, slip = self._free_paths[:, 0], _SLIP * np.ptp(y)
+        if given.falls:
+            quantiles = np.minimum(quantiles, np.maximum(now, now[MEDIAN]))
+        else:
+            quantiles = np.maximum(quantiles, np.minimum(now, now[MEDIAN]) - slip)
         return _half_endless(quantiles, given.falls) if given.unchecked else quantiles
 
     @cached_property
@@ -177,24 +181,28 @@ class Distribution:
         return np.minimum(paths, given.ceiling)
 
     def _towards_the_limit(self, paths: Floats, free_limit: Floats, limit: Floats) -> Floats:
-        """Ties a rise's paths to its limit. The median ends at the limit's median. The paths
-        around it may end further out, in a later rise or a decline, unless the limit is known."""
-        known = self.conditions.known_limit is not None
-        now = paths[MEDIAN, 0]
+        """Ties a rise's paths to its limit. The median ends at the limit's median, and no path
+        ends short of its own quantile of the limit, unless it is one that declines."""
+        given, now = self.conditions, paths[MEDIAN, 0]
+        known = given.known_limit is not None
         exact = known and (np.diff(self.history.y) >= 0).all()  # then no reading passes it either
         start = np.minimum(paths[:, :1], now) if exact else paths[:, :1]
         room, free_room = (each[:, None] - now for each in (limit, free_limit))
+        if not given.falls:
+            room = np.minimum(
+                room, np.maximum(given.ceiling - np.maximum(start, now), room[MEDIAN])
+            )
         gains = _slowed(paths - start, np.inf if known else free_room, room)
         if known:
             gains = np.clip(gains, np.minimum(room, 0), np.maximum(room, 0))
+            short = room - gains[:, -1:]
         else:
-            gains[: MEDIAN + 1] = np.minimum(gains[: MEDIAN + 1], np.maximum(room[MEDIAN], 0))
-        bound = known | (SCORES >= 0)[:, None]
-        left = np.where(bound & np.isfinite(room), room - gains[:, -1:], 0)
-        left = left if known else np.where((SCORES > 0)[:, None], np.maximum(left, 0), left)
+            gains = np.minimum(gains, _furthest(limit, now)[:, None])
+            short = np.where(np.isfinite(room), room - gains[:, -1:], 0)
+            short[:MEDIAN], short[MEDIAN + 1 :] = 0, np.maximum(short[MEDIAN + 1 :], 0)
         stretch = _RETURN if known and room[MEDIAN] < 0 else (_TRUSTED, REACH)
         way = np.interp(np.log(self._ahead[1:]), np.log(stretch), [0, 1])
-        gains[:, 1:] += left * way**2 * (3 - 2 * way)
+        gains[:, 1:] += short * way**2 * (3 - 2 * way)
         onward = np.where(np.isinf(room), np.maximum(self._ahead / REACH, 1), 1)
         return np.asarray(start + gains * onward)
 
@@ -216,6 +224,17 @@ class Distribution:
             amounts = np.minimum(amounts, max(self.limit[-1] - total[-1], 0))
         fading = np.minimum(REACH / np.maximum(self._ahead, REACH), 1) ** 2
         return np.sort(amounts * np.where(np.isinf(self.limit)[:, None], 1, fading), axis=0)
+
+
+def _furthest(limit: Floats, now: float) -> Floats:
+    """The most that each path may gain. Where the limit is determined, the forecast stays within
+    its range. The rougher it is, the further the upper paths may pass it, in a later rise: held to
+    it, they would miss one real reading in eight a record ahead."""
+    low, _, high = rows_at(limit, _USUAL)
+    small, large = sorted((abs(low), abs(high)))
+    leeway = max(large / small / DETERMINED, 1) ** 2 if 0 < low < math.inf or high < 0 else math.inf
+    ends = np.where(SCORES > 0, np.maximum(limit, high), limit[MEDIAN]) - now
+    return np.maximum(ends, 0) * np.where((SCORES > 0) & (ends > 0), leeway, 1)
 
 
 def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:

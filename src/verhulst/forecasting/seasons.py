@@ -11,7 +11,8 @@ from verhulst.common.arrays import Floats, Integers
 from verhulst.fitting.dataset import MONTH_VARIATION
 
 _LONGEST = 60  # steps: enough for the weeks of a year
-_FEWEST_CYCLES = 2.5
+_FEWEST_CYCLES = 3
+_CALENDAR, _FAVOUR = (7, 12, 24, 52), 0.03  # periods that are given this much more of a share
 _LEAST_ECHO = 0.3  # how far the autocorrelation must recover for a lag to be tested at all
 _NEAR_BEST = 0.7  # of the best echo: a shorter lag that does this well is the true period
 _BROAD = 0.15  # of a lag
@@ -70,7 +71,7 @@ def find_season(t: Floats, y: Floats) -> Season | None:
     kinds = (False, True) if filled.min() >= 0 else (False,)
     best = max(
         (_decomposed(places, filled, period, kind) for period in periods for kind in kinds),
-        key=lambda each: each.share,
+        key=lambda each: each.share + _FAVOUR * (each.effects.size in _CALENDAR),
     )
     if not _is_significant(best):
         return None
@@ -96,7 +97,7 @@ def _echo(y: Floats) -> int | None:
     changes = np.diff(y)
     changes = np.sign(changes) * np.sqrt(np.abs(changes))  # so that no one peak decides
     changes -= changes.mean()
-    longest = min(int(y.size / _FEWEST_CYCLES), _LONGEST)
+    longest = min(y.size // _FEWEST_CYCLES, _LONGEST)
     products = np.correlate(np.append(changes, np.zeros(longest)), changes, "valid")
     if not products[0] > 1e-12 * np.ptp(y):  # a straight line
         return None
@@ -123,13 +124,13 @@ def _decomposed(places: Integers, filled: Floats, period: int, relative: bool) -
 
 
 def _is_significant(found: _Decomposition) -> bool:
-    """By the F test of an analysis of variance over the phases. Residuals that carry over from one
-    reading to the next count as fewer."""
+    """By the F test of an analysis of variance over the phases. Residuals that are correlated from
+    one reading to the next count as fewer."""
     left, phases = found.left, found.phases
     if found.share < _LEAST_SHARE or not 1 < phases < left.size:
         return False
     from scipy.special import betainc
 
-    carried = np.clip(left[1:] @ left[:-1] / (left @ left or 1), 0, _MOST_CARRIED)
+    carried = min(abs(left[1:] @ left[:-1]) / (left @ left or 1), _MOST_CARRIED)
     df_resid = (left.size - phases) * (1 - carried)
     return bool(betainc(df_resid / 2, (phases - 1) / 2, max(1 - found.share, 0)) < _CHANCE)

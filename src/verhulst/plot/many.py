@@ -84,7 +84,8 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
     ax.add_collection(LineCollection(frames, colors="#dddddd", linewidths=0.5, clip_on=False))
     ax.add_collection(LineCollection(readings, colors=GREY, linewidths=1.8 * thin, alpha=0.6))
     ax.add_collection(LineCollection(curves, colors=colours or BLUE, linewidths=0.9 * thin))
-    ax.add_collection(PolyCollection(fans, facecolors=GREEN, alpha=0.25, linewidths=0))
+    if fans:
+        ax.add_collection(PolyCollection(fans, facecolors=GREEN, alpha=0.25, linewidths=0))
     lone = np.concatenate([each for each in readings if len(each) <= 30] or [np.empty((0, 2))])
     ax.plot(*lone.T, ".", color=GREY, markersize=3 * thin, zorder=1)
     ax.spines[:].set_visible(False)

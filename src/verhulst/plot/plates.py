@@ -226,7 +226,7 @@ def replicates(
     groups = replicate_groups(*result._replicates(by)).values()
     ax = ax or new_axes((7.0, 0.9 + 0.2 * max(len(summary), 6)))
     for row, wells in enumerate(groups):
-        own = values[wells["series"]].dropna()
+        own = wells[quantity].dropna()
         ax.plot(
             own,
             row + np.linspace(-0.18, 0.18, len(own)) * (len(own) > 1),

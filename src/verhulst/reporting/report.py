@@ -33,12 +33,16 @@ _CODES = {
     "several_waves": "Growth pauses and picks up again: a second wave or phase.",
     "outlier": "Some reading is far from both the curve and its neighbours.",
     "no_plateau": "The data show too little of the rise to tell where the curve ends.",
-    "late_start": "The data begin past the middle of the fitted rise.",
+    "late_start": "The data begin well into the fitted rise, so its early rate is inferred.",
     "plateau_missed": "The fitted curve ends outside the limit's range. Quote the range.",
     "amounts_per_period": "The values look like amounts per period, but were fitted as levels.",
     "poor_shape": "The model does not suit the series, so its standard errors mislead.",
     "undetermined": "Very different values of some parameter fit about as well.",
     "extrapolation": "K or the forecast lies far beyond the data.",
+    "rate_needs_blank": "log_rate depends on a background that had to be estimated.",
+    "lag_needs_blank": "lag_time depends on a background that had to be estimated.",
+    "faint_inoculum": "The inoculum is too faint to measure, so the lag is likely too long.",
+    "sparse_readings": "Readings are over a doubling apart, so log_rate may be too low.",
     "blank_grew": "A blank that grew, and was not used as one.",
 }
 

@@ -143,7 +143,7 @@ def _meaning(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     items, falling = [], estimate_of(fit).falls
     if "K" in fit.params:
         capacity = "the level from which the curve falls" if falling else capacity
-        items.append(("K", f"This is {capacity}. {_trust_in_k(analysis, voice, falling)}"))
+        items.append(("K", f"This is {capacity}. {trust_in_k(analysis, voice, falling)}"))
     if "r" in fit.params:
         exponential = "doubling_time" in fit.derived
         rate = (
@@ -169,7 +169,7 @@ def _meaning(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield Points(items)
 
 
-def _trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
+def trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     fit, limit = analysis.fit, analysis.limit
     if fit.stderr["K"] == math.inf or limit is None:
         return "The data do not determine it."

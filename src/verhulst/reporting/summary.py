@@ -68,7 +68,7 @@ def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[B
             not assessment.estimate.options.increments
             and frame["high"].max() > _WELL_PAST * limit.high > 0
         )
-        told += " The interval passes the limit's range because it allows for a later rise." * bool(
+        told += " The interval passes the limit's range, since it allows for a later rise." * bool(
             passes
         )
     table = forecast_table(frame, inner, name, level, most, own)

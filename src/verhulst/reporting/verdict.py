@@ -118,6 +118,7 @@ def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Itera
             "holds the fit down but is no ceiling for the limit or the forecast."
         )
     free = assessment.ceiling == math.inf and limit.low < limit.high
+    free = free and not assessment.description.course.turned
     if not (free and y.min() >= 0 and y.max() <= 100 < limit.high):
         return
     flag = voice.option("ceiling", "100")

@@ -116,7 +116,12 @@ class Batching:
     """For many series, and for plates."""
 
     blank: Annotated[
-        str | None, Help("Subtract: layout, min, first, none, a number, or wells A1,A2.", "HOW")
+        str | None,
+        Help(
+            "Subtract: layout, min, first, none, a number, or wells A1,A2. By default marked "
+            "blanks, else flat wells, else an estimate.",
+            "HOW",
+        ),
     ] = None
     condition: Annotated[Texts, Help("A label that makes a condition. Repeatable.", "LABEL")] = None
     control: Annotated[str | None, Help("Compare with this: WT, or strain=WT.", "NAME")] = None
