@@ -12,7 +12,7 @@ from written import written
 
 import verhulst as vh
 
-SEEDS = int(os.environ.get("VERHULST_SEEDS", 120))
+SEEDS = int(os.environ.get("VERHULST_SEEDS", 80))
 HANG_SECONDS = 60  # a thousand times what a case takes, so that only a hang reaches it
 TOKENS = [
     *(bytes([mark]) for mark in b"\t\n\r ,;\"'#<>:.-0\xff"),

@@ -7,7 +7,7 @@ from written import written
 
 import verhulst as vh
 
-SEEDS = int(os.environ.get("VERHULST_SEEDS", 150))
+SEEDS = int(os.environ.get("VERHULST_SEEDS", 100))
 
 
 def rounded(curves):

@@ -25,6 +25,7 @@ def column(cells, delimiter="\t"):
         (["<1", "< 1", "1 未満", "4"], [0.5, 0.5, 0.5, 4]),
         (["5400 p", ": c", "18600 d", "7.5 bep", "9 (r)", "2 E"], [5400, 18600, 7.5, 9, 2]),
         (["950", "23.5k", "1.2M", "3B", "$4.1 billion"], [950, 23500, 1.2e6, 3e9, 4.1e9]),
+        (["500 K", "1.2m", "3 b"], [5e5, 1.2e6, 3e9]),
         (["8000", "1.2万", "3.3亿"], [8000, 12000, 3.3e8]),
         (["5 mm", "7.5 mm"], [5, 7.5]),
         (["12*", "13[a]", "１４"], [12, 13, 14]),
@@ -76,7 +77,7 @@ def test_an_unquoted_comma_is_refused(read):
         read("year,people\n1790,900\n1800,5,308\n1810,950\n")
 
 
-@pytest.mark.parametrize("cells", [["5k", "3 b", "8M"], ["1 M", "2 M", "3 M"]])
+@pytest.mark.parametrize("cells", [["1m", "2m", "3m"], ["1 M", "2 M", "3 M"]])
 def test_a_letter_that_may_not_multiply_is_refused(read, cells):
     with pytest.raises(InputError, match="is not a number"):
         read(column(cells))

@@ -125,3 +125,30 @@ def test_a_grid_of_errors_after_each_grid_of_readings(curves):
         for title, cell in ((stamp, c + 1), (["Std Err"], 0.1)):
             rows += [title, ["", *range(1, 7)], *([letter, *[cell] * 6] for letter in "ABCD"), []]
     assert curves(text(rows))["D6"] == ([0, 2, 4], [1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("title", "t"), [("Time: {}", 2), ("Day {}", 2), ("2020-03-1{}", 48), ("Plate 1 {}h", 2)]
+)
+def test_other_times_in_the_titles_of_grids(curves, title, t):
+    rows = (
+        row for c in (0, 2) for row in ([title.format(c)], ["", 1, 2], ["A", c, 1], ["B", 2, 3])
+    )
+    assert curves(text(rows))["A1"] == ([0, t], [0, 2])
+
+
+def test_a_lettered_table_under_a_time_is_no_plate(curves):
+    rows = [["Counted at 10:30"], ["", 1, 2, 3], ["A", 5, 9, 12], ["B", 2, 3, 7]]
+    assert curves(text(rows))["B"] == ([1, 2, 3], [2, 3, 7])
+
+
+@pytest.mark.parametrize(("name", "cell"), [("ms", "{}"), ("", "{} ms")])
+def test_barely_labelled_times_under_each_well(curves, name, cell):
+    times = [name, *(cell.format(3_600_000 * c) for c in range(4))]
+    rows = [["Well", 1, 2, 3, 4], *(row for w in WELLS for row in ([w, 0.1, 0.2, 0.3, 0.5], times))]
+    assert curves(text(rows)) == dict.fromkeys(WELLS, ([0, 1, 2, 3], [0.1, 0.2, 0.3, 0.5]))
+
+
+def test_grids_that_only_blank_lines_part(curves):
+    rows = (row for c in range(3) for row in (*([c + r * r / 10] * 6 for r in (1, 3, 2, 4)), []))
+    assert curves(text(rows), interval="1h")["D6"] == ([0, 1, 2], [1.6, 2.6, 3.6])

@@ -84,3 +84,24 @@ def test_no_interval_is_offered_where_a_column_may_be_the_time(read):
     with pytest.raises(InputError) as asked:
         read(text("p,q", zip([5, 3, 8, 6, 13, 11], range(0, 60, 10), strict=True)))
     assert asked.value.options == {"time": ("p", "q")}
+
+
+def test_two_wells_read_in_turn_are_not_pooled(curves):
+    rows = (
+        (well, 10 * t + k, n) for t, n in enumerate(RISING) for k, well in enumerate(["B2", "C3"])
+    )
+    assert list(curves(text("Pos,time,n", rows))) == ["B2", "C3"]
+
+
+def test_a_second_column_of_times_is_not_the_readings(curves):
+    rows = (
+        (unit, 10 * t, 600 * t + k, n) for t, n in enumerate(RISING) for k, unit in enumerate("XY")
+    )
+    found = curves(text("reactor,Cycle time [min],Time [s],n", rows))
+    assert found["Y"] == ([600 * t + 1 for t in range(8)], RISING)
+
+
+def test_a_long_gap_between_eras_does_not_cut_a_series(read):
+    years = [1920, 1925, 1930, 1935, 1990, 1995, 2000, 2005]
+    table = read(text("era,year,n", (("old" if y < 1950 else "new", y, 3 * y) for y in years)))
+    assert table["series"].nunique() == 1

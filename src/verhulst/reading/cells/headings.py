@@ -37,7 +37,7 @@ MONTHS = _words(
 QUARTERS = _words("quarter qtr quartal trimestre kwartaal квартал 季度")
 YEARS = _words(
     "yr year years jahr jahre année années an año años ano anno jaar tahun yıl rok år vuosi "
-    "год рік năm 年 年份 年度 년 연도 ปี سنة"
+    "год рік năm 年 年份 年度 西暦 년 연도 ปี سنة"
 )
 DATES = _words(
     "date dates datetime timestamp datum fecha data tanggal tarih dato дата 日期 日付 날짜"

@@ -27,7 +27,7 @@ def is_incubator(name: str, cells: Collection[object]) -> bool:
 
 def is_well_clock(name: object) -> bool:
     """Whether `name` heads the moment at which one well was read, within its cycle."""
-    return str(name).lower().endswith(("[ms]", "(ms)"))
+    return name == "ms" or str(name).lower().endswith(("[ms]", "(ms)"))
 
 
 def is_counter(name: str) -> bool:

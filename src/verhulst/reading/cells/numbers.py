@@ -26,9 +26,10 @@ _FLAG = re.compile(
 _POWERS = {"k": 3, "K": 3, "thousand": 3, "Tsd.": 3, "千": 3, "万": 4, "萬": 4, "만": 4, "lakh": 5}
 _POWERS |= {"M": 6, "mn": 6, "million": 6, "Mio.": 6, "Mio": 6, "百万": 6, "crore": 7, "千万": 7}
 _POWERS |= {"亿": 8, "億": 8, "억": 8, "B": 9, "bn": 9, "billion": 9, "Mrd.": 9, "Mrd": 9}
+_POWERS |= {"w": 4}  # for 万, on Chinese sites
 _POWERS |= {"T": 12, "TR": 12, "tn": 12, "trillion": 12, "万亿": 12}
 # After a space, K, M, B and T are as likely to be kelvin, molar, bytes and tonnes.
-_MULTIPLIER = "|".join(" ?" * (name not in "KMBT") + re.escape(name) for name in _POWERS)
+_MULTIPLIER = "|".join(" ?" * (name not in "KMBTw") + re.escape(name) for name in _POWERS)
 _IN_WORDS = re.compile(
     r"(?:less than|under|unter|moins de|menos de|meno di|менее|أقل من|کمتر از|小于|少于) ?(.+)"
     r"|(.+?) ?(?:未満|未满|미만)",

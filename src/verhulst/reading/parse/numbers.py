@@ -29,6 +29,7 @@ from verhulst.reading.parse.observations import Fields
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _THREE_DECIMALS = re.compile(r"^-?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 _OTHER_DECIMALS = re.compile(r"^-?0\.|\.(\d{1,2}|\d{4,})$", re.MULTILINE)
+_LETTER = re.compile(r"(?<=\d) ?([kmb]|bn)$", re.IGNORECASE)
 _LONE_LEAP = (
     100  # the only cell with a multiplier is a typo if it is so many times the next largest
 )
@@ -92,9 +93,8 @@ class NumberParser:
     def _values(self, texts: list[str], where: Callable[[str], str]) -> dict[Cell, float]:
         values: dict[Cell, float] = dict.fromkeys(texts, np.nan)
         filled = [text for text in map(str, values) if kind(text) != EMPTY]
-        found = dict(
-            zip(filled, map(number_values, map(without_flag, _without_unit(filled))), strict=True)
-        )
+        plain = dict(zip(filled, _with_capitals(_without_unit(filled)), strict=True))
+        found = {text: number_values(without_flag(each)) for text, each in plain.items()}
         for text in filled:
             if not found[text]:
                 raise InputError(
@@ -111,23 +111,21 @@ class NumberParser:
                     decimal=".,",
                 )
             values[text] = found[text][mark]
-        if multiplied := [
-            text for text in filled if not text[-1].isdigit() and has_multiplier(text)
-        ]:
+        if multiplied := [t for t in filled if not t[-1].isdigit() and has_multiplier(plain[t])]:
             self._check_multipliers(multiplied, {text: values[text] for text in filled}, where)
         return values
 
     def _check_multipliers(
         self, multiplied: list[str], values: dict[str, float], where: Callable[[str], str]
     ) -> None:
-        """Refuse a 3k among the likes of 0.25, and a "3 b" that could be billions or a flag."""
+        """Refuse a 3k among the likes of 0.25, and point out the rest."""
         first = multiplied[0]
         others = [abs(value) for text, value in values.items() if text != first]
         is_typo = len(multiplied) == 1 and others and abs(values[first]) > _LONE_LEAP * max(others)
         is_typo = is_typo and self._multiplied_elsewhere <= {first}
-        if odd := first if is_typo else next((t for t in values if t.endswith(" b")), None):
+        if is_typo:
             raise InputError(
-                f"{where(odd)}: {quoted(odd)} is not a number like the others. Write it in full."
+                f"{where(first)}: {quoted(first)} is not a number like the rest. Write it in full."
             )
         if not any("were multiplied out" in note for note in self.context.notes):
             self.context.note(f"Cells such as {quoted(first)} were multiplied out.")
@@ -192,6 +190,13 @@ def _is_flagged(text: str) -> bool:
 
 def _votes(found: Iterable[dict[str, float]]) -> Counter[str]:
     return Counter(next(iter(each)) for each in found if len(each) == 1)
+
+
+def _with_capitals(texts: list[str]) -> list[str]:
+    """1.2m and 3 B as 1.2M and 3B, where several such letters show that none is a unit."""
+    if len({match[1].lower() for text in texts if (match := _LETTER.search(text))}) < 2:
+        return texts
+    return [_LETTER.sub(lambda match: match[1][0].upper(), text) for text in texts]
 
 
 def _without_unit(texts: list[str]) -> list[str]:

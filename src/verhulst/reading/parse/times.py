@@ -154,7 +154,12 @@ def in_hours(times: ParsedTimes, name: str) -> ParsedTimes:
             (times.values - np.nanmin(times.values)) / np.timedelta64(1, "h"), "hour"
         )
     hours = None if times.unit else hours_per_unit(name)
-    return ParsedTimes(times.values / (1 / hours), "hour") if hours else times
+    if not hours:
+        return times
+    # Dividing by a whole number keeps whole hours exact.
+    return ParsedTimes(
+        times.values / round(1 / hours) if hours < 1 else times.values * hours, "hour"
+    )
 
 
 def evenly_spaced(positions: NDArray[Any], context: Context) -> ParsedTimes:

@@ -8,10 +8,12 @@ import numpy as np
 
 from verhulst.common.errors import InputError
 from verhulst.common.text import counted
-from verhulst.reading.cells.cell import number_of
+from verhulst.reading.cells.cell import filled_texts, number_of
 from verhulst.reading.cells.headings import hours_per_unit, means_time, time_strength
-from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME
-from verhulst.reading.context import Context, quoted
+from verhulst.reading.cells.instrument import is_well_clock
+from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, has_data
+from verhulst.reading.cells.wells import well_name
+from verhulst.reading.context import Context
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.parse.times import ParsedTimes, past_midnight
 from verhulst.reading.plate_readers.block import Block, Margin, Position, margin_times
@@ -72,17 +74,37 @@ def _with(block: Block, grid: Grid, clock: Margin, context: Context) -> Block:
         rows = np.array([*map(past_midnight, rows)])
     place = grid.at(*clock.positions[0]).removeprefix(f"{grid.source}, ")
     if not any(note.startswith("The times were taken") for note in context.notes):
-        context.note(f"The times were taken from {quoted(clock.name)}, at {place}.")
+        context.note(f"The times were taken from {place} onwards.")
     return replace(block, times=ParsedTimes(rows, times.unit))
 
 
+def is_own_clock(grid: Grid, row: int) -> bool:
+    """Whether a row under a well's holds that well's times: so named, or rising with no name."""
+    signature, name = grid.kinds[row], filled_texts(grid.rows[row])[0]
+    if signature[0] == EMPTY and TEXT not in signature:
+        filled = [(row, at) for at, each in enumerate(signature) if each != EMPTY]
+        return len(filled) > _FEWEST_TIMES and _rising(grid, iter(filled)) == filled
+    return is_well_clock(name) or (means_time(name) and has_data(signature))
+
+
 def _names_times(name: str) -> bool:
-    return means_time(name) or bool(time_strength(name) and hours_per_unit(name) and len(name) > 1)
+    return (
+        is_well_clock(name)
+        or means_time(name)
+        or bool(time_strength(name) and hours_per_unit(name) and len(name) > 1)
+    )
 
 
 def _time_runs(grid: Grid) -> Iterator[Margin]:
     """Each run of rising times that starts under or beside a heading that means time."""
     for row, signature in enumerate(grid.kinds):
+        if (
+            TEXT not in signature
+            and row
+            and well_name(grid.rows[row - 1][0])
+            and is_own_clock(grid, row)
+        ):
+            yield Margin("", [(row, at) for at, each in enumerate(signature) if each != EMPTY])
         for match in re.finditer(TEXT, signature):
             if _names_times(name := grid.text(row, column := match.start())):
                 down = ((below, column) for below in range(row + 1, len(grid.rows)))

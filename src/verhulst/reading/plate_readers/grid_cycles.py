@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from string import ascii_uppercase
 
 import numpy as np
@@ -11,10 +11,10 @@ import numpy as np
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.cell import filled_texts, number_of
 from verhulst.reading.cells.dates import date_parts
-from verhulst.reading.cells.durations import hours_of
+from verhulst.reading.cells.durations import count_of, hours_of
 from verhulst.reading.cells.headings import is_identity, means_time, time_strength
 from verhulst.reading.cells.instrument import is_counter, is_temperature
-from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, kind
+from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TIME, kind, kinds
 from verhulst.reading.context import Context
 from verhulst.reading.formats.delimited import SPACES
 from verhulst.reading.formats.grid import Grid
@@ -36,7 +36,9 @@ _PLATE = re.compile(r"plate: *(.+?) +- +(.+)", re.IGNORECASE)
 @dataclass(frozen=True)
 class _Cycle:
     top: int
-    time: float | str | None  # hours, or a date as it is written
+    time: float | str | None  # hours, or any other time as it is written
+    is_plate: bool  # by its shape, whatever its title
+    is_titled: bool  # as a cycle
 
 
 def blocks_in_grids(grid: Grid, context: Context) -> Iterator[Block]:
@@ -68,21 +70,24 @@ def _blocks(
             continue
         time = _time_in([*titles, [each.corner]] if each.corner else titles)
         is_whole = not is_lettered or (each.shape in SHAPES and not is_identity(each.corner))
-        if time is None and not (
-            each.corner == "<>" or (is_whole and not time_strength(each.corner))
-        ):
+        is_plate = each.corner == "<>" or (is_whole and not time_strength(each.corner))
+        if time is None and not is_plate:
             continue
         offsets = tuple((well, (row - each.top, column)) for well, (row, column) in each.positions)
         is_titled = any(_CYCLE.fullmatch(row[0]) for row in titles[-1:])
         is_cycle = time is not None or is_titled or not is_lettered
         label = (is_cycle and _label_in(titles)) or label
         name = label if is_cycle else str(each.top)
-        reads.setdefault((name, offsets), []).append(_Cycle(each.top, time))
+        reads.setdefault((name, offsets), []).append(_Cycle(each.top, time, is_plate, is_titled))
+    kinetic = {name for (name, _), cycles in reads.items() if len(cycles) > 1}
     for (name, offsets), cycles in reads.items():
+        if len(cycles) == 1 and not cycles[0].is_plate and name not in kinetic:
+            continue  # a table under a title that has a time in it
         plate, read = match.groups() if (match := _PLATE.fullmatch(name)) else ("", name)
         tops, times = [(cycle.top, 0) for cycle in cycles], _times(grid, cycles, context)
-        if times and len(cycles) > 1 and np.ptp(times.values) == 0:  # one moment, several reads
-            tops, times = tops[:1], None
+        if times and np.ptp(times.values) == 0 and len(cycles) > 1:
+            # The time is that of the whole run, or else of several endpoint reads.
+            tops, times = tops if cycles[0].is_titled else tops[:1], None
         yield Block(grid, cycles[0].top, dict(offsets), tops, times, read, plate)
 
 
@@ -102,11 +107,14 @@ def _bare_grids(grid: Grid, context: Context) -> Iterator[PlateGrid]:
         width = max(len(grid.rows[row]) for row in rows) - left
         title = filled_texts(grid.rows[rows[0] - 1]) if rows[0] else []
         steps = np.diff([number_of(grid.cell(row, left)) or 0 for row in rows])
-        has_times = grid.cell(rows[0], left) in (0, "0") and (steps > 0).all()
-        if has_times or len(title) >= width or width > SHAPES[-1][1]:
+        is_titled = bool(_CYCLE.fullmatch(" ".join(title)))
+        is_even = not is_titled and np.allclose(steps, steps[0])
+        has_times = (steps > 0).all() and (is_even or grid.cell(rows[0], left) in (0, "0"))
+        is_headed = len(title) >= width and TEXT in kinds(title)
+        if has_times or is_headed or width > SHAPES[-1][1]:
             continue
         if (len(rows), width) not in SHAPES:
-            if not _CYCLE.fullmatch(" ".join(title)):
+            if not is_titled:
                 continue
             context.note("The grids fill part of a plate, so their first well was called A1.")
         letters = zip(ascii_uppercase, rows, strict=False)
@@ -123,6 +131,8 @@ def _times(grid: Grid, cycles: list[_Cycle], context: Context) -> ParsedTimes | 
                 f"{grid.at(odd.top)}: this grid has no time, as the others do. Add it."
             )
         return None
+    if len(cycles) == 1 and isinstance(found[0], str):
+        return None
     if not any(isinstance(time, str) for time in found):
         return ParsedTimes(past_midnight(np.array(found)), "hour")
     numbers = NumberParser(context)
@@ -131,7 +141,7 @@ def _times(grid: Grid, cycles: list[_Cycle], context: Context) -> ParsedTimes | 
 
 def _time_in(titles: list[list[str]]) -> float | str | None:
     """The time in "Cycle 2 (0 h 10 min)", "Cell Index at: 0:15:17", "Time [s]: 600" or "600s"."""
-    candidates = []
+    candidates, numbers = [], []
     for cells, above in reversed([*zip(titles, [[], *titles], strict=False)]):
         inner = re.search(r"\(([^()]+)\)$", cells[0])
         if (hours := hours_of(inner[1] if inner else cells[0])) is not None:
@@ -140,7 +150,13 @@ def _time_in(titles: list[list[str]]) -> float | str | None:
         if unit and means_time(unit[1]):
             return hours_of(f"{unit[3]} {unit[2]}")
         if not _SETTING.search(line := " ".join(cells[:2]).rstrip(":")):
-            candidates += [line, *(line[match.end() :] for match in _BEFORE_TIME.finditer(line))]
+            if (bare := re.fullmatch(r"(.+?)\W+(\d[\d.,]*)", line)) and means_time(bare[1]):
+                numbers += [bare[2]]
+            candidates += [
+                line,
+                line.rpartition(" ")[2],
+                *(line[match.end() :] for match in _BEFORE_TIME.finditer(line)),
+            ]
             candidates += [
                 f"{b} {c}"
                 for a, b, c in zip(cells, cells[1:], cells[2:], strict=False)
@@ -154,7 +170,14 @@ def _time_in(titles: list[list[str]]) -> float | str | None:
     moments = [text for text in candidates if (p := date_parts(text)) and p.offset is not None]
     elapsed = (hours_of(text) for text in candidates if not any(m.endswith(text) for m in moments))
     hours = next((each for each in elapsed if each is not None), None)
-    return moments[0] if moments and hours is None else hours
+    if hours is not None or moments:
+        return moments[0] if hours is None else hours
+    return next(chain(filter(_is_day, candidates), numbers), None)
+
+
+def _is_day(text: str) -> bool:
+    """Whether `text` is a date, or a count such as "Day 3"."""
+    return bool(count_of(text) or ((parts := date_parts(text)) and not parts.months_long))
 
 
 def _label_in(titles: list[list[str]]) -> str:
@@ -162,8 +185,8 @@ def _label_in(titles: list[list[str]]) -> str:
         name = cells[0]
         is_other = is_counter(name) or is_temperature(name) or kind(name) in (TIME, NUMBER)
         if len(cells) == 1 and not is_other:
-            timed = (m for m in _BEFORE_TIME.finditer(name) if kind(name[m.end() :]) == TIME)
+            timed = (m for m in re.finditer(r"[\s:=@,-]+", name) if kind(name[m.end() :]) == TIME)
             end = next((match.start() for match in timed), None)
-            if label := re.sub(r"\s+at$|^t\s*$", "", _CYCLE.sub("", name[:end])).strip():
+            if label := re.sub(r"\s+(at|after)$|^t\s*$", "", _CYCLE.sub("", name[:end])).strip():
                 return label
     return ""

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from verhulst.reading.cells.cell import cell_at, filled_texts, number_of, text_of
 from verhulst.reading.cells.headings import is_identity, is_total, means_time, time_strength
-from verhulst.reading.cells.instrument import is_aside, is_counter, is_well_clock
+from verhulst.reading.cells.instrument import is_aside, is_counter
 from verhulst.reading.cells.kinds import NUMBER, TEXT, TIME, TYPO, has_data, kind
 from verhulst.reading.cells.wells import is_blank, is_plate, well_name
 from verhulst.reading.context import Context
@@ -21,6 +21,7 @@ from verhulst.reading.plate_readers.block import (
     is_reading,
     time_margin,
 )
+from verhulst.reading.plate_readers.distant_times import is_own_clock
 
 _LEAD_COLUMNS = 6  # a well's name is among these, after any plate, group or sample
 _MARGINS = 6  # the most rows of cycles, times and temperatures over the first well
@@ -40,7 +41,7 @@ def blocks_in_rows(grid: Grid, context: Context) -> Iterator[Block]:
     merged = []
     for column, rows in ((column, list(rows)) for column, rows in runs if column >= 0):
         goes_on = column == previous[0] and rows[0] == previous[1][-1] + 2
-        if goes_on and len(rows) == 1 and _is_own_clock(grid, rows[0] - 1):
+        if goes_on and len(rows) == 1 and is_own_clock(grid, rows[0] - 1):
             previous[1].extend(rows)
         elif goes_on and _is_stray(grid, rows[0] - 1, column):
             previous[1].extend([rows[0] - 1, *rows])
@@ -102,12 +103,6 @@ def _letter_columns(grid: Grid) -> set[int]:
     }
 
 
-def _is_own_clock(grid: Grid, row: int) -> bool:
-    """Whether a row holds the times of the well above it."""
-    name = filled_texts(grid.rows[row])[0]
-    return is_well_clock(name) or (means_time(name) and has_data(grid.kinds[row]))
-
-
 def _is_stray(grid: Grid, row: int, column: int) -> bool:
     """Whether a row between wells has a mistyped or added name, which does not end the plate."""
     return (
@@ -127,14 +122,16 @@ def _blocks(grid: Grid, wells: dict[int, str], column: int, context: Context) ->
         return []
     above = _margin_rows(grid, rows[0], filled)
     clock = _clock(grid, above, filled)
+    has_own = all(row + 1 < len(grid.rows) and is_own_clock(grid, row + 1) for row in rows)
+    if has_own and clock and not time_strength(clock.name) and kind(clock.cells(grid)[0]) == NUMBER:
+        clock = None  # it counts the cycles
     columns = (
         [at for _, at in clock.positions] if clock else _untimed_columns(grid, rows, above, filled)
     )
     if clock and kind(clock.cells(grid)[0]) == NUMBER and is_calendar(clock.cells(grid)):
         return []
     clock_row = clock.positions[0][0] if clock else None
-    is_named = clock_row is not None and len(above) > 1
-    is_named |= all(row + 1 < len(grid.rows) and _is_own_clock(grid, row + 1) for row in rows)
+    is_named = has_own or (clock_row is not None and len(above) > 1)
     is_enough = (
         clock_row is not None or len(wells) >= _FEWEST_UNTIMED or len(grid.rows) <= len(wells) + 1
     )

@@ -11,6 +11,7 @@ from verhulst.common.arrays import Floats, Integers
 from verhulst.reading.cells.dates import month_number
 from verhulst.reading.cells.headings import is_identity, time_strength
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TIME
+from verhulst.reading.cells.wells import well_name
 from verhulst.reading.context import quoted
 from verhulst.reading.locate.raw_table import Column, RawTable
 from verhulst.reading.roles.roles import determines, group_codes
@@ -23,7 +24,8 @@ _IN_TURN = 0.8  # the least share of rows that follow the round in which series 
 _SMOOTHER = 0.4  # the steps of series told apart are at most this share of those pooled
 _BREAK = 2  # a step so many times any other is the start of another series
 _REPEATS_LEFT = 0.1  # the share of repeated times that the right key may leave
-_NUMBERED = re.compile(r"(?![qhstmw]\d\d?$)(.*[^\W\d_])[\W_]*\d+", re.IGNORECASE)
+_PERIOD = re.compile(r"[qstmw]\d\d?|h[12]", re.IGNORECASE)
+_NUMBERED = re.compile(rf"(?!(?:{_PERIOD.pattern})$)(.*[^\W\d_])[\W_]*\d+", re.IGNORECASE)
 _CYCLIC = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|[ap]m|day|night|morning|evening"
     r"|spring|summer|autumn|fall|winter|week(day|end)|lundi|lunes|montag|(星期|周).",
@@ -63,13 +65,19 @@ def _is_era(key: Column, rest: list[Column], t: NDArray[Any], readings: Column) 
     """Whether `key` names stretches of time, across which the readings carry on."""
     if is_identity(key.name) or key.holds_wells or _overlaps(key, t):
         return False
-    before, after = _neighbours(group_codes(rest, len(t)), t)
+    before, after = _neighbours(groups := group_codes(rest, len(t)), t)
+    changes = key.coded[0][after] != key.coded[0][before]
+    if len(np.unique(groups[after[changes]])) > 1:  # several series pass through the same eras
+        return True
     steps = np.abs(readings.rough[after] - readings.rough[before])
-    changes, known = key.coded[0][after] != key.coded[0][before], np.isfinite(steps)
-    across, within = steps[changes & known], steps[~changes & known]
-    if not len(across):
-        return False
-    return not len(within) or bool(np.median(across) <= _BREAK * within.max())
+    spans = (t[after] - t[before]).astype(np.float64)
+    known = np.isfinite(steps) & (spans > 0)
+    across, within = changes & known, ~changes & known
+    if not (across.any() and within.any()):
+        return bool(across.any())
+    # A long gap between two eras may hold a large step.
+    allowed = _BREAK * steps[within].max() * np.maximum(spans[across] / spans[within].max(), 1)
+    return bool(np.median(steps[across] - allowed) <= 0)
 
 
 def _overlaps(column: Column, t: NDArray[Any]) -> bool:
@@ -103,6 +111,8 @@ def _is_read_in_turn(
     is_round = (codes[order][count:] == codes[order][:-count]).mean() >= _IN_TURN
     if column.kind == NUMBER and (not is_round or time_strength(column.name)):
         return False
+    if all(map(well_name, column.texts)) and not all(map(_PERIOD.fullmatch, column.texts)):
+        return True
     stems = {match and match[1] for match in map(_NUMBERED.fullmatch, column.texts)}
     if len(stems) == 1 and None not in stems:
         return True

@@ -6,6 +6,7 @@ from itertools import chain, filterfalse
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
@@ -95,15 +96,18 @@ def _restating(table: RawTable, time: Column, named: list[Column]) -> list[Colum
 
 def _elapsed(t: NDArray[Any], columns: list[Column]) -> list[Column]:
     """Columns such as "hours since start", which count the dates `t` over again."""
-    if t.dtype.kind != "M" or len(t) < _FEWEST_TO_SWAP:
+    rows = np.flatnonzero(pd.notna(t[:_SAMPLE]))
+    if t.dtype.kind != "M" or len(rows) < _FEWEST_TO_SWAP:
         return []
-    hours = (t[:_SAMPLE] - t[0]) / np.timedelta64(1, "h")
+    hours = (t[rows] - t[rows[0]]) / np.timedelta64(1, "h")
 
     def is_elapsed(column: Column) -> bool:
         unit = headings.hours_per_unit(column.name)
         if column.kind != NUMBER or not unit or means_time(column.name):
             return False
-        own = unit * column.rough[:_SAMPLE]
+        own = unit * column.rough[rows]
+        if not np.isfinite(own).all():
+            return False
         return bool(np.allclose(own - own[0], hours, rtol=0, atol=_STEP_JITTER * np.ptp(hours)))
 
     return [*filter(is_elapsed, columns[:_LEADING])]
@@ -147,7 +151,7 @@ def _by_structure(table: RawTable, columns: list[Column]) -> Column | None:
         c for c in numeric if time_strength(c.name) and (c is numeric[0] or len(c.name) > _SYMBOL)
     ]
     likely = chain(
-        (column for column in hinted if _is_ordered(_sample(column), may_restart=True)),
+        (column for column in hinted if is_ordered_in_runs(column)),
         (column for column in numeric if _is_years(_sample(column))),
     )
     if found := next(likely, None):
@@ -243,6 +247,11 @@ def _is_ordered(numbers: Floats, may_restart: bool = False) -> bool:
         restarts = max(restarts, int(np.count_nonzero(steps < -np.ptp(numbers) / 2)))
     is_few = min(rises, falls) <= min(restarts, len(numbers) * _MOST_RESTARTS)
     return bool(rises + falls) and bool(is_few)
+
+
+def is_ordered_in_runs(column: Column) -> bool:
+    """Whether `column` runs one way within each series, as times do."""
+    return _is_ordered(_sample(column), may_restart=True)
 
 
 def _is_sorted(numbers: Floats) -> bool:

@@ -8,7 +8,14 @@ import pandas as pd
 
 from verhulst.common.arrays import Integers
 from verhulst.common.errors import InputError
-from verhulst.reading.cells.headings import TIME_WORDS, fold, is_identity, means_time, time_strength
+from verhulst.reading.cells.headings import (
+    TIME_WORDS,
+    fold,
+    hours_per_unit,
+    is_identity,
+    means_time,
+    time_strength,
+)
 from verhulst.reading.cells.instrument import is_counter, is_incubator
 from verhulst.reading.cells.kinds import EMPTY, NUMBER, TEXT, TYPO, kind
 from verhulst.reading.context import TIDY, quoted
@@ -18,7 +25,7 @@ from verhulst.reading.roles.checks import checked_keys
 from verhulst.reading.roles.composite_times import months_across
 from verhulst.reading.roles.keys import filled_down, find_keys
 from verhulst.reading.roles.roles import Roles, determines, first_rows, group_codes, join_keys
-from verhulst.reading.roles.time_axis import TimeAxis, choose_axis, counts_rows
+from verhulst.reading.roles.time_axis import TimeAxis, choose_axis, counts_rows, is_ordered_in_runs
 
 _VALUE_NAMES = ("value", "obs_value", "wert", "valeur", "valor")
 _SAMPLE = 2000  # rows: enough to show how varied a column is
@@ -73,8 +80,10 @@ def _keys(
     possible = [c for c in free if c is not readings and (values or c.kind != EMPTY)]
     possible = possible if allowed is None else allowed
     t = axis.times.values if axis else np.arange(len(table.lines), dtype=np.float64)
+    if axis and axis.times.months is not None:  # a year and its first quarter are not one time
+        t = t + np.nan_to_num(axis.times.months).astype("timedelta64[us]")
     keys = find_keys(possible, t, leading)
-    if axis and readings and axis.times.months is None:
+    if axis and readings:
         keys = checked_keys(table, keys, possible, t, readings)
     for key in keys:
         _refuse_typo(table, key)
@@ -240,13 +249,19 @@ def _values(
         fixed = {c for c in numeric if c.is_constant and (c in leading or means_time(c.name))}
         return _without(numeric, [*fixed]) or numeric
     varying = [c for c in numeric if len(numeric) == 1 or not determines(groups, c)] or numeric
-    varying = [column for column in varying if not counts_cycles(column)] or varying
+    varying = [column for column in varying if not _keeps_time(column)] or varying
     named = [column for column in varying if fold(column.name) in _VALUE_NAMES]
     if len(varying) == 1 or len(named) == 1:
         return named or varying
     remedy = "Choose with {value}, and name any that tells series apart with {by}."
     cause = f"the readings could be {titles(varying, 20)}."
     raise table.error(cause, remedy, value=varying, by=columns)
+
+
+def _keeps_time(column: Column) -> bool:
+    """Whether `column` is one more count of the time, in cycles or in a unit that it names."""
+    is_clock = time_strength(column.name) and hours_per_unit(column.name)
+    return counts_cycles(column) or bool(is_clock and is_ordered_in_runs(column))
 
 
 def _is_instrument(column: Column) -> bool:
