@@ -105,3 +105,8 @@ def test_a_long_gap_between_eras_does_not_cut_a_series(read):
     years = [1920, 1925, 1930, 1935, 1990, 1995, 2000, 2005]
     table = read(text("era,year,n", (("old" if y < 1950 else "new", y, 3 * y) for y in years)))
     assert table["series"].nunique() == 1
+
+
+def test_a_repeated_reading_does_not_make_its_column_a_key(curves):
+    found = curves("time,Sample 1,Sample 2\n0,0.1,0.2\n1,0.1,0.3\n2,0.4,0.5\n")
+    assert [y for _, y in found.values()] == [[0.1, 0.1, 0.4], [0.2, 0.3, 0.5]]

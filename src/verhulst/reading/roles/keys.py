@@ -93,9 +93,14 @@ def _rank(key: Column) -> tuple[int, bool, bool]:
     return 1 if key.holds_wells and place > 1 else place, not key.filled.all(), is_code
 
 
+def _is_named_key(column: Column) -> bool:
+    """Whether its name marks `column` as a key. Numbers under "Sample 2" are its readings."""
+    return is_identity(column.name) and not (column.kind == NUMBER and column.name[-1].isdigit())
+
+
 def _names_runs(column: Column, leading: set[Column]) -> bool:
     """Whether `column` names series even if their times never overlap."""
-    is_named = is_identity(column.name) or column.holds_wells or is_plate_axis(column.name)
+    is_named = _is_named_key(column) or column.holds_wells or is_plate_axis(column.name)
     if not (is_named or (column in leading and column.kind != NUMBER)):
         return False
     codes, rows = column.coded[0], len(column.data)
@@ -111,7 +116,7 @@ def _could_be_key(column: Column, t: NDArray[Any], moments: Integers, leading: s
     codes, levels = column.coded[0], len(column.texts)
     if levels > _MOSTLY_DISTINCT * rows:
         return False
-    if column.kind != NUMBER or is_identity(column.name):
+    if column.kind != NUMBER or _is_named_key(column):
         return column in leading or 2 * column.filled.sum() > rows
     changes = codes[1:] != codes[:-1]
     if _restarts(t)[changes].mean() >= _AT_RESTARTS and 2 * changes.sum() < rows:
