@@ -10,11 +10,13 @@ from training.plateaus import Plateaus, coming_limit, find_plateaus
 from training.simulator import Simulation, simulate
 from verhulst.common.arrays import Floats, Integers
 from verhulst.forecasting import network
-from verhulst.forecasting.features import encode
+from verhulst.forecasting.features import MOST_READINGS, encode
 
 CUTS = 10  # of each simulation
-_FEWEST, _MOST = 3, 400  # readings in a case
+_FEWEST = 3  # readings in a case
 _UNEVENNESS = 0.006  # of the rise: no real plateau is flatter
+_RECORDS_AHEAD, _GROWTH_AHEAD = 3, 32  # at which a limit's weight has halved; see `_foreseeable`
+_EVEN_IF_LATE, _EVEN_IF_FAR = 0.06, 0.03  # the weight that is left beyond them
 _BOUNDLESS = 1e3  # times the range: stands for any limit that is further off
 
 
@@ -32,7 +34,7 @@ def make_cases(seed: tuple[int, ...], simulations: int) -> Cases:
         plateaus = find_plateaus(rng, simulation)
         for _ in range(CUTS):
             read = _cut(rng, simulation, plateaus)
-            if _FEWEST <= read.size <= _MOST and np.ptp(simulation.readings[read]) > 0:
+            if _FEWEST <= read.size <= MOST_READINGS and np.ptp(simulation.readings[read]) > 0:
                 cut.append((simulation, read, coming_limit(simulation, plateaus, read[-1])))
     totals = [simulation.total and chance(rng, 0.4) for simulation, _, _ in cut]
     seen = [simulation.readings[read] for simulation, read, _ in cut]
@@ -63,8 +65,8 @@ def make_cases(seed: tuple[int, ...], simulations: int) -> Cases:
 def _foreseeable(wait: Floats, growth: Floats) -> Floats:
     """The weight of each case's limit. Whoever asks for a limit expects one within a few records,
     and has seen a few percent of the rise. Without this prior every upper end is uselessly far."""
-    soon = 0.06 + 1 / (1 + (np.maximum(wait, 0) / 3) ** 3)
-    return np.asarray(soon * (0.03 + 1 / (1 + (growth / 32) ** 8)))
+    soon = _EVEN_IF_LATE + 1 / (1 + (np.maximum(wait, 0) / _RECORDS_AHEAD) ** 3)
+    return np.asarray(soon * (_EVEN_IF_FAR + 1 / (1 + (growth / _GROWTH_AHEAD) ** 8)))
 
 
 def _cut(rng: Generator, simulation: Simulation, plateaus: Plateaus) -> Integers:

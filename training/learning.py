@@ -16,6 +16,8 @@ WIDTH, INNER = 160, 256
 BATCH = 512
 _LEARNING_RATE, _WEIGHT_DECAY = 3e-3, 0.05
 _REPORTS = 10
+# How much each answer counts. Near readings have small losses, and the limit is one answer of many.
+_OF_READINGS, _OF_AMOUNTS, _OF_LIMIT = (0.4, 2, 2, 2, 1.7, 1.5, 1.3, 1, 0.6, 0.3, 0.2), 0.5, 6
 Weights = Mapping[str, Any]
 
 
@@ -33,13 +35,12 @@ def initial_weights(rng: np.random.Generator, features: int) -> dict[str, Floats
 
 def pinball_loss(weights: Weights, features: Any, answers: Any, limit_weight: Any) -> Any:
     """Least when each output is the true quantile. The tails are weighted up, as their losses are
-    small, and so is the limit, as it is one answer among many."""
+    small."""
     p = np.array(network.PROBABILITIES)
     errors = jnp.nan_to_num(answers)[..., None] - network.forward(weights, features, jnp)
     losses = jnp.maximum(p * errors, (p - 1) * errors) @ (p * (1 - p)) ** -0.5
-    importance = np.full(network.ANSWERS, 0.5)
-    importance[network.READINGS] = [0.4, 2, 2, 2, 1.7, 1.5, 1.3, 1, 0.6, 0.3, 0.2]
-    importance[network.LIMIT] = 6
+    importance = np.full(network.ANSWERS, _OF_AMOUNTS)
+    importance[network.READINGS], importance[network.LIMIT] = _OF_READINGS, _OF_LIMIT
     losses = losses.at[:, network.LIMIT].multiply(limit_weight)
     return jnp.mean(losses * jnp.isfinite(answers) * importance)
 

@@ -234,7 +234,7 @@ def _furthest(limit: Floats, now: float) -> Floats:
     small, large = sorted((abs(low), abs(high)))
     leeway = max(large / small / DETERMINED, 1) ** 2 if 0 < low < math.inf or high < 0 else math.inf
     ends = np.where(SCORES > 0, np.maximum(limit, high), limit[MEDIAN]) - now
-    return np.maximum(ends, 0) * np.where((SCORES > 0) & (ends > 0), leeway, 1)
+    return np.asarray(np.maximum(ends, 0) * np.where((SCORES > 0) & (ends > 0), leeway, 1))
 
 
 def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -131,6 +131,6 @@ def _is_significant(found: _Decomposition) -> bool:
         return False
     from scipy.special import betainc
 
-    carried = min(abs(left[1:] @ left[:-1]) / (left @ left or 1), _MOST_CARRIED)
+    carried = min(abs(float(left[1:] @ left[:-1] / (left @ left or 1))), _MOST_CARRIED)
     df_resid = (left.size - phases) * (1 - carried)
     return bool(betainc(df_resid / 2, (phases - 1) / 2, max(1 - found.share, 0)) < _CHANCE)
