@@ -51,7 +51,9 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
     rows = []
     for number, (case, distribution) in enumerate(tried):
         raw = replace(distribution, calibration=UNCALIBRATED)
-        columns = raw.readings(case.later_t, SCORES).T
+        if raw.history.season or not raw.conditions.grows:
+            continue  # the network's answer is not the forecast there
+        columns = np.array([np.interp(case.later_t, raw.times, row) for row in raw.free_paths]).T
         later = [_score_of(y, column) for y, column in zip(case.later_y, columns, strict=True)]
         plateau = [] if np.isnan(case.plateau) else [_score_of(case.plateau, raw.limit)]
         parts = {"near": later[case.near], "far": later[case.far], "limit": plateau}
@@ -59,7 +61,7 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
             rows += [(stretch, case.source, number, score, 1 / len(part)) for score in part]
     frame = pd.DataFrame(rows, columns=["stretch", "source", "case", "score", "weight"])
     cases = frame.groupby(["stretch", "source"])["case"].transform("nunique")
-    return frame.assign(weight=frame["weight"] / np.maximum(cases, FEWEST_CASES))
+    return frame.assign(weight=frame["weight"] / cases)[cases >= FEWEST_CASES]
 
 
 def _score_of(value: float, quantiles: Floats) -> float:

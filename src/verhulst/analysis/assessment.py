@@ -183,7 +183,8 @@ class Assessment:
         return bool(self.arrival_times(goal)[0] <= self.description.history.t[-1])
 
     def _require_datable(self, times: Floats) -> None:
-        if pd.isna(self.estimate.problem.timeline.clock.times(times)).any():
+        clock = self.estimate.problem.timeline.clock
+        if clock.epoch is not None and pd.isna(clock.times(times)).any():
             raise InputError("A forecast must lie between the years 3 and 9997.")
 
 

@@ -14,6 +14,7 @@ from verhulst.forecasting.quantiles import interval_scores
 from verhulst.uncertainty.sampling import draw_parameters, with_noise
 
 _DRAWS, _SLOW_DRAWS = 1000, 200  # on the compiled engine, and off it
+_COLUMNS = pd.Index(["t", "value", "low", "high", "fit"])
 _SEASONAL_STEPS = 5000  # looked at one by one, since a season can carry a series over a level
 
 
@@ -56,16 +57,21 @@ def forecast_table(
             )
     if distribution.history.nonnegative if distribution else problem.data.y.min() >= 0:
         columns = np.maximum(columns, 0)
-    times = problem.timeline.clock.times(t)
+    clock = problem.timeline.clock
 
-    def table(band: Floats, fit: Floats, **state: str) -> pd.DataFrame:
-        named = {"t": times, "value": band[1], "low": band[0], "high": band[2]}
-        return pd.DataFrame({**named, **state, "fit": fit})
+    def table(band: Floats, fit: Floats, state: str | None = None) -> pd.DataFrame:
+        numbers = np.array([t, band[1], band[0], band[2], fit]).T
+        frame = pd.DataFrame(numbers, columns=_COLUMNS.copy(), copy=False)
+        if clock.epoch is not None:
+            frame["t"] = clock.times(t)
+        if state:
+            frame.insert(_COLUMNS.size - 1, "state", state)
+        return frame
 
     if own.ndim == 1:
         return table(columns, own)
     states = enumerate(problem.model.states)
-    parts = [table(columns[..., j], own[:, j], state=state) for j, state in states]
+    parts = [table(columns[..., j], own[:, j], state) for j, state in states]
     return pd.concat(parts, ignore_index=True)
 
 

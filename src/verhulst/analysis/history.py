@@ -16,6 +16,8 @@ def history_of(estimate: Estimate, outliers: Mask) -> History:
     data = estimate.problem.timeline
     if estimate.options.increments:
         return history_of_amounts(data.t, data.y, data.all_t, _total_before(estimate))
+    if not (data.inverse_sigma.size or outliers.any()):
+        return history_of_levels(data.t, data.y)
     kept = data.weights >= _IGNORED * np.median(data.weights)
     kept |= data.weights == 0  # a weight of the model's own, not the user's
     if outliers.any():

@@ -119,7 +119,7 @@ def _write(result: "Bifurcation", path: Path) -> None:
 
 def _draw(result: "Bifurcation", path: Path, levels: tuple[float, float] | None, dpi: int) -> None:
     from verhulst.plot.canvas import off_screen, save
-    from verhulst.plot.diagram import bifurcation
+    from verhulst.plot.dynamics.bifurcation_diagram import bifurcation
 
     with off_screen():
         drawn = bifurcation(result)

@@ -94,8 +94,8 @@ def command(
     if study.count > 1 and not outputs.json and (question.forecast or question.time_to is not None):
         note("The forecasts of many series are in --json, and in --out as .json or .xlsx.")
     if outputs.plot:
+        from verhulst.plot.batches.series_grid import SERIES_A_PAGE
         from verhulst.plot.canvas import save
-        from verhulst.plot.many import SERIES_A_PAGE
 
         if study.count > SERIES_A_PAGE and not study.is_plate:
             note(f"The figure shows the first {SERIES_A_PAGE} series. A --report shows more.")

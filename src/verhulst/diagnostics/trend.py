@@ -16,7 +16,7 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 from verhulst.forecasting.history import History
 
-SHAPES = ("logistic", "richards")
+SHAPE = "logistic"
 _RECENT, _FEWEST_RECENT, _FEWEST_STEADY = 0.25, 6, 4  # a share of the readings, and least counts
 
 
@@ -53,11 +53,10 @@ def persistence(residuals: Floats) -> float:
 
 
 def make_trend(history: History) -> Trend:
-    """A flexible curve, plus the part of its residuals that persists. On a clean series of any
+    """A logistic on a baseline, plus what persists of its residuals. On a clean series of any
     shape that follows the readings; on a noisy one it follows the curve."""
     t, y, (times, readings) = history.t, history.y, history.means
-    fits = [try_fit(t, y, name, FitOptions(baseline=True)) for name in SHAPES]
-    best = min(filter(None, fits), key=lambda fit: fit.aicc, default=None)
+    best = try_fit(t, y, SHAPE, FitOptions(baseline=True))
     if best is None:
         bends = np.diff(readings, 2) if times.size > 2 else np.diff(readings)
         noise = max(

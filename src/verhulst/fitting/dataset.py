@@ -14,7 +14,7 @@ from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
-from verhulst.fitting.periods import period_lengths
+from verhulst.fitting.periods import period_lengths, usual_step
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
 MOST_NAMED = 6  # rows in a message; the rest are counted
@@ -91,14 +91,14 @@ class Dataset:
         last may have covered a gap."""
         ends = np.unique(self.all_t)
         lengths = period_lengths(ends)
-        return np.asarray(np.interp(t, ends, lengths, right=np.median(lengths[1:])))
+        return np.asarray(np.interp(t, ends, lengths, right=usual_step(ends)))
 
     def period_starts(self, t: Floats) -> Floats:
         return t - self.period_lengths(t)
 
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         """Later times at the data's spacing, or a multiple of it that keeps them few."""
-        last, step = self.t.max(), float(np.median(np.diff(np.unique(self.all_t))))
+        last, step = self.t.max(), usual_step(self.all_t)
         reach = max(share * self.span, step) if until is None else until - last
         step *= math.ceil(reach / step / MOST_TIMES)
         counts = np.arange(1, math.floor(reach / step + _SAME_TIME) + 1)
@@ -194,6 +194,8 @@ def _censoring(flags: Floats, rows: Integers) -> Integers:
 
 def means_by_time(t: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The distinct times, sorted, and the mean of the readings at each."""
+    if (t[1:] > t[:-1]).all():
+        return t, y
     times, group, counts = np.unique(t, return_inverse=True, return_counts=True)
     return times, np.asarray(np.bincount(group, y) / counts)
 

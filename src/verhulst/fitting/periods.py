@@ -11,6 +11,14 @@ from verhulst.reading.tidy.empty_cells import ATTRIBUTE, with_empty_cells
 GAP = 1.5  # times the usual step: a longer one has at least one row absent
 
 
+def usual_step(t: Floats) -> float:
+    """The median time between one distinct time and the next."""
+    ordered = np.sort(t)
+    steps = np.sort(ordered[1:] - ordered[:-1])
+    steps = steps[steps > 0]
+    return float(steps[(steps.size - 1) // 2] + steps[steps.size // 2]) / 2
+
+
 def period_lengths(ends: Floats) -> Floats:
     """Of the periods that end at these sorted times. The first is as long as the second."""
     return np.diff(ends, prepend=2 * ends[0] - ends[min(1, ends.size - 1)])

@@ -5,6 +5,7 @@ quantiles to take for each that is wanted.
 
 import functools
 import json
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ class Calibration(NamedTuple):
 
     def for_readings(self, ahead: Floats) -> Floats:
         """A row for each of SCORES, and a column for each horizon, given in records."""
-        distance = np.interp(np.log(np.maximum(ahead, NEAR)), np.log([NEAR, FAR]), [0, 1])
+        distance = np.log(ahead.clip(NEAR, FAR) / NEAR) / math.log(FAR / NEAR)
         return np.outer(_at_scores(self.near), 1 - distance) + np.outer(
             _at_scores(self.far), distance
         )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.fitting.periods import usual_step
 from verhulst.forecasting import network
 from verhulst.forecasting.calibration import Calibration, shipped_calibration
 from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
@@ -36,7 +37,8 @@ _ONSET = 0.1  # of the range
 _FEWEST_KEPT = 20  # readings, to show the noise
 _SLIP = 0.05  # of the range: how far a series may overshoot the level at which it settles
 _FURTHEST = 1e3  # records: a level that is not reached by then never is
-_POINTS_PER_KNOT, _POINTS_BEYOND = 8, 24  # of a path, between the network's horizons and past them
+_POINTS_PER_KNOT = 8  # of a path, between two of the network's horizons
+_BEYOND = np.geomspace(REACH, _FURTHEST, 25)[1:]  # its points past the last of them, in records
 _SHARPNESS = 3  # of the bend where a path meets a ceiling; at 1 it would slow from the start
 _USUAL = interval_scores(0.95)
 
@@ -98,7 +100,7 @@ class Distribution:
         knots = self._encoding.horizons[0]
         steps = np.arange(_POINTS_PER_KNOT * (knots.size - 2) + 1) / _POINTS_PER_KNOT
         within = knots[1] * (knots[2] / knots[1]) ** steps
-        beyond = np.geomspace(knots[-1], _FURTHEST * self._span, _POINTS_BEYOND + 1)[1:]
+        beyond = self._span * _BEYOND
         return np.asarray(np.concatenate([[0], within, beyond]) + self.history.t[-1])
 
     def _at(self, table: Floats, t: Floats, scores: Floats) -> Floats:
@@ -140,8 +142,15 @@ class Distribution:
         return np.asarray(table[:, before] + (place - before) * np.diff(table)[:, before])
 
     @cached_property
-    def _free_paths(self) -> Floats:
+    def free_paths(self) -> Floats:
+        """Each calibrated quantile of a reading, at each of `times`, before any conditions."""
         return self._values(self._along(self._calibrated(network.READINGS)))
+
+    @cached_property
+    def _now(self) -> Floats:
+        """The quantiles of another reading at the present time."""
+        scores = self.calibration.for_readings(np.zeros(1))[:, 0]
+        return self._values(extended(scores, _NETWORK_SCORES, self.answers[:, 0]))
 
     @cached_property
     def _free_limit(self) -> Floats:
@@ -151,11 +160,11 @@ class Distribution:
         quantiles = self._values(extended(scores, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
         if given.turned:  # nothing says whether it will return or go on
             bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
-            median = float(np.clip(self._free_paths[MEDIAN, -1], bottom, y.max()))
+            median = float(np.clip(self.free_paths[MEDIAN, -1], bottom, y.max()))
             swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
             return np.asarray(np.where(SCORES > 0, np.maximum(quantiles, swing), swing))
         # The network may be thinking of what comes after. A rise ends no lower than where it is.
-        now, slip = self._free_paths[:, 0], _SLIP * np.ptp(y)
+        now, slip = self._now, _SLIP * np.ptp(y)
         if given.falls:
             quantiles = np.minimum(quantiles, np.maximum(now, now[MEDIAN]))
         else:
@@ -169,7 +178,7 @@ class Distribution:
         if not given.grows:
             reading = y.mean() + SCORES * y.std(ddof=1) * math.sqrt(1 + 3 / y.size)
             return np.repeat(reading[:, None], self.times.size, axis=1)
-        paths = self._free_paths
+        paths = self.free_paths
         if not given.turned:
             sign = -1 if given.falls else 1  # a fall is worked upside down
             tables = (sign * each[::sign] for each in (paths, self._free_limit, self.limit))
@@ -192,7 +201,9 @@ class Distribution:
             room = np.minimum(
                 room, np.maximum(given.ceiling - np.maximum(start, now), room[MEDIAN])
             )
-        gains = _slowed(paths - start, np.inf if known else free_room, room)
+        gains = paths - start
+        if (room < free_room).any() or known:
+            gains = _slowed(gains, np.inf if known else free_room, room)
         if known:
             gains = np.clip(gains, np.minimum(room, 0), np.maximum(room, 0))
             short = room - gains[:, -1:]
@@ -214,11 +225,11 @@ class Distribution:
             amounts = np.diff(total)
             amount = amounts.mean() + SCORES * amounts.std() * math.sqrt(1 + 3 / amounts.size)
             return np.repeat(amount[:, None], self.times.size, axis=1)
-        step = float(np.median(np.diff(t)))
+        step = usual_step(t)
         unit = network.AMOUNT_SCALE * self._encoding.scale * step / self._encoding.step
         amounts = unit * np.sinh(self._along(self._calibrated(network.AMOUNTS)))
         # Where a ceiling or a known limit holds the total back, the amounts shrink with its gains.
-        free, paths = (np.gradient(each, axis=1) for each in (self._free_paths, self._paths))
+        free, paths = (np.gradient(each, axis=1) for each in (self.free_paths, self._paths))
         if self.conditions.ceiling < math.inf or self.conditions.known_limit is not None:
             amounts = amounts * np.clip(paths / np.where(free > 0, free, np.inf), 0, 1)
             amounts = np.minimum(amounts, max(self.limit[-1] - total[-1], 0))
@@ -239,11 +250,13 @@ def _furthest(limit: Floats, now: float) -> Floats:
 
 def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:
     """When the record began says nothing of the rise, once it is long before."""
-    moved = np.flatnonzero(np.abs(y - np.median(y[: 1 + y.size // 2])) > _ONSET * np.ptp(y))
-    onset = t[max(moved[0] - 1, 0)] if moved.size else t[0]
-    first = min(
-        np.searchsorted(t, onset - _LONGEST_WAIT * (t[-1] - onset)), max(t.size - _FEWEST_KEPT, 0)
+    if t.size <= _FEWEST_KEPT:
+        return t, y
+    moved = np.flatnonzero(
+        np.abs(y - np.sort(y[: 1 + y.size // 2])[y.size // 4]) > _ONSET * np.ptp(y)
     )
+    onset = t[max(moved[0] - 1, 0)] if moved.size else t[0]
+    first = min(np.searchsorted(t, onset - _LONGEST_WAIT * (t[-1] - onset)), t.size - _FEWEST_KEPT)
     return t[first:], y[first:]
 
 

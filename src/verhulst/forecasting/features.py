@@ -21,6 +21,15 @@ _LOG_FLOOR = 1e-4  # of the highest value, so that zeros have a logarithm
 _EQUAL = 1e-9  # of the range: a change of units must not make equal readings differ
 _CLIP = 8.0
 
+_HORIZON_POWERS = np.linspace(0, 1, HORIZONS)
+_RECORD_EDGES, _RISE_EDGES = (
+    np.linspace(0, 1, _RECORD_BLOCKS + 1),
+    np.linspace(1, 0, _RISE_BLOCKS + 1),
+)
+_FADING = 0.75 ** np.arange(_LAST_STEPS)  # the weight of each recent step in the scale
+_FADING /= _FADING.sum()
+_ROOTS = np.array([0.5, 2, 0.5, 1, 1])  # undo the powers in `_roughness`
+
 
 class Encoding(NamedTuple):
     """A row for each series. The network's answers are changes from `last`, in units of `scale`."""
@@ -39,6 +48,7 @@ class _Stack:
         self.n: Integers = np.array([t.size for t in times])
         self.last: Integers = np.cumsum(self.n) - 1
         self.first: Integers = self.last - self.n + 1
+        self._which = np.repeat(np.arange(self.n.size), self.n)
         t = np.concatenate(times)
         self.span = t[self.last] - t[self.first]
         self.u = (t - self.each(t[self.first])) / self.each(self.span)
@@ -48,39 +58,46 @@ class _Stack:
         self.du = np.where(self.position > 0, self.change(self.u), 1.0)
 
     def each(self, by_series: Any) -> Any:
-        return np.repeat(by_series, self.n)
+        return by_series[self._which]
 
     def change(self, x: Floats, order: int = 1) -> Floats:
         """Differences, with zero where a series has too few earlier readings."""
-        padded = np.concatenate([np.zeros(order), x])
-        return np.where(self.position >= order, np.diff(padded, order), 0.0)
+        for done in range(order):
+            earlier, x = x, x.copy()
+            x[1:] -= earlier[:-1]
+            x[self.position <= done] = 0
+        return x
 
     def highest(self, x: Floats) -> Floats:
         return np.maximum.reduceat(x, self.first)
 
-    def means(self, rows: Sequence[Floats], weight: Floats | np.ndarray) -> Floats:
+    def means(self, rows: Floats | Sequence[Floats], weight: Any) -> Floats:
         """A column of weighted means for each of `rows`."""
-        totals = np.add.reduceat(np.array([weight, *rows]) * weight, self.first, axis=1)
+        totals = np.add.reduceat(np.concatenate([[weight], rows]) * weight, self.first, axis=1)
         return np.asarray(totals[1:] / np.maximum(totals[0], _TINY)).T
 
     def at(self, x: Floats, u: Floats) -> Floats:
         """x at the scaled times u, a row of them for each series."""
-        return np.asarray(np.interp(np.clip(u, 0, 1) + self._offsets[:, None], self._axis, x))
+        return np.asarray(np.interp(u.clip(0, 1) + self._offsets[:, None], self._axis, x))
 
     def block_means(self, x: Floats, edges: Floats) -> Floats:
         """The mean of x between each pair of edges, with straight lines between readings."""
         change = self.change(x)
         area = np.cumsum((x - change / 2) * self.du * (self.position > 0))
         index = np.searchsorted(self._axis, edges + self._offsets[:, None])
-        index = np.clip(index, self.first[:, None] + 1, self.last[:, None])
+        index = np.minimum(np.maximum(index, self.first[:, None] + 1), self.last[:, None])
         back = self.u[index] - edges
         upto = area[index] - back * (x[index] - back * change[index] / self.du[index] / 2)
-        return np.asarray(np.diff(upto) / np.diff(edges))
+        return _across(upto) / _across(edges)
 
     def latest(self, x: Floats, count: int) -> Floats:
         """The last values of each series, newest first, and zero where it has no more."""
         back = np.arange(count)
         return np.where(back < self.n[:, None] - 1, x[np.maximum(self.last[:, None] - back, 0)], 0)
+
+
+def _across(rows: Floats) -> Floats:
+    return rows[:, 1:] - rows[:, :-1]
 
 
 def encode(times: Sequence[Floats], values: Sequence[Floats], totals: Sequence[bool]) -> Encoding:
@@ -93,12 +110,11 @@ def encode(times: Sequence[Floats], values: Sequence[Floats], totals: Sequence[b
     ordered = stack.du[np.lexsort((stack.du, stack.each(stack.first)))]
     usual = ordered[stack.first + (stack.n - 2) // 2]
     shortest = np.maximum(usual, 1 / MOST_READINGS)[:, None]
-    horizons = shortest * (REACH / shortest) ** np.linspace(0, 1, HORIZONS)
+    horizons = shortest * (REACH / shortest) ** _HORIZON_POWERS
 
     steps = stack.change(x) * np.minimum(stack.each(usual) / stack.du, 1)
     recent = stack.latest(steps, _LAST_STEPS)
-    fading = 0.75 ** np.arange(_LAST_STEPS)
-    scale = np.abs(recent) @ fading / fading.sum() + _LEAST_SCALE
+    scale = np.abs(recent) @ _FADING + _LEAST_SCALE
 
     away = np.abs(x) - _ONSET * stack.each(stack.highest(np.abs(x)))
     onset = stack.highest(np.where(away >= -_EQUAL, stack.u, 0))
@@ -132,19 +148,16 @@ def encode(times: Sequence[Floats], values: Sequence[Floats], totals: Sequence[b
 
 def _shape(stack: _Stack, x: Floats, logs: Floats, rise_time: Floats) -> list[Floats]:
     """The outline of the whole record, and a finer one of the present rise, plain and on logs."""
-    record = np.broadcast_to(
-        np.linspace(0, 1, _RECORD_BLOCKS + 1), (stack.n.size, _RECORD_BLOCKS + 1)
-    )
-    rise = 1 - rise_time[:, None] * np.linspace(1, 0, _RISE_BLOCKS + 1)
+    record, rise = np.tile(_RECORD_EDGES, (stack.n.size, 1)), 1 - rise_time[:, None] * _RISE_EDGES
     whole, present, logged = (
         stack.block_means(*pair) for pair in ((x, record), (x, rise), (logs, record))
     )
     return [
         2 * whole + 1,
         2 * present[:, ::2] + 1,
-        np.arcsinh(np.diff(present) * 3 * _RISE_BLOCKS) / 1.5,
+        np.arcsinh(_across(present) * 3 * _RISE_BLOCKS) / 1.5,
         logged[:, :1] / 3 + 1,
-        np.arcsinh(np.diff(logged) * 2 * _RECORD_BLOCKS) / 1.5,
+        np.arcsinh(_across(logged) * 2 * _RECORD_BLOCKS) / 1.5,
     ]
 
 
@@ -159,16 +172,17 @@ def _momentum(stack: _Stack, x: Floats, windows: Floats, scale: Floats) -> list[
 
 def _roughness(stack: _Stack, x: Floats, logs: Floats, steps: Floats) -> list[Floats]:
     """How noisy the series is, overall and lately, and whether it turns back or stands still."""
-    second, third = np.abs(stack.change(steps)), np.abs(stack.change(steps, 2))
+    bends = stack.change(steps)
+    second, third = np.abs(bends), np.abs(stack.change(steps, 2))
     noise = [second**2, np.sqrt(second), third**2, np.abs(stack.change(logs, 2)), np.abs(steps)]
     kinds = [steps < -_EQUAL, np.abs(steps) <= _EQUAL, second <= _EQUAL]
-    kinds += [steps * np.roll(steps, 1) < -(_EQUAL**2)]
+    kinds += [steps * (steps - bends) < -(_EQUAL**2)]
     usable = stack.position >= np.minimum(2, stack.each(stack.n) - 1)
     newest = stack.position >= stack.each(stack.n) - 5
-    columns = []
+    rows, columns = np.array([*noise, *kinds]), []
     for part in (usable, usable & (stack.u > 0.6), usable & newest):
-        means = stack.means([*noise, *kinds], part)
-        sizes = means[:, :5] ** np.array([0.5, 2, 0.5, 1, 1])
+        means = stack.means(rows, part)
+        sizes = means[:, :5] ** _ROOTS
         columns += [np.log(sizes + _TINY) / 2 + 2, 2 * np.sqrt(means[:, 5:])]
     return columns
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.periods import GAP, filled_amounts, period_lengths
+from verhulst.fitting.periods import GAP, filled_amounts, period_lengths, usual_step
 from verhulst.forecasting.seasons import Season, find_season
 
 _FEW, _NEIGHBOURS = 0.4, 4  # a share of the usual replicates, and the times that stand in
@@ -73,7 +73,7 @@ def history_of_amounts(t: Floats, y: Floats, ends: Floats, before: float) -> His
     times, amounts = means_by_time(t, y)
     ends = np.unique(ends[ends <= times[-1]])
     lengths, known = period_lengths(ends), np.searchsorted(ends, times)
-    single = lengths < GAP * np.median(lengths)  # a longer period spans several phases
+    single = lengths < GAP * usual_step(ends)  # a longer period spans several phases
     season = find_season(times[single[known]], amounts[single[known]])
     given = np.full(ends.size, np.nan)
     given[known] = amounts

@@ -9,6 +9,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Integers
 from verhulst.fitting.dataset import MONTH_VARIATION
+from verhulst.fitting.periods import usual_step
 
 _LONGEST = 60  # steps: enough for the weeks of a year
 _FEWEST_CYCLES = 3
@@ -85,7 +86,7 @@ def find_season(t: Floats, y: Floats) -> Season | None:
 def _on_a_grid(t: Floats) -> Integers | None:
     if t.size < 4 * _FEWEST_CYCLES:
         return None
-    steps = np.diff(t) / np.median(np.diff(t))
+    steps = np.diff(t) / usual_step(t)
     whole = np.round(steps)
     if np.abs(steps - whole).max() > MONTH_VARIATION or not whole.all() or whole.mean() > 2:
         return None

@@ -16,7 +16,7 @@ from verhulst.fitting.result import Fit
 from verhulst.forecasting.limit import DETERMINED
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
-from verhulst.plot.many import SERIES_A_PAGE
+from verhulst.plot.batches.series_grid import SERIES_A_PAGE
 from verhulst.reporting import estimates, overview, tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
 from verhulst.reporting.methods import Origin, method_blocks

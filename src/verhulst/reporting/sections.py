@@ -10,8 +10,8 @@ from verhulst.common import numbers
 from verhulst.diagnostics.trend import persistence
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
-from verhulst.plot.lines import has_straight_line
-from verhulst.plot.results import has_phase_plane
+from verhulst.plot.fits.results import has_phase_plane
+from verhulst.plot.fits.straight_lines import has_straight_line
 from verhulst.reporting import estimates, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Points
 from verhulst.reporting.summary import behaviour_blocks, forecast_blocks

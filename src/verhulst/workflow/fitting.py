@@ -14,7 +14,7 @@ from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.diagnostics.trend import SHAPES
+from verhulst.diagnostics.trend import SHAPE
 from verhulst.engine.jit.first_run import compile_first
 from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
@@ -61,9 +61,7 @@ class Study:
             )
         request = self._request
         if model.kind == "curve":
-            curves = [
-                each for each in (model, *map(find_model, SHAPES)) if isinstance(each, Formula)
-            ]
+            curves = [each for each in (model, find_model(SHAPE)) if isinstance(each, Formula)]
             compile_first(kernel for each in curves for kernel in (each.kernel, each.guess))
         if self.question.method == "linearized":
             return self._linearized(request)

@@ -66,8 +66,8 @@ class Simulation:
 
     def draw(self, frame: Any) -> Any:
         """Off the screen. Only a figure in time needs the table."""
-        from verhulst.plot import flow_regimes, flows, maps, phase
         from verhulst.plot.canvas import off_screen
+        from verhulst.plot.dynamics import flow_regimes, flows, maps, phase
 
         own, is_map = self._own, self.model.kind == "map"
         with off_screen():

@@ -6,7 +6,8 @@ import pytest
 from matplotlib import pyplot
 
 import verhulst as vh
-from verhulst.plot import map_fits, maps
+from verhulst.plot.dynamics import maps
+from verhulst.plot.fits import map_fits
 
 
 @pytest.fixture(autouse=True)

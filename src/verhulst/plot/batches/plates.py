@@ -16,7 +16,7 @@ from verhulst.common.errors import InputError, unknown
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.conditions import replicate_groups
 from verhulst.plates.plate import Plate
-from verhulst.plot.many import draw_small, ranges_of, readings_of, require_many
+from verhulst.plot.batches.series_grid import draw_small, ranges_of, readings_of, require_many
 from verhulst.plot.style import (
     BLUE,
     GREY,

@@ -16,7 +16,7 @@ from verhulst.dynamics.simulate import model_for
 from verhulst.models.curve import Curve
 from verhulst.models.flow import Flow
 from verhulst.plot import style
-from verhulst.plot.plane import Plane
+from verhulst.plot.dynamics.plane import Plane
 from verhulst.plot.style import GUIDE, INK, READINGS, axes, key_above, plain, styled
 
 _FILLS = {"stable": "full", "half-stable": "right"}

@@ -12,7 +12,7 @@ from verhulst.common.errors import InputError
 from verhulst.dynamics.equilibria.maps import map_equilibria, starting
 from verhulst.dynamics.sweep import Sweep, make_sweep, require_single
 from verhulst.dynamics.user_map import find_map
-from verhulst.plot.diagram import bifurcation as bifurcation
+from verhulst.plot.dynamics.bifurcation_diagram import bifurcation as bifurcation
 from verhulst.plot.style import (
     BLUE,
     GUIDE,

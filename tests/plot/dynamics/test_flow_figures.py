@@ -5,9 +5,9 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import verhulst as vh
-from verhulst.plot.flow_regimes import delay_amplitude, harvest_fold
-from verhulst.plot.flows import fan, flow_fit, flow_phase, trajectories
-from verhulst.plot.phase import phase_line, phase_portrait
+from verhulst.plot.dynamics.flow_regimes import delay_amplitude, harvest_fold
+from verhulst.plot.dynamics.flows import fan, flow_fit, flow_phase, trajectories
+from verhulst.plot.dynamics.phase import phase_line, phase_portrait
 
 CYCLE = {"alpha": 0.6, "beta": 0.03, "gamma": 0.9, "delta": 0.02, "prey0": 30, "predator0": 4}
 

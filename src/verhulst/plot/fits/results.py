@@ -9,7 +9,8 @@ from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.plot import curves, fans, flows, map_fits
+from verhulst.plot.dynamics import flows
+from verhulst.plot.fits import curves, fans, map_fits
 from verhulst.plot.style import (
     BLUE,
     COLOURS,

@@ -11,7 +11,7 @@ from verhulst.common import numbers
 from verhulst.common.arrays import Floats
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.plot import fans
+from verhulst.plot.fits import fans
 from verhulst.plot.style import (
     BLUE,
     GREEN,

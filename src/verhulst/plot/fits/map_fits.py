@@ -10,7 +10,7 @@ from verhulst.common.errors import InputError
 from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.problems.map import MapProblem
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.plot.maps import draw_web
+from verhulst.plot.dynamics.maps import draw_web
 from verhulst.plot.style import (
     BLUE,
     GREY,

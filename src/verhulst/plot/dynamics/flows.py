@@ -12,7 +12,7 @@ from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot import style
-from verhulst.plot.phase import phase_view
+from verhulst.plot.dynamics.phase import phase_view
 from verhulst.plot.style import COLOURS, GUIDE, READINGS, axes, key_above, plain, styled, time_axis
 
 _PATHS_SHOWN = 12

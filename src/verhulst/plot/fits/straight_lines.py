@@ -10,8 +10,8 @@ from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.plot.curves import draw_readings
-from verhulst.plot.map_fits import map_straight_line
+from verhulst.plot.fits.curves import draw_readings
+from verhulst.plot.fits.map_fits import map_straight_line
 from verhulst.plot.style import BLUE, axes, key_above, plain, styled, time_axis
 
 _DOUBLE_LOG = "−ln(−ln(N/K))", lambda N, p: -np.log(-np.log(N / p["K"]))

@@ -1,0 +1,1 @@
+"""Figures of many series, and of plates."""

@@ -1,0 +1,1 @@
+"""Figures of one series and its fit."""
