@@ -124,6 +124,7 @@ def test_an_epidemic_needs_no_starting_values_for_its_threshold():
         "outcome": "outbreak",
         "R0": 2,
         "herd_immunity": 0.5,
+        "growth_rate": 0.5,
     }
     assert rests("sir", beta=1, gamma=0.5) == [
         (1, 0, 0, "unstable"),

@@ -52,4 +52,5 @@ def _of_curve(model: Curve, given: Mapping[str, Any]) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         found = model.derive(*(np.float64(values.get(name, 0)) for name in model.names))
     timeless = [name for name in found if model.quantities[name].unit is not Unit.TIME]
-    return {"outcome": "saturation", **{name: float(found[name]) for name in timeless}}
+    numbers = {name: float(found[name]) for name in timeless if not np.isnan(found[name])}
+    return {"outcome": "saturation", **numbers}

@@ -12,6 +12,7 @@ from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.ridges import derived_errors
 from verhulst.models.base import Model
 
 Status = Literal["ok", "undetermined", "no_growth"]
@@ -84,14 +85,15 @@ class Estimate:
     def stderr(self) -> dict[str, float]:
         """The standard error of each of `values`, by the delta method."""
         solution, gradients = self.solution, self.gradients
-        unidentifiable = np.isinf(solution.stderr) if solution.grows else self.problem.free
-        with np.errstate(all="ignore"):
-            errors = np.sqrt(((gradients @ solution.covariance) * gradients).sum(axis=1))
-        # Where a parameter has run off, what depends on it may have stopped changing at all.
-        errors[(errors == 0) & unidentifiable.any()] = math.inf
+        if self.status == "undetermined" and len(self.values) > self.theta.size:
+            errors = derived_errors(self.problem, solution, self.values, gradients)
+        else:
+            with np.errstate(all="ignore"):
+                errors = np.sqrt(((gradients @ solution.covariance) * gradients).sum(axis=1))
         errors[: self.theta.size] = solution.stderr
-        # Whatever leans on an undetermined parameter is itself undetermined.
-        errors[gradients[:, unidentifiable].any(axis=1) | np.isnan(errors)] = math.inf
+        if not solution.grows:
+            errors[gradients.any(axis=1) | (np.arange(errors.size) >= self.theta.size)] = math.inf
+        errors[np.isnan(errors)] = math.inf
         return dict(zip(self.values, errors.tolist(), strict=True))
 
     @cached_property

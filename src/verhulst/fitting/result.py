@@ -11,6 +11,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
 from verhulst.common.frozen import FrozenDict, frozen
+from verhulst.fitting.contamination import contaminated_log_likelihood
 from verhulst.fitting.estimate import Estimate, Status
 
 
@@ -113,18 +114,20 @@ class Fit(Displayed):
 
     @cached_property
     def log_likelihood(self) -> float:
-        """The log-likelihood under the error model."""
+        """The log-likelihood under the error model. In a robust fit, a reading may be wild."""
         estimate, data = self._estimate, self._estimate.data
         used = data.weights > 0
-        return estimate.likelihood.log_likelihood(
-            data.y[used], estimate.fitted[used], data.weights[used]
-        )
+        readings = data.y[used], estimate.fitted[used], data.weights[used]
+        if estimate.options.robust:
+            return contaminated_log_likelihood(estimate.likelihood, *readings)
+        return estimate.likelihood.log_likelihood(*readings)
 
     @property
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting the noise as a parameter. Infinite if
         there are too few points for it."""
-        n, k = self.n, self.n - self.df_resid + self._estimate.likelihood.noise_parameters
+        noise = self._estimate.likelihood.noise_parameters * self._estimate.problem.noise_levels
+        n, k = self.n, self.n - self.df_resid + noise
         return 2 * k * n / (n - k - 1) - 2 * self.log_likelihood if n > k + 1 else math.inf
 
     @property

@@ -17,7 +17,10 @@ R = Quantity("r", "the relative growth rate", Unit.RATE)
 T_INFLECTION = Quantity("t_inflection", "when growth is fastest", Unit.TIME)
 N0 = Quantity("N0", "the curve at the first reading", Unit.VALUE, logged=True)
 BASELINE = Quantity("baseline", "the level that the curve stands on", Unit.VALUE)
-DOUBLING_TIME = Quantity("doubling_time", "ln 2 / r, before growth slows", Unit.DURATION)
+DOUBLING = (
+    Quantity("doubling_time", "ln 2 / r, before growth slows", Unit.DURATION, logged=True),
+    Quantity("halving_time", "ln 2 / |r|, once the fall is under way", Unit.DURATION, logged=True),
+)
 SHARE_OF_LIMIT = Quantity("share_of_limit", "the curve at the last reading, over the limit")
 LANDMARKS = (
     Quantity("N_inflection", "the level at the inflection", Unit.VALUE, logged=True),
@@ -30,6 +33,15 @@ _UNDERFLOWN = 1e-100  # of the last value. Kernels stop short of zero, so less i
 LEAST_EXPONENT = 1e-130  # its square is still a normal float, on which arithmetic is fast
 # Exponents are kept to this, so that their squares and products stay finite.
 LARGEST_EXPONENT = 300.0
+
+
+def doubling(r: Floats) -> dict[str, Floats]:
+    """A rising curve has a doubling time, and a falling one a halving time."""
+    time = np.log(2) / np.abs(r)
+    return {
+        "doubling_time": np.where(r >= 0, time, np.nan),
+        "halving_time": np.where(r < 0, time, np.nan),
+    }
 
 
 def _nothing(*_: Floats) -> dict[str, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.covariance import is_unidentifiable
+from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.problems.base import Problem, Solution
 
@@ -22,7 +23,7 @@ def describe(
     likelihood: Likelihood,
 ) -> Solution:
     """The solution at theta."""
-    y, prior = problem.data.y, problem.data.weights
+    y = problem.data.y
     covariance, stderr, free = np.zeros((theta.size,) * 2), np.zeros(theta.size), problem.free
     if free.any():
         mean = likelihood.floored(y, problem.mean(theta))
@@ -36,11 +37,17 @@ def describe(
         ]
         covariance[np.ix_(free, free)] = inverse * dispersion
         stderr[free] = np.where(unidentifiable, np.inf, np.sqrt(inverse.diagonal() * dispersion))
-    rss = float(np.sum((prior * likelihood.residuals(y, problem.fitted(theta))) ** 2))
+    rss, r2 = goodness(problem.data, likelihood, problem.fitted(theta))
+    return Solution(theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights)
+
+
+def goodness(data: Dataset, likelihood: Likelihood, fitted: Floats) -> tuple[float, float]:
+    """RSS and R²."""
+    y, prior = data.y, data.weights
+    rss = float(np.sum((prior * likelihood.residuals(y, fitted)) ** 2))
     scored = np.log(y) if likelihood.logarithmic else y
     tss = float(np.sum((prior * (scored - np.average(scored, weights=prior**2))) ** 2))
-    r2 = 1 - rss / tss if tss else math.nan
-    return Solution(theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights)
+    return rss, 1 - rss / tss if tss else math.nan
 
 
 def _invert(jacobian: Floats) -> tuple[Floats, Floats]:

@@ -60,7 +60,7 @@ def minimise(
                     max_nfev=evaluations,
                 ).x
             except ValueError as error:  # SciPy's complaint when its own arithmetic overflows
-                if "infs or NaNs" not in str(error):
+                if not any(each in str(error) for each in ("infs or NaNs", "not finite")):
                     raise
                 return start, math.inf
         own = search.residuals(point)[: target.y.size]
@@ -127,9 +127,12 @@ class SciPyProblem(Problem):
         return minimise(self, target, start, free, (self.tolerance, self.evaluations))
 
     def solve(self) -> Solution:
+        return self.solve_from(self.starts())
+
+    def solve_from(self, starts: Iterable[Floats]) -> Solution:
         target = Target(self.data.y, self.data.weights**2, self.likelihood)
-        starts = (np.where(self.free, each, self.parameters.fixed) for each in self.starts())
-        tried = [self.descend(target, start, self.free) for start in starts]
+        whole = (np.where(self.free, each, self.parameters.fixed) for each in starts)
+        tried = [self.descend(target, start, self.free) for start in whole]
         theta, deviance = min(tried, key=lambda found: found[1], default=(target.y, math.inf))
         if deviance == math.inf:
             raise FitError(

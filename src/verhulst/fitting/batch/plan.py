@@ -17,7 +17,7 @@ from verhulst.fitting.backends.compiled import derive_rows, make_settings
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names
-from verhulst.fitting.problems.curve import form_to_fit, origin_of
+from verhulst.fitting.problems.curve import UPPER_ASYMPTOTE, form_to_fit, has_raised_top, origin_of
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 from verhulst.models.curve import Curve
@@ -51,7 +51,10 @@ class Plan:
     def columns(self) -> list[str]:
         estimates = [name + ending for name in self.reported for ending in ("", "_se")]
         size = ["size"] * self.options.likelihood.estimates_size
-        return [*estimates, *(q.name for q in self.model.derived), *size, "rss", "r2", "status"]
+        derived = [each.name for each in self.model.derived]
+        if isinstance(self.model, Curve) and has_raised_top(self.model, self.options):
+            derived.append(UPPER_ASYMPTOTE.name)
+        return [*estimates, *derived, *size, "rss", "r2", "status"]
 
     def check(self) -> None:
         """Raise for an option that is wrong for every series, and compile before threads start."""
@@ -78,6 +81,8 @@ class Plan:
         found = derive_rows(form, theta, ends, shift)
         for j, name in enumerate(spec.names):
             found |= {name: theta[:, j] + shift * spec.is_time[j], f"{name}_se": stderr[:, j]}
+        if has_raised_top(form, options):
+            found[UPPER_ASYMPTOTE.name] = found[str(form.limit)] + found["baseline"]
         status = np.where(series["grows"], series["status"], _NO_GROWTH)
         status[series["last"] <= (-np.inf if options.origin is None else 0)] = BAD_VALUES
         usable = status == SOLVED

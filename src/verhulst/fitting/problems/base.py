@@ -43,6 +43,7 @@ class Problem(ABC):
     # Models can be ranked by likelihood only if they explain the same thing.
     explains = "the series"
     compiled = False  # whether the engine solves it, which makes a refit cheap
+    noise_levels = 1  # more, once solved, if parts of the data were found to need their own
 
     def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
         self.model = model
@@ -97,6 +98,14 @@ class Problem(ABC):
         """The derived quantities for each row of parameters."""
         return {}
 
+    def derive_one(self, name: str, thetas: Floats) -> Floats:
+        """One of those, which may be quicker to find than all."""
+        return self.derive(thetas)[name]
+
+    def has_formula(self, name: str) -> bool:
+        """Whether a derived quantity is found without solving the model, which is slow."""
+        return True
+
     def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
         """The derivatives of `mean`, a column for each wanted parameter."""
         centre = self.mean(theta)
@@ -106,14 +115,21 @@ class Problem(ABC):
 
     def scales(self, theta: Floats) -> Floats:
         """What counts as a large change in each parameter."""
-        peak, span = self._extent
         scales = []
         for each, value in zip(self.parameters.quantities, theta.tolist(), strict=True):
-            value_power, time_power = each.unit.value[:2]
             own = 0.0 if each.unit is Unit.TIME else abs(value)
-            natural = 0.0 if each.logged and own else peak**value_power * span**time_power
-            scales.append(max(own, natural))
+            scales.append(own if each.logged and own else max(own, self.natural_scale(each)))
         return np.array(scales)
+
+    def natural_scale(self, quantity: Quantity) -> float:
+        """The size that the readings and their span suggest for a quantity in its unit."""
+        (peak, span), (value_power, time_power) = self._extent, quantity.unit.value[:2]
+        return float(peak**value_power * span**time_power)
+
+    def whitening(self, best: Solution) -> Floats:
+        """What makes the error of each reading, in its own units, as large as any other's."""
+        deviation = best.likelihood.deviation(self.data.y, self.mean(best.theta))
+        return np.asarray(np.sqrt(best.weights) / deviation)
 
     @cached_property
     def _extent(self) -> tuple[float, float]:
@@ -123,6 +139,11 @@ class Problem(ABC):
     def timeline(self) -> Dataset:
         """The readings in time, where `data` is something else."""
         return self.data
+
+    @property
+    def usual_weight(self) -> Floats:
+        """1/sigma of a new reading, in a shape that multiplies a prediction."""
+        return np.asarray(np.median(self.data.weights))
 
     @property
     def sequence(self) -> Floats:

@@ -1,14 +1,23 @@
 """Setting a curve against a series."""
 
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
+from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError
 from verhulst.fitting.backends.compiled import CompiledProblem
 from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import parameter_names
+from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import Curve
+
+_LEVEL = re.compile("^the (curve|level)")
+UPPER_ASYMPTOTE = Quantity("upper_asymptote", "the top of the curve", Unit.VALUE)
 
 
 def make_problem(model: Curve, t: Any, y: Any, sigma: Any, options: FitOptions) -> "CurveProblem":
@@ -33,6 +42,11 @@ def origin_of(model: Curve, options: FitOptions, clock: Clock) -> float | None:
     return clock.number(options.origin, "origin")
 
 
+def has_raised_top(model: Curve, options: FitOptions) -> bool:
+    """Whether the curve's limit is only a height above a baseline, and the top is their sum."""
+    return bool(options.baseline and model.limit)
+
+
 class CurveProblem(CompiledProblem):
     model: Curve
 
@@ -49,3 +63,24 @@ class CurveProblem(CompiledProblem):
     @property
     def reported(self) -> tuple[str, ...]:
         return parameter_names(self.usual_form, self.options)
+
+    def derive(self, thetas: Floats) -> dict[str, Floats]:
+        found = super().derive(thetas)
+        if not has_raised_top(self.model, self.options):
+            return found
+        height = thetas[:, self.model.names.index(self.model.limit)]
+        return {UPPER_ASYMPTOTE.name: height + thetas[:, -1], **found}
+
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
+        found = dict(super().quantities)
+        if not self.options.baseline:
+            return found
+        for name, each in self.model.quantities.items():
+            if each.unit is Unit.VALUE:
+                found[name] = replace(each, meaning=_LEVEL.sub("the height", each.meaning))
+        if limit := self.model.limit:
+            found[limit] = replace(found[limit], meaning="the curve's height above the baseline")
+            top = replace(UPPER_ASYMPTOTE, meaning=f"the top of the curve: {limit} + baseline")
+            found[top.name] = top
+        return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,21 @@ from verhulst.common.errors import InputError
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
+from verhulst.fitting.backends.covariance import goodness
 from verhulst.fitting.backends.trust_region import SciPyProblem
 from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import named_start
 from verhulst.fitting.problems.base import STEP, Solution
+from verhulst.fitting.problems.flow_noise import are_unequal, noise_by_state
 from verhulst.fitting.problems.flow_starts import search
 from verhulst.fitting.problems.flow_states import by_state, is_table, joined, naming
+from verhulst.models.base import Unit
 from verhulst.models.flow import BuiltInFlow, Flow
 
 _LEAST_SCALE = 0.01  # of a parameter's usual one, so that a parameter at zero still has a step
+_NOISE_ROUNDS, _SAME_NOISE = 8, 1e-3  # of refitting under the states' own noise, until it settles
 _PATIENCE = {True: 20, False: 2}  # times a fit's steps, for a prediction: compiled ones are cheap
 
 
@@ -85,7 +91,39 @@ class FlowProblem(SciPyProblem):
 
     def solve(self) -> Solution:
         flat = self.free.any() and np.ptp(self.data.y) == 0 and not self.options.increments
-        return super().solve()._replace(grows=not flat)
+        best = super().solve()
+        plain = type(self.likelihood) is Normal and not self.data.inverse_sigma.size
+        if plain and len(self.parts) > 1 and self.free.any():
+            best = self._under_own_noise(best)
+        return best._replace(grows=not flat)
+
+    def _under_own_noise(self, best: Solution) -> Solution:
+        """Weight each state by its own noise, if that clearly differs. Otherwise a large state
+        would set the fit of a small one, and its intervals too."""
+        given, state = self.data, np.unique(self.column, return_inverse=True)[1]
+        found = noise_by_state(self, best, state)
+        if found is None or not are_unequal(*found):
+            return best
+        self.noise_levels = len(self.parts)
+        for _ in range(_NOISE_ROUNDS):
+            noise = found[0]
+            self.data = replace(given, inverse_sigma=1 / noise[state])
+            best = self.solve_from([best.theta])
+            found = noise_by_state(self, best, state)
+            if found is None or np.allclose(found[0], noise, rtol=_SAME_NOISE, atol=0):
+                break
+        rss, r2 = goodness(given, self.likelihood, self.mean(best.theta))
+        return best._replace(rss=rss, r2=r2)
+
+    @property
+    def usual_weight(self) -> Floats:
+        """One for each state, in a table. A state with no readings is given the least noise."""
+        if not self.as_table:
+            return super().usual_weight
+        usual = np.zeros(len(self.model.states))
+        for j in np.unique(self.column):
+            usual[j] = np.median(self.data.weights[self.column == j])
+        return np.where(usual > 0, usual, usual.max())
 
     def starts(self) -> Iterable[Floats]:
         return search(self)
@@ -123,6 +161,21 @@ class FlowProblem(SciPyProblem):
 
     def derive(self, thetas: Floats) -> dict[str, Floats]:
         return derive(self.model, thetas, self.began)
+
+    def derive_one(self, name: str, thetas: Floats) -> Floats:
+        if not self.has_formula(name):
+            return super().derive_one(name, thetas)
+        with np.errstate(all="ignore"):
+            found = self.model.derive(*thetas.T)[name]
+        return found + self.began * (self.quantities[name].unit is Unit.TIME)
+
+    def has_formula(self, name: str) -> bool:
+        return name in self._by_formula
+
+    @cached_property
+    def _by_formula(self) -> frozenset[str]:
+        with np.errstate(all="ignore"):
+            return frozenset(self.model.derive(*np.ones((len(self.model.names), 1))))
 
     def _means(self, thetas: Floats) -> Floats:
         path = solve_quickly(self.model, thetas, self._times, self.began, self.accuracy, self.steps)

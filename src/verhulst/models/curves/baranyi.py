@@ -46,7 +46,7 @@ def _derive(K: Floats, r: Floats, N0: Floats, lag: Floats) -> dict[str, Floats]:
         "t_inflection": lag + np.log(turn) / r,
         "N_inflection": K * (1 - room / (2 * turn)),
         "max_rate": r * K * room / (4 * turn),
-        "doubling_time": np.log(2) / r,
+        **curve.doubling(r),
         "t_10": lag + np.log(room / 0.9 - turn) / r,
         "t_90": lag + np.log(room / 0.1 - turn) / r,
     }
@@ -65,7 +65,7 @@ MODEL = Curve(
         curve.N0,
         Quantity("lag", "the delay before growth starts", Unit.DURATION, low=0.0),
     ),
-    derived=(curve.T_INFLECTION, curve.DOUBLING_TIME, *curve.LANDMARKS),
+    derived=(curve.T_INFLECTION, *curve.DOUBLING, *curve.LANDMARKS),
     limit="K",
     source="Baranyi, J. and Roberts, T. A. (1994). A dynamic approach to predicting bacterial "
     "growth in food. International Journal of Food Microbiology 23, 277–294.",

@@ -25,7 +25,7 @@ def _guess(s: Floats, y: Floats, attempt: int, p: Floats) -> None:
 
 
 def _derive(N0: Floats, r: Floats) -> dict[str, Floats]:
-    return {"doubling_time": np.log(2) / r}
+    return curve.doubling(r)
 
 
 MODEL = Curve(
@@ -33,7 +33,7 @@ MODEL = Curve(
     summary="growth with no limit in sight",
     equations=("dN/dt = r*N", "N(t) = N0*exp(r*s)"),
     parameters=(curve.N0, curve.R),
-    derived=(curve.DOUBLING_TIME,),
+    derived=curve.DOUBLING,
     source="Malthus, T. R. (1798). An Essay on the Principle of Population. London: J. Johnson.",
     kernel=_evaluate,
     guess=_guess,

@@ -32,7 +32,7 @@ def _derive(K: Floats, r: Floats, middle: Floats) -> dict[str, Floats]:
     return {
         "N_inflection": K / 2,
         "max_rate": r * K / 4,
-        "doubling_time": np.log(2) / r,
+        **curve.doubling(r),
         "t_10": middle - np.log(9) / r,
         "t_90": middle + np.log(9) / r,
     }
@@ -76,7 +76,7 @@ _PLAIN = Curve(
     summary="S-shaped growth, symmetric about its midpoint",
     equations=("dN/dt = r*N*(1 - N/K)", "N(t) = K/(1 + exp(-r*(t - t_inflection)))"),
     parameters=(curve.K, curve.R, curve.T_INFLECTION),
-    derived=(curve.N0, curve.DOUBLING_TIME, *curve.LANDMARKS),
+    derived=(curve.N0, *curve.DOUBLING, *curve.LANDMARKS),
     limit="K",
     source="Verhulst, P.-F. (1838). Notice sur la loi que la population suit dans son "
     "accroissement. Correspondance mathématique et physique 10, 113–121.",
@@ -89,7 +89,7 @@ _PLAIN = Curve(
 FROM_START = replace(
     _PLAIN,
     parameters=(curve.K, curve.R, curve.N0),
-    derived=(curve.T_INFLECTION, curve.DOUBLING_TIME, *curve.LANDMARKS),
+    derived=(curve.T_INFLECTION, *curve.DOUBLING, *curve.LANDMARKS),
     kernel=_evaluate_from_start,
     guess=_guess_from_start,
     attempts=S_CURVE_ATTEMPTS + 1,

@@ -20,6 +20,7 @@ DERIVED = (
     Quantity("peak", "the peak number infected at once", Unit.VALUE, logged=True),
     Quantity("peak_time", "the time of the peak", Unit.TIME),
     Quantity("final_size", "the final size (all who are ever infected)", Unit.VALUE, True),
+    Quantity("growth_rate", "the growth rate of cases while all are susceptible", Unit.RATE),
 )
 
 _NEWTON_STEPS, _SOLVED = 100, 1e-14  # at R0 = 1 the root is double, and steps only halve the error

@@ -22,6 +22,14 @@ def _as_sir(p: tuple[Any, ...]) -> tuple[Any, Any, Any, Any]:
     return beta / gamma, susceptible, exposed + infected, recovered
 
 
+def _derive(*p: Floats) -> dict[str, Floats]:
+    beta, gamma, sigma = p[:3]
+    # The larger root of (x + sigma)(x + gamma) = beta·sigma, in a form that does not cancel.
+    root = ((sigma - gamma) ** 2 + 4 * beta * sigma) ** 0.5
+    rate = 2 * sigma * (beta - gamma) / (sigma + gamma + root)
+    return epidemic.derive(*_as_sir(p)) | {"growth_rate": rate}
+
+
 def _peak(solve: Solve, p: Floats) -> dict[str, float]:
     return epidemic.peak(solve, p, 4, lambda path: p[2] * path[:, 1] - p[1] * path[:, 2])
 
@@ -67,7 +75,7 @@ MODEL = BuiltInFlow(
         "infected": ("infected", "recovered"),
     },
     rates=_rates,
-    derive=lambda *p: epidemic.derive(*_as_sir(p)),
+    derive=_derive,
     derive_on_path=_peak,
     rests=lambda *p: epidemic.rests(*_as_sir(p), gap=2),
     outcome=lambda *p: epidemic.outcome(*_as_sir(p)),

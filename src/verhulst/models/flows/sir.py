@@ -12,6 +12,10 @@ def _rates(x: Floats, p: Floats, out: Floats) -> None:
     out[0, 0], out[0, 1], out[0, 2] = -infections, infections - gamma * x[1], gamma * x[1]
 
 
+def _derive(beta: Floats, gamma: Floats, *start: Floats) -> dict[str, Floats]:
+    return epidemic.derive(beta / gamma, *start) | {"growth_rate": beta - gamma}
+
+
 def _peak(solve: Solve, p: Floats) -> dict[str, float]:
     return epidemic.peak(solve, p, 3, lambda path: p[0] * path[:, 0] - p[1] * p[2:].sum())
 
@@ -38,7 +42,7 @@ MODEL = BuiltInFlow(
     measured="infected",
     entered={"infected": ("infected", "recovered")},
     rates=_rates,
-    derive=lambda beta, gamma, *start: epidemic.derive(beta / gamma, *start),
+    derive=_derive,
     derive_on_path=_peak,
     rests=lambda beta, gamma, S, sick, R: epidemic.rests(beta / gamma, S, sick, R, gap=1),
     outcome=lambda beta, gamma, *start: epidemic.outcome(beta / gamma, *start),
