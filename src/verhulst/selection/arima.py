@@ -31,18 +31,22 @@ def choose(data: Dataset) -> tuple[Order, float]:
             f"Too few points: arima needs at least {_FEWEST} readings, but has {data.y.size}."
         )
     require_even_steps(data, "arima")
-    fits = {order: found for order in _ORDERS if (found := _fit(data.y, order))}
-    if not fits:
+    best = _best(data.y)
+    if best is None:
         raise FitError("arima has no usable fit to these data.")
-    order = min(fits, key=lambda each: np.nan_to_num(fits[each].aicc, nan=math.inf))
-    return order, float(np.sum((fits[order].resid[1:] * _scale(data.y)) ** 2))
+    return best[0], float(np.sum((best[1].resid[1:] * _scale(data.y)) ** 2))
 
 
-def continued(y: Floats, known: Mask, order: Order) -> Floats:
-    """The known readings, which come first, and then their forecast."""
-    found, count = _fit(y[known], order), int(np.count_nonzero(~known))
-    later = found.forecast(count) * _scale(y[known]) + y[0] if found else np.full(count, np.nan)
+def continued(y: Floats, known: Mask) -> Floats:
+    """The known readings, which come first, and then their forecast. They alone pick its order."""
+    best, count = _best(y[known]), int(np.count_nonzero(~known))
+    later = best[1].forecast(count) * _scale(y[known]) + y[0] if best else np.full(count, np.nan)
     return np.append(y[known], later)
+
+
+def _best(y: Floats) -> tuple[Order, Any] | None:
+    fits = [(order, found) for order in _ORDERS if (found := _fit(y, order))]
+    return min(fits, key=lambda each: np.nan_to_num(each[1].aicc, nan=math.inf), default=None)
 
 
 def _scale(y: Floats) -> float:

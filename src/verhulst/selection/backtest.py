@@ -23,8 +23,12 @@ def splits(when: Floats) -> list[tuple[Mask, Mask]]:
     return [(when < times[n], (when >= times[n]) & (when <= times[n + reach - 1])) for n in counts]
 
 
-def backtest_error(when: Floats, y: Floats, predict: Callable[[Mask], Floats]) -> float:
-    """The root mean square error. `predict` gives a value for every reading from the known ones."""
-    residuals = [(y - predict(known))[wanted] for known, wanted in splits(when)]
+def backtest_error(
+    when: Floats, y: Floats, predict: Callable[[Mask], Floats], scored: Mask
+) -> float:
+    """The root mean square error, over the readings that are `scored`. `predict` gives a value for
+    every reading from the known ones."""
+    tests = [(known, wanted & scored) for known, wanted in splits(when)]
+    residuals = [(y - predict(known))[wanted] for known, wanted in tests if wanted.any()]
     with np.errstate(over="ignore"):
         return math.sqrt(np.mean(np.concatenate(residuals) ** 2)) if residuals else math.nan

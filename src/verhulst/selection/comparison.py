@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -85,7 +86,23 @@ def rank(
     known = {quantity for name in named for quantity in resolve(name, options).quantities}
     if absent := set(options.fixed or ()) - known - {"baseline"}:
         raise InputError(f"None of these models has the parameter {', '.join(sorted(absent))}.")
+    for name in names:
+        if isinstance(name, Fit):
+            _require_same_data(name, *data[:2])
     return _table(names, options, data)
+
+
+def _require_same_data(fit: Fit, t: Any, y: Any) -> None:
+    estimate = estimate_of(fit)
+    own, given = (
+        estimate.problem.timeline,
+        make_problem(t, y, estimate.model, estimate.options).timeline,
+    )
+    if not (np.array_equal(own.t, given.t) and np.array_equal(own.y, given.y)):
+        raise InputError(
+            f"The {fit.model} Fit in models is of other data than the t and y given, so it cannot "
+            "be ranked beside models of these. Fit it to the same readings."
+        )
 
 
 def compare_with(fit: Fit) -> pd.DataFrame:
@@ -101,22 +118,24 @@ def compare_with(fit: Fit) -> pd.DataFrame:
 
 
 def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -> pd.DataFrame:
-    rows, refusals, leading = [], [], None
-    for model in models:
+    tried = [_attempt(model, options, data) for model in models]
+    fits = [each for each in tried if isinstance(each, Fit)]
+    if any(not np.ptp(estimate_of(fit).data.y) for fit in fits) and not options.increments:
+        raise FitError("The series does not grow: it is flat, so there is nothing to compare.")
+    likely = [fit for fit in fits if estimate_of(fit).model.kind != "grey"]
+    leading = estimate_of(likely[0]).problem.explains if likely else None
+    rows, refusals, wild = [], [], _wild_times(likely)
+    for model, found in zip(models, tried, strict=True):
+        if isinstance(found, Fit):
+            rows.append(_row(found, leading, wild))
+            continue
         try:
-            if model == "arima":
-                rows.append(_arima_row(*data[:2]))
-                continue
-            fit = model if isinstance(model, Fit) else _fit(model, options, *data)
+            if found is not None:
+                raise found
+            rows.append(_arima_row(*data[:2], wild))
         except (InputError, FitError) as error:
             refusals.append(error)
             rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
-            continue
-        if not np.ptp(estimate_of(fit).data.y) and not options.increments:
-            raise FitError("The series does not grow: it is flat, so there is nothing to compare.")
-        if estimate_of(fit).model.kind != "grey":
-            leading = leading or estimate_of(fit).problem.explains
-        rows.append(_row(fit, leading))
     if len(refusals) == len(rows):
         raise refusals[0]
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:-1], float))
@@ -124,6 +143,29 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -
         evidence = np.exp((table["aicc"].min() - table["aicc"]) / 2)
         table["weight"] = evidence / evidence.sum()
     return table.sort_values(["aicc", "backtest_error", "rss"], kind="stable", ignore_index=True)
+
+
+def _attempt(
+    model: Any, options: FitOptions, data: tuple[Any, Any, Any]
+) -> Fit | InputError | FitError | None:
+    """The fit, or why there is none. ARIMA has neither."""
+    if model == "arima":
+        return None
+    try:
+        return model if isinstance(model, Fit) else _fit(model, options, *data)
+    except (InputError, FitError) as error:
+        return error
+
+
+def _wild_times(fits: list[Fit]) -> Floats:
+    """Those of readings that the best robust curve ignores. Nothing could forecast them, and their
+    errors would drown the differences between backtests."""
+    curves = [fit for fit in fits if estimate_of(fit).problem.explains == "the series"]
+    robust = [fit for fit in curves if estimate_of(fit).options.robust]
+    if not robust:
+        return np.empty(0)
+    best = estimate_of(min(robust, key=lambda fit: fit.aicc))
+    return np.setdiff1d(best.data.t, best.data.t[best.solution.weights > 0])
 
 
 def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
@@ -138,7 +180,7 @@ def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
     return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), sigma))
 
 
-def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
+def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
     problem, notes = estimate_of(fit).problem, []
     comparable = problem.explains == leading and problem.model.kind != "grey"
     if problem.model.kind == "grey":
@@ -151,7 +193,8 @@ def _row(fit: Fit, leading: str | None) -> dict[str, Any]:
         notes.append(
             "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
         )
-    error = backtest_error(problem.sequence, problem.data.y, lambda known: _refitted(fit, known))
+    scored = ~np.isin(problem.data.t, wild) | (problem.explains != "the series")
+    error = backtest_error(problem.sequence, problem.data.y, partial(_refitted, fit), scored)
     if math.isnan(error):
         notes.append(
             "No backtest: too few points."
@@ -173,10 +216,10 @@ def _refitted(fit: Fit, known: Mask) -> Floats:
     return readings if np.isnan(theta).any() else problem.fitted(theta)
 
 
-def _arima_row(t: Any, y: Any) -> dict[str, Any]:
+def _arima_row(t: Any, y: Any, wild: Floats) -> dict[str, Any]:
     data = make_dataset(t, y)
     order, rss = arima.choose(data)
-    error = backtest_error(data.t, data.y, lambda known: arima.continued(data.y, known, order))
+    error = backtest_error(data.t, data.y, partial(arima.continued, data.y), ~np.isin(data.t, wild))
     note = (
         f"A baseline, ARIMA{order}. Its likelihood is of differences, and its RSS one step ahead."
     )
