@@ -1,15 +1,20 @@
 """Readings that stand apart from both the fit and their neighbours."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from verhulst.common.arrays import Floats, Mask
+from verhulst.common.errors import FitError
 from verhulst.engine.irls import MEDIAN_DEVIATION
 from verhulst.engine.spikes import gross_spikes
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import Normal
+from verhulst.fitting.options import FitOptions
+from verhulst.fitting.problems.curve import CurveProblem
+from verhulst.models.catalogue import find_model
+from verhulst.models.curve import Curve
 from verhulst.uncertainty.confidence import student_quantile
 
 _CHANCE = 0.005  # that a clean series has one named
@@ -21,6 +26,7 @@ _READINGS_EACH, _MOST = 8, 12  # a suspect for each so many readings, and in all
 _BULK = [0.9, 0.1]  # quantiles, between which the range is not stretched by the outliers themselves
 _SPIKE_SLACK = 1.3  # a spike is measured from its neighbours, whose own noise may shorten it
 _LEAST_SINGULAR = 1e-6  # of the largest: directions that the data do not fix add no leverage
+_LEFT_OVER = 0.5  # of what suspects add to the RSS: a shape that leaves less accounts for them
 
 
 class Outliers(NamedTuple):
@@ -61,7 +67,32 @@ def find_outliers(estimate: Estimate) -> Outliers:
             confirmed = Outliers(verdicts, mean)
         elif aside.sum() - confirmed.which.sum() >= _MOST_HIDDEN:
             break
+    if confirmed.which.any() and _is_only_shape(estimate, confirmed):
+        return Outliers.none(estimate)
     return confirmed
+
+
+def _is_only_shape(estimate: Estimate, suspects: Outliers) -> bool:
+    """Whether a more flexible curve passes through all the readings about as well as this one does
+    through the rest. At the ends of a series, a wrong shape leaves a single reading stranded."""
+    data, kept = estimate.data, ~suspects.which
+    if estimate.model.kind != "curve" or not estimate.model.in_time:
+        return False
+    given = estimate.options
+    options = FitOptions(given.errors, given.increments, baseline=not given.increments)
+    rival = CurveProblem(cast(Curve, find_model("richards")), data, options)
+    try:
+        flexible = rival.mean(rival.solve().theta)
+    except FitError:
+        return False
+    rest = float(np.sum(estimate.pearson_residuals(suspects.mean)[kept] ** 2))
+    own, other = (
+        float(np.sum(estimate.pearson_residuals(mean) ** 2)) - rest
+        for mean in (estimate.fitted, flexible)
+    )
+    df_resid = estimate.problem.df_resid - int(suspects.which.sum())
+    bar = student_quantile(1 - _CHANCE / data.y.size, df_resid) ** 2 * rest / df_resid
+    return other < min(bar, _LEFT_OVER * own)
 
 
 def _spikes(residuals: Floats, aside: Mask) -> Floats:
@@ -84,7 +115,8 @@ def _stand_apart(estimate: Estimate, theta: Floats, mean: Floats, aside: Mask) -
     if type(likelihood) is Normal and mean[kept].any():
         variance = np.maximum(variance, mean**2 * squares.sum() / np.sum(mean[kept] ** 2))
     if likelihood.counts:
-        variance = np.maximum(variance, 1 + 2 / np.maximum(mean, 1))  # small counts are skewed
+        # Small counts are skewed, and overdispersed ones at any mean.
+        variance = np.maximum(variance, 1 + 2 / np.maximum(mean, 1) + 4 / likelihood.size)
     root = data.weights / likelihood.deviation(data.y, mean)
     jacobian = (
         problem.jacobian(theta, problem.free) * root[:, None] * problem.scales(theta)[problem.free]
