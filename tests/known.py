@@ -87,3 +87,19 @@ def columns(path):
 
 def codes(analysis):
     return {finding.code for finding in analysis.findings}
+
+
+def ar1(random, size, correlation):
+    """Errors of variance 1, each correlated with the one before."""
+    errors = random.normal(size=size)
+    for i in range(1, size):
+        errors[i] = correlation * errors[i - 1] + np.sqrt(1 - correlation**2) * errors[i]
+    return errors
+
+
+def running_total(random, mean, size=None):
+    """Of Poisson counts, or with a size of negative binomial ones."""
+    gains = np.diff(mean, prepend=0)
+    return np.cumsum(
+        random.poisson(gains * (random.gamma(size, 1 / size, gains.size) if size else 1))
+    )

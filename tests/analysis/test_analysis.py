@@ -103,8 +103,8 @@ def test_forecast_dates_keep_to_the_calendar():
     ("name", "told"),
     [
         ("calendar-years-overflow", {"no_plateau", "extrapolation"}),
-        ("zeros-then-step", {"undetermined"}),
-        ("cells-rise-then-fall", {"rise_and_fall", "poor_shape"}),
+        ("zeros-then-step", {"undetermined", "uneven_noise"}),
+        ("cells-rise-then-fall", {"rise_and_fall", "poor_shape", "undetermined"}),
         ("zero-residual", set()),
         ("one-outlier", {"outlier"}),
         ("falling-four-points", {"falling", "undetermined"}),

@@ -67,6 +67,7 @@ def readings(errors, random):
     }[errors]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("errors", ["normal", "lognormal", "poisson", "negbin"])
 @pytest.mark.parametrize("method", ["profile", "wald", "bootstrap"])
 def test_coverage_over_a_thousand_simulations(errors, method):

@@ -140,7 +140,9 @@ class Assessment:
         return [
             *findings.about_outliers(self.estimate, self.outliers.which, dropped=False),
             *self.prior_findings,
-            *findings.about_fit(self.estimate, self.outliers, future, self.until),
+            *findings.about_fit(
+                self.estimate, self.outliers, future, self.until, self.request.level
+            ),
         ]
 
     @cached_property

@@ -13,6 +13,8 @@ Spelling = Callable[[str, str], str]
 
 def as_argument(option: str, value: str) -> str:
     """An option as Python spells it: time=, decimal="," or day_first=True."""
+    if option == "differences":  # only the command has it
+        return "np.diff(y) at t[1:] and increments=True"
     bare = value in ("", "True", "False") or value.isdigit()
     return f"{option}={value}" if bare else f'{option}="{value}"'
 

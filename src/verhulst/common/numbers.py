@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 MISSING = "–"
+_NOTHING = 1e-12  # of an estimate: an end nearer to zero is only where a search for it stopped
+_LOPSIDED = 15  # standard errors: farther than even Student's 95% quantile on one degree of freedom
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -14,22 +16,38 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def rounded_to(value: float, error: float, extra: int = 0) -> str:
-    """`value` to the second significant digit of `error`, and `extra` beyond it."""
+    """`value` to the second significant digit of `error`, and `extra` beyond it. One that is far
+    smaller than its error keeps a digit, since zero would be another claim."""
     if not math.isfinite(value) or error == math.inf:
         return number(value, 3)
     if not error > 1e-9 * abs(value):
         return number(value, 7)
-    return _at_place(value, _leading(float(f"{error:.2g}")) - 1 - extra)
+    place = _place_of(error) - extra
+    return _at_place(value, place) if round(float(value), -place) or not value else number(value, 1)
+
+
+def interval_end(end: float, value: float, error: float) -> str:
+    """An end of the interval about `value`. A lopsided one may be far nearer than `error`
+    suggests, or far further, and is rounded to suit."""
+    if not math.isfinite(end):
+        return number(end)
+    if abs(end) <= _NOTHING * abs(value):
+        return "0"
+    gap = abs(end - value)
+    if not gap:
+        return rounded_to(end, error)
+    return rounded_to(end, min(max(min(error, gap), gap / _LOPSIDED), abs(end)))
 
 
 def with_error(value: float, error: float) -> str:
     """Such as "187.6 ± 5.7" or "(2.15 ± 0.22)e10"."""
     if not (math.isfinite(value) and error > 1e-9 * abs(value)):
         return number(value, 7)
-    power = _leading(max(abs(value), error))
+    power, place = _leading(max(abs(value), error)), _place_of(error)
     if _is_plain(power):
-        place = _leading(float(f"{error:.2g}")) - 1
         return f"{_decimal(value, place)} ± {_decimal(error, place)}"
+    if abs(value) < error:
+        return f"{rounded_to(value, error)} ± {_at_place(error, place)}"
     return f"({with_error(value / 10.0**power, error / 10.0**power)})e{power}"
 
 
@@ -45,6 +63,10 @@ def moment(time: Any, error: float, unit: str | None) -> str:
 
 def _leading(value: float) -> int:
     return math.floor(math.log10(abs(value))) if value else 0
+
+
+def _place_of(error: float) -> int:
+    return _leading(float(f"{error:.2g}")) - 1
 
 
 def _is_plain(power: int) -> bool:

@@ -1,20 +1,18 @@
 """What a user should be told about a fit, each with a remedy."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from verhulst.common.arrays import Mask
 from verhulst.common.text import counted, listed
-from verhulst.diagnostics import reach, shape
+from verhulst.diagnostics import error_model, reach, shape
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import Finding, finding
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.fitting.estimate import Estimate
 from verhulst.forecasting.limit import Limit
-
-_LOOSE = 0.5  # of a positive estimate: a larger error means, on logs, a profile with an open end
+from verhulst.uncertainty.ranges import shown_ranges
 
 NO_GROWTH = Finding(
     "no_growth",
@@ -50,6 +48,7 @@ def about_fit(
     outliers: Outliers,
     future: tuple[Description, Limit] | None,
     until: float | None,
+    level: float,
 ) -> Iterator[Finding]:
     """Everything but outliers and the absence of growth, gravest first. `future` is None where the
     data are not one series in time."""
@@ -59,20 +58,15 @@ def about_fit(
         yield from reach.about_coverage(estimate, *future)
     elif runs:
         yield Finding("poor_shape", f"{runs} Compare other models before you rely on this one.")
-    yield from _about_parameters(estimate)
+    yield from error_model.about_errors(estimate, outliers, future[0] if future else None)
+    yield from _about_parameters(estimate, level)
     if future and estimate.model.kind == "curve":
         yield from reach.about_plateau(estimate, *future)
     yield from reach.about_horizon(estimate, until)
 
 
-def _about_parameters(estimate: Estimate) -> Iterator[Finding]:
-    quantities = estimate.problem.quantities
-    undetermined = [
-        name
-        for name in estimate.problem.reported
-        if (error := estimate.stderr[name]) == math.inf
-        or (quantities[name].logged and error > _LOOSE * abs(estimate.values[name]))
-    ]
+def _about_parameters(estimate: Estimate, level: float) -> Iterator[Finding]:
+    undetermined = shown_ranges(estimate, level).undetermined()
     if undetermined:
         yield Finding(
             "undetermined",

@@ -1,19 +1,27 @@
 """A model's equilibria and behaviour, in words."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from verhulst.common.errors import InputError
+from verhulst.common.numbers import number
+from verhulst.common.text import listed
 from verhulst.dynamics.behaviour import behaviour
 from verhulst.dynamics.equilibria.equilibrium import Equilibrium
 from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.simulate import model_for
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.flow import BuiltInFlow, Flow
+from verhulst.reporting.voice import value_text
+from verhulst.uncertainty.ranges import shown_ranges
 
+_NEGLIGIBLE = 1e-10  # of the largest state: less than one person in the world
+_SAME = 1e-6  # an orbit is followed until it is nearer to its equilibrium than this
 _KINDS = {
     "saddle": "unstable (a saddle)",
     "neutral": "neutral: a small disturbance neither grows nor dies away",
@@ -21,19 +29,48 @@ _KINDS = {
 }
 
 
-def sentences(model: Any, parameters: Mapping[str, Any], brief: bool = False) -> list[str]:
-    """What will happen, then each equilibrium, then, unless brief, the numbers that apply."""
+def fitted_sentences(fit: Fit, level: float) -> list[str]:
+    """`sentences` for a fit, with each level rounded as in its table. Raises InputError if they
+    would rest on something that the data do not determine."""
+    estimate = estimate_of(fit)
+    ranges, quantities = shown_ranges(estimate, level), estimate.problem.quantities
+    unknown = ranges.undetermined()
+    if not unknown and estimate.model.kind == "map" and "K" in fit.derived:
+        unknown = ["K"] * ranges.is_undetermined("K")
+    if unknown:
+        raise InputError(f"It rests on {listed(unknown)}, which the data do not determine.")
+    levels = [name for name in fit.stderr if quantities[name].unit is Unit.VALUE]
+
+    def written(state: float) -> str:
+        for name in levels:
+            if state and math.isclose(state, estimate.values[name], rel_tol=_SAME):
+                return value_text(fit, name)
+        return number(state)
+
+    return sentences(estimate.model, fit.params, brief=True, written=written)
+
+
+def sentences(
+    model: Any,
+    parameters: Mapping[str, Any],
+    brief: bool = False,
+    written: Callable[[float], str] | None = None,
+) -> list[str]:
+    """What will happen, then each equilibrium, then, unless brief, the numbers that apply.
+    `written` words the level of a state."""
     found: Model = model_for(model, parameters)
     if found.kind == "map":
         from verhulst.reporting import map_behaviour
 
-        return map_behaviour.sentences(model_for(found, parameters), parameters)
+        written = written or "{:.5g}".format
+        return map_behaviour.sentences(model_for(found, parameters), parameters, written)
+    written = written or "{:.6g}".format
     numbers, told = behaviour(found, **parameters), []
     if isinstance(found, Flow):
         p = flow_parameters(found, parameters, need_start=False)
         told = [found.outcome(*p.tolist())[1]] if isinstance(found, BuiltInFlow) else []
     try:
-        rests = [_equilibrium(each) for each in equilibria(found, **parameters)]
+        rests = [_equilibrium(each, written) for each in equilibria(found, **parameters)]
     except InputError as error:  # the parameters are sound, so this says why there are none
         rests = [str(error)]
     told += rests or ["There is no equilibrium."]
@@ -41,8 +78,12 @@ def sentences(model: Any, parameters: Mapping[str, Any], brief: bool = False) ->
     return told + [_number(known[name], value) for name, value in numbers.items() if name in known]
 
 
-def _equilibrium(equilibrium: Equilibrium) -> str:
-    state = ", ".join(f"{name} = {value:.6g}" for name, value in equilibrium.state.items())
+def _equilibrium(equilibrium: Equilibrium, written: Callable[[float], str]) -> str:
+    least = _NEGLIGIBLE * max(map(abs, equilibrium.state.values()))
+    state = ", ".join(
+        f"{name} ≈ 0" if 0 < abs(value) < least else f"{name} = {written(value)}"
+        for name, value in equilibrium.state.items()
+    )
     return f"The equilibrium {state} is {_KINDS.get(equilibrium.kind, equilibrium.kind)}."
 
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +17,16 @@ from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Symbol, Table
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
-from verhulst.uncertainty.intervals import Method, intervals
+from verhulst.uncertainty.ranges import Ranges, shown_ranges
 
-_HEADLINE = ("N0", "t_inflection", "doubling_time", "Q")  # of a curve's derived quantities
+# Of a curve's derived quantities.
+_HEADLINE = ("upper_asymptote", "N0", "t_inflection", "doubling_time", "halving_time", "Q")
+_OF_A_FALL = {
+    "K": "the level from which the curve falls",
+    "t_inflection": "when the fall is steepest",
+}
+_FAITHFUL = 0.02  # of the readings' range: how near a printed equation must come to the fit
+_MOST_EXTRA_DIGITS = 4
 
 
 def title(fit: Fit, kind: str = "fit") -> str:
@@ -43,15 +49,37 @@ def equation_blocks(fit: Fit) -> list[Block]:
     if problem.options.baseline:
         general[-1] += " + baseline"
     blocks: list[Block] = [Equation(each) for each in general]
-    if fit.status == "ok" and all(math.isfinite(estimate.values[name]) for name in fit.params):
-        values = {
-            n: numbers.rounded_to(estimate.values[n], fit.stderr[n], 1).replace(",", "")
-            for n in fit.params
-        }
+    finite = all(math.isfinite(estimate.values[name]) for name in fit.params)
+    if general and finite and fit.status == "ok":
+        extra = next(
+            (k for k in range(_MOST_EXTRA_DIGITS) if _is_faithful(fit, k)), _MOST_EXTRA_DIGITS
+        )
+        values = _rounded(fit, extra)
         solved = general if problem.model.kind == "flow" else general[-1:]
         blocks += [Equation(each, values) for each in solved]
+        if extra:
+            blocks.append(Paragraph("It has more digits than are known, so as to give the curve."))
     clock = _clock_sentence(fit)
     return [*blocks, Paragraph(clock)] if clock and blocks else blocks
+
+
+def _rounded(fit: Fit, extra: int) -> dict[str, str]:
+    values = estimate_of(fit).values
+    return {
+        name: numbers.rounded_to(values[name], fit.stderr[name], extra).replace(",", "")
+        for name in fit.params
+    }
+
+
+def _is_faithful(fit: Fit, extra: int) -> bool:
+    """Whether the parameters still give the fit when rounded, which those that trade off against
+    each other may not."""
+    estimate, texts = estimate_of(fit), _rounded(fit, extra)
+    problem = estimate.problem
+    theta = np.array([float(texts.get(n, estimate.values[n])) for n in problem.parameters.names])
+    with np.errstate(all="ignore"):
+        gap = np.abs(problem.mean(theta) - problem.mean(estimate.theta)).max()
+    return bool(gap <= _FAITHFUL * np.ptp(estimate.data.y))
 
 
 def _clock_sentence(fit: Fit) -> str:
@@ -73,14 +101,6 @@ def _clock_sentence(fit: Fit) -> str:
     return " ".join(told)
 
 
-def interval_method(fit: Fit) -> Method:
-    """Off the compiled engine, the profile of a poorly determined fit can take minutes."""
-    estimate = estimate_of(fit)
-    sizes = estimate.problem.scales(estimate.theta)
-    quick = estimate.problem.compiled or (estimate.solution.stderr < 0.3 * sizes).all()
-    return "profile" if quick else "wald"
-
-
 def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
     """Value ± standard error, and the profile interval."""
     kind = estimate_of(fit).model.kind
@@ -98,16 +118,10 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
             if estimate_of(fit).values.get(name, 0) != math.inf or name != "Q"
         ),
     ]
-    method = interval_method(fit)
-    ends = intervals(fit, method, level, names=[name for name in names if name in fit.stderr])
-    rows = [_row(fit, name, ends.get(name), voice) for name in names]
-    header = [
-        "",
-        "estimate ± error",
-        percent(level) + (" interval" if method == "profile" else " Wald interval"),
-        "unit",
-        "meaning",
-    ]
+    ranges = shown_ranges(estimate_of(fit), level)
+    rows = [_row(fit, name, ranges, voice) for name in names]
+    interval = percent(level) + " Wald" * (ranges.method == "wald") + " interval"
+    header = ["", "estimate ± error", interval + "*" * ranges.correlated, "unit", "meaning"]
     kept = [j for j in range(len(header)) if any(row[j] for row in rows)]
     return Table(
         [header[j] for j in kept],
@@ -117,25 +131,51 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
     )
 
 
-def _row(fit: Fit, name: str, ends: tuple[Any, Any] | None, voice: Voice) -> list[str]:
-    if ends is None:
+def correlation_note(fit: Fit, level: float) -> list[Block]:
+    """What the star in the table means, if it has one."""
+    told = "* Widened to allow for correlated errors, which the ± errors do not."
+    return [Paragraph(told)] if shown_ranges(estimate_of(fit), level).correlated else []
+
+
+def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
+    if name not in fit.stderr:
         size = numbers.number(fit.derived[name], 3)
         return [Symbol(name), Numeric(size), "", "", "of the negative binomial: smaller is noisier"]
     quantity = estimate_of(fit).problem.quantities[name]
     value = (fit.params | fit.derived)[name]
     error = fit.stderr[name]
     unit = voice.of(quantity.unit)
-    interval = " to ".join(value_text(fit, name, end) for end in ends)
-    if error == math.inf:
+    interval = " to ".join(_end_text(fit, name, end) for end in ranges.of(name))
+    if ranges.is_undetermined(name):
         estimate = "undetermined"
     elif name in (estimate_of(fit).options.fixed or ()):
         estimate, interval = value_text(fit, name), "fixed"
+    elif error == math.inf:  # the profile is closed, but too far from a parabola to have an error
+        estimate = _end_text(fit, name, estimate_of(fit).values[name])
     elif isinstance(value, pd.Timestamp):
         estimate = f"{value_text(fit, name)} ± {numbers.number(error, 2)}"
         unit = voice.of(Unit.DURATION)
     else:
         estimate = numbers.with_error(value, error) if not math.isnan(value) else "none"
-    return [Symbol(name), Numeric(estimate), Numeric(interval), unit, quantity.meaning]
+    meaning = quantity.meaning
+    if estimate_of(fit).model.kind == "curve" and estimate_of(fit).falls:
+        raised = name == "K" and estimate_of(fit).options.baseline
+        meaning = meaning if raised else _OF_A_FALL.get(name, meaning)
+    return [Symbol(name), Numeric(estimate), Numeric(interval), unit, meaning]
+
+
+def _end_text(fit: Fit, name: str, end: float) -> str:
+    estimate = estimate_of(fit)
+    shown, value, error = (
+        estimate.problem.for_user(name, end),
+        estimate.values[name],
+        fit.stderr[name],
+    )
+    if not isinstance(shown, float):
+        return numbers.moment(shown, error, fit.time_unit)
+    if estimate.problem.quantities[name].unit is Unit.TIME and error == math.inf:
+        error = estimate.data.span / 20  # a calendar year needs all of its digits
+    return numbers.interval_end(shown, value, error)
 
 
 def goodness(fit: Fit) -> str:
@@ -147,7 +187,7 @@ def goodness(fit: Fit) -> str:
     return f"{r2}RSS = {numbers.number(fit.rss)}{scale}{aicc}."
 
 
-def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
+def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) -> str | None:
     """When, at what level and how fast, for a curve that has an inflection."""
     estimate = estimate_of(fit)
     wanted, timeline = (
@@ -156,8 +196,12 @@ def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
     )
     if any(name not in fit.stderr or math.isnan(estimate.values[name]) for name in wanted):
         return None
-    if fit.stderr["t_inflection"] == math.inf or fit.stderr["N_inflection"] == math.inf:
+    ranges = shown_ranges(estimate, level)
+    if ranges.is_undetermined("t_inflection"):
         return "The data do not determine the inflection."
+    if math.inf in (fit.stderr["t_inflection"], fit.stderr["N_inflection"]):
+        first, last = (_end_text(fit, "t_inflection", end) for end in ranges.of("t_inflection"))
+        return f"The inflection is between t = {first} and {last}."
     falling, when = estimate.falls, value_text(fit, "t_inflection")
     when = f"on {when}" if timeline.clock.epoch is not None else f"at t = {when}"
     when = (
@@ -166,13 +210,13 @@ def inflection(fit: Fit, voice: Voice, explained: bool = False) -> str | None:
         else when
     )
     rate = f", changing by {voice.amount(value_text(fit, 'max_rate'), Unit.VALUE_RATE)}"
-    level = (
+    height = (
         voice.amount(value_text(fit, "N_inflection"))
         + " above the baseline" * estimate.options.baseline
     )
     told = (
         f"The inflection is {when}, at a level of "
-        f"{level}{rate if fit.stderr['max_rate'] < math.inf else ''}."
+        f"{height}{rate if fit.stderr['max_rate'] < math.inf else ''}."
     )
     if explained:
         meaning = "the fall is steepest" if falling else MEANINGS[voice.context][2]

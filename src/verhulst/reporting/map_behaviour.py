@@ -1,7 +1,7 @@
 """A map's equilibria and long run, in words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from verhulst.common.text import listed
@@ -13,19 +13,21 @@ from verhulst.dynamics.sweep import make_sweep
 from verhulst.models.map import Map
 
 
-def sentences(model: Map, parameters: Mapping[str, Any]) -> list[str]:
+def sentences(
+    model: Map, parameters: Mapping[str, Any], written: Callable[[float], str] = "{:.5g}".format
+) -> list[str]:
     """One for each equilibrium, and then what the orbit does. N0 is optional."""
     behaviour = map_behaviour(model, parameters)
     sweep, _ = make_sweep(model, parameters)
     fates = [
-        _equilibrium(each, starting(sweep, each.state["N"]).derivatives(1)[0].item())
+        _equilibrium(each, starting(sweep, each.state["N"]).derivatives(1)[0].item(), written)
         for each in map_equilibria(model, parameters)
     ]
-    return [*(fates or ["No equilibrium was found."]), _long_run(behaviour)]
+    return [*(fates or ["No equilibrium was found."]), _long_run(behaviour, written)]
 
 
-def _equilibrium(equilibrium: Equilibrium, slope: float) -> str:
-    opening = f"The equilibrium N = {equilibrium.state['N']:.5g} is {equilibrium.kind}"
+def _equilibrium(equilibrium: Equilibrium, slope: float, written: Callable[[float], str]) -> str:
+    opening = f"The equilibrium N = {written(equilibrium.state['N'])} is {equilibrium.kind}"
     if abs(abs(slope) - 1) < 5e-4 or not math.isfinite(slope):
         return f"{opening}: the map's slope there is {slope:.8g}."
     swings = " and changes sign" if slope < -1e-9 else ""
@@ -33,8 +35,8 @@ def _equilibrium(equilibrium: Equilibrium, slope: float) -> str:
     return f"{opening}: a small disturbance {change}{swings} each step (multiplier {slope:.4g})."
 
 
-def _long_run(behaviour: Mapping[str, Any]) -> str:
-    outcome, cycle = behaviour["outcome"], [f"{N:.5g}" for N in behaviour.get("cycle", ())]
+def _long_run(behaviour: Mapping[str, Any], written: Callable[[float], str]) -> str:
+    outcome, cycle = behaviour["outcome"], [written(N) for N in behaviour.get("cycle", ())]
     if outcome == "negative":
         return f"The orbit goes negative at step {behaviour['step']:,}. {NEVER_NEGATIVE}"
     if outcome == "divergence":

@@ -14,8 +14,8 @@ from verhulst.models.base import Model
 from verhulst.models.catalogue import all_models
 from verhulst.plates.plate import Plate
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
-from verhulst.reporting.estimates import interval_method
 from verhulst.reporting.verdict import percent
+from verhulst.uncertainty.ranges import shown_ranges
 
 _REFERENCES = {
     "Marquardt 1963": (
@@ -105,6 +105,8 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     )
     if _weighted(result):
         yield "Each reading was weighted by the inverse of its given variance."
+    if isinstance(result, Analysis) and estimate_of(result.fit).problem.noise_levels > 1:
+        yield "Each state was weighted by the inverse of its own residual variance."
     if options.fixed:
         yield (
             "Held fixed: "
@@ -131,12 +133,25 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
 def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     request = _request(result)
     single = isinstance(result, Analysis)
-    profiled = isinstance(result, Analysis) and interval_method(result.fit) == "profile"
+    ranges = (
+        shown_ranges(estimate_of(result.fit), request.level)
+        if isinstance(result, Analysis)
+        else None
+    )
+    profiled = ranges is not None and ranges.method == "profile"
+    correlated = ranges is not None and ranges.correlated
     yield (
         "Standard errors come from the curvature at the optimum"
         + ", and intervals from the profile likelihood (Venzon and Moolgavkar 1988)" * profiled
-        + "; they suppose the right model and independent errors."
+        + ("; the standard errors" if correlated else "; they")
+        + " suppose the right model and independent errors."
     )
+    if correlated:
+        yield (
+            "The residuals were correlated, so the intervals were widened by sandwich variances "
+            "under AR(1) errors and under errors that accumulate, averaged by their restricted "
+            "likelihoods."
+        )
     calibrated = isinstance(result, Analysis) and assessment_of(result).forecaster is not None
     if request.has_limit:
         yield (
@@ -201,6 +216,7 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
 def _weighted(result: Analysis | Analyses) -> bool:
     return (
         isinstance(result, Analysis)
+        and estimate_of(result.fit).problem.noise_levels == 1
         and estimate_of(result.fit).problem.timeline.as_given()[2] is not None
     )
 

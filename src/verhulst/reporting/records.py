@@ -20,6 +20,7 @@ from verhulst.fitting.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
 from verhulst.reporting.verdict import MIDDLE_HALF
+from verhulst.uncertainty.ranges import shown_ranges
 
 FORMAT = 1
 _FIRST_SHEET_YEAR = 1900
@@ -44,6 +45,7 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
         "params": {},
         "stderr": {},
         "derived": {},
+        "correlated_intervals": None,
         "rss": None,
         "r2": None,
         "limit": None,
@@ -62,6 +64,7 @@ def record(
         "params": dict.fromkeys(fit.params) if fit.status == "no_growth" else fit.params,
         "stderr": fit.stderr,
         "derived": fit.derived,
+        "correlated_intervals": _correlated_intervals(assessment),
         "rss": fit.rss,
         "r2": fit.r2,
         "limit": limit
@@ -72,6 +75,15 @@ def record(
         "forecast": [] if assessment.until is None else analysis.forecast().to_dict("records"),
         "time_to": _arrival(assessment),
     }
+
+
+def _correlated_intervals(assessment: Assessment) -> dict[str, list[Any]] | None:
+    """Of the parameters, where the errors are correlated and `stderr` would mislead."""
+    ranges = shown_ranges(assessment.estimate, assessment.request.level)
+    if not ranges.correlated:
+        return None
+    problem = assessment.estimate.problem
+    return {n: [problem.for_user(n, end) for end in ranges.of(n)] for n in problem.reported}
 
 
 def _arrival(assessment: Assessment) -> dict[str, Any] | None:
@@ -90,6 +102,7 @@ def assumed_record(name: Any, analysis: Analysis) -> dict[str, Any]:
     return found | {
         "message": "K is assumed.",
         "stderr": unknown,
+        "correlated_intervals": None,
         "limit": None,
         "findings": [],
         "forecast": later,

@@ -17,6 +17,7 @@ from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Poin
 from verhulst.reporting.summary import behaviour_blocks, forecast_blocks
 from verhulst.reporting.verdict import percent, verdict_blocks
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
+from verhulst.uncertainty.ranges import shown_ranges
 from verhulst.uncertainty.sensitivity import sensitivity
 
 _FORECAST_ROWS, _INFLUENTIAL = 10, 3
@@ -28,7 +29,7 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     if analysis.limit is None:
         sure = (
             "determine every parameter"
-            if fit.status == "ok"
+            if not _undetermined(analysis)
             else "leave some parameters undetermined"
         )
         yield Paragraph(
@@ -47,8 +48,13 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield from equations
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
+    yield from estimates.correlation_note(fit, analysis.level)
     for section in (_goodness, _inflection, _phase_plane, _meaning, _forecast, _robustness):
         yield from section(analysis, voice)
+
+
+def _undetermined(analysis: Analysis) -> list[str]:
+    return shown_ranges(estimate_of(analysis.fit), analysis.level).undetermined()
 
 
 def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
@@ -84,7 +90,7 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 
 
 def _inflection(analysis: Analysis, voice: Voice) -> Iterator[Block]:
-    told = estimates.inflection(analysis.fit, voice, explained=True)
+    told = estimates.inflection(analysis.fit, voice, analysis.level, explained=True)
     if told:
         yield Heading("Inflection")
         yield Paragraph(f"{estimates.if_right(analysis.fit)}: {told[0].lower()}{told[1:]}")
@@ -101,7 +107,7 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     if not has_phase_plane(fit):
         return
     yield Heading("Phase plane and equilibria")
-    yield from behaviour_blocks(fit)
+    yield from behaviour_blocks(fit, analysis.level)
     if kind == "curve":
         zero = "unstable: any small amount grows away from it"
         top = "stable: the curve returns to it from either side"
@@ -114,7 +120,7 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         )
         known = (
             f" = {voice.amount(value_text(fit, 'K'))}"
-            if fit.stderr["K"] < math.inf
+            if "K" not in _undetermined(analysis)
             else ", which the data do not locate,"
         )
         measured = "Levels here are above the baseline. " * estimate.options.baseline
@@ -145,16 +151,17 @@ def _meaning(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         capacity = "the level from which the curve falls" if falling else capacity
         items.append(("K", f"This is {capacity}. {trust_in_k(analysis, voice, falling)}"))
     if "r" in fit.params:
-        exponential = "doubling_time" in fit.derived
+        duration = fit.derived.get("halving_time" if falling else "doubling_time")
+        exponential = duration is not None
         rate = (
             rate
             if exponential and not falling
             else "how quickly the curve moves between its two levels"
         )
         told = "The data do not determine it."
-        if fit.stderr["r"] < math.inf:
+        if "r" not in _undetermined(analysis):
             told = f"It is {voice.amount(value_text(fit, 'r'), Unit.RATE)}"
-            span = numbers.number(abs(fit.derived.get("doubling_time", 0)), 3)
+            span = numbers.number(duration or 0, 3)
             told += (
                 f", at which the series would {'halve' if falling else 'double'} every "
                 f"{voice.amount(span, Unit.DURATION)}."
@@ -171,7 +178,7 @@ def _meaning(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 
 def trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     fit, limit = analysis.fit, analysis.limit
-    if fit.stderr["K"] == math.inf or limit is None:
+    if "K" in _undetermined(analysis) or limit is None:
         return "The data do not determine it."
     value = voice.amount(value_text(fit, "K"))
     estimate = estimate_of(fit)

@@ -44,7 +44,7 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
         Paragraph("K is assumed, not estimated, so these figures have no standard errors."),
         *estimates.equation_blocks(fit),
         Table(["", "value", ""], rows),
-        Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice)}"),
+        Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice, analysis.level)}"),
     ]
     if assessment_of(analysis).until is not None:
         name = estimate_of(fit).problem.timeline.time_name or "t"
@@ -75,30 +75,25 @@ def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[B
     return [Heading("Forecast"), *figure, table, *[Paragraph(told)] * bool(own)]
 
 
-def behaviour_blocks(fit: Fit) -> list[Block]:
+def behaviour_blocks(fit: Fit, level: float) -> list[Block]:
     """The equilibria of a fitted flow or map, and what it does in the long run."""
     if estimate_of(fit).model.kind not in ("flow", "map"):
         return []
-    from verhulst.reporting.behaviour import sentences
+    from verhulst.reporting.behaviour import fitted_sentences
 
-    if fit.status != "ok":
-        return [Paragraph("With parameters undetermined, the long-run behaviour is not given.")]
     try:
-        return [
-            Points(
-                [("", each) for each in sentences(estimate_of(fit).model, fit.params, brief=True)]
-            )
-        ]
-    except InputError as error:  # estimates may lie where the model is not defined
+        return [Points([("", each) for each in fitted_sentences(fit, level)])]
+    except InputError as error:  # estimates may be undetermined, or where the model is not defined
         return [Paragraph(f"The long-run behaviour is not given. {error}")]
 
 
 def _model_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
-    sentences = estimates.goodness(fit), estimates.inflection(fit, voice)
+    sentences = estimates.goodness(fit), estimates.inflection(fit, voice, level)
     return [
         Heading(estimates.if_right(fit)),
         *estimates.equation_blocks(fit),
         estimates.estimates_table(fit, voice, level, everything=False),
+        *estimates.correlation_note(fit, level),
         *(Paragraph(each) for each in sentences if each),
-        *behaviour_blocks(fit),
+        *behaviour_blocks(fit, level),
     ]

@@ -9,17 +9,16 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from verhulst.common.arrays import as_count
-from verhulst.common.errors import FitError, unknown
+from verhulst.common.errors import FitError, InputError, unknown
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import SEED, checked_level, quantile_for
-from verhulst.uncertainty.profile import Profiler
+from verhulst.uncertainty.ranges import Ends, Ranges
 from verhulst.uncertainty.sampling import bootstrap
 
 Method = Literal["profile", "wald", "bootstrap"]
 _REPLICATES = {True: 2000, False: 200}  # by whether the engine refits, which is far quicker
 _FEWEST_REPLICATES = 20  # fewer have no 5% to cut off
-Ends = tuple[float, float]
 
 
 class Intervals(dict[str, tuple[Any, Any]]):
@@ -37,6 +36,7 @@ def intervals(
     *,
     names: Iterable[str] | None = None,
     replicates: int | None = None,
+    correlated: bool = False,
 ) -> Intervals:
     """An interval for each parameter and derived quantity, supposing that the model is right.
 
@@ -48,6 +48,8 @@ def intervals(
         seed: For the bootstrap.
         names: Only these quantities.
         replicates: For the bootstrap: 2,000 on the compiled engine, and otherwise 200.
+        correlated: Allow for errors that carry over from one reading to the next, as in a running
+            total, and for noise that grows with the level. Not for the bootstrap.
 
     Returns:
         (low, high) by name. An open end is infinite, or zero for a quantity that must be positive.
@@ -67,24 +69,18 @@ def intervals(
         if name not in fit.stderr:
             raise unknown("quantity", name, fit.stderr)
     problem, found = estimate.problem, Intervals()
-    quantile = quantile_for(problem, level)
     if method == "bootstrap":
+        if correlated:
+            raise InputError('The bootstrap supposes independent errors. Use method="profile".')
         count = _REPLICATES[problem.compiled] if replicates is None else replicates
         found.replicates = as_count(count, "replicates", _FEWEST_REPLICATES)
         ends, found.failed = _bootstrap(estimate, wanted, level, found.replicates, seed)
-    elif method == "profile" and estimate.status != "no_growth":
-        profiler = Profiler(estimate, quantile)
-        ends = {name: profiler.interval(name) for name in wanted}
     else:
-        ends = {name: _wald(estimate, name, quantile) for name in wanted}
+        ranges = Ranges(estimate, level, method, correlated)
+        ends = {name: ranges.of(name) for name in wanted}
     for name, (low, high) in ends.items():
         found[name] = problem.for_user(name, float(low)), problem.for_user(name, float(high))
     return found
-
-
-def _wald(estimate: Estimate, name: str, quantile: float) -> Ends:
-    value, half = estimate.values[name], quantile * estimate.stderr[name]
-    return (value - half, value + half) if half < math.inf else (-math.inf, math.inf)
 
 
 def _bootstrap(

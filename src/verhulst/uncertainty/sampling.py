@@ -8,13 +8,16 @@ from verhulst.common.arrays import Floats, as_count
 from verhulst.common.errors import FitError
 from verhulst.common.memory import require_memory
 from verhulst.engine.threads import in_threads
+from verhulst.fitting.backends.trust_region import Target, minimise
 from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.likelihoods import Counts
+from verhulst.fitting.likelihoods import Counts, Normal
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import SEED
 
 _READINGS_AT_ONCE = 50_000
 _LARGEST_MOVE = 30  # of a drawn parameter's logarithm, so that predictions do not overflow
+_ASTRAY = 1.0  # standard errors: a drawn curve this far from its linear prediction is refitted
+_ROUGH = 1e-3, 12  # tolerance and evaluations of that refit: enough to bring it back to the data
 
 
 def sample(fit: Fit, t: Any, draws: int = 1000, seed: int = SEED) -> Floats:
@@ -72,10 +75,10 @@ def bootstrap(estimate: Estimate, replicates: int, random: np.random.Generator) 
 
 def with_noise(estimate: Estimate, means: Floats, random: np.random.Generator) -> Floats:
     """A new reading about each of `means`, which has a row for each draw."""
-    likelihood, weights = estimate.likelihood, estimate.data.weights
+    likelihood = estimate.likelihood
     if isinstance(likelihood, Counts):
         return likelihood.draw(means, random)
-    scale = np.sqrt(estimate.solution.dispersion / np.median(weights) ** 2)
+    scale = np.sqrt(estimate.solution.dispersion) / estimate.problem.usual_weight
     errors = scale * random.standard_t(estimate.problem.df_resid, means.shape)
     return likelihood.displaced(means, errors)
 
@@ -113,4 +116,23 @@ def _from_covariance(estimate: Estimate, draws: int, random: np.random.Generator
         theta * np.exp(np.clip(moves, -_LARGEST_MOVE, _LARGEST_MOVE)),
         theta + moves * scales,
     )
-    return np.asarray(problem.parameters.clipped(thetas))
+    return _straightened(estimate, problem.parameters.clipped(thetas), moves * scales)
+
+
+def _straightened(estimate: Estimate, thetas: Floats, moves: Floats) -> Floats:
+    """The covariance supposes a model that is linear in its parameters. Where a ridge bends or
+    meets a bound, a draw gives a curve that the data rule out. Such a draw is fitted to the curve
+    that it should have given."""
+    problem, best = estimate.problem, estimate.solution
+    if not (problem.free.any() and best.dispersion > 0):
+        return thetas
+    whitening, centre = problem.whitening(best), problem.mean(best.theta)
+    jacobian = problem.jacobian(best.theta, problem.free)
+    for theta, move in zip(thetas, moves[:, problem.free], strict=True):
+        meant = centre + jacobian @ move
+        with np.errstate(all="ignore"):
+            gap = np.sum((whitening * (problem.mean(theta) - meant)) ** 2)
+        if not gap < _ASTRAY**2 * best.dispersion:
+            target = Target(meant, whitening**2, Normal())
+            theta[:] = minimise(problem, target, best.theta, problem.free, _ROUGH)[0]
+    return thetas
