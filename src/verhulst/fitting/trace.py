@@ -113,8 +113,10 @@ class Trace:
         return End(self.bound(side), visited, open=True)
 
     def has_fallen_off(self, last: Point, quantile: float) -> bool:
-        """Whether the search lost a ridge that is known to be there, well short of its end."""
-        return self.lost and last.distance < _NEARLY * quantile
+        """Whether the search lost a ridge that is known to be there, well short of its end. The
+        profile of a sudden step's time does jump, as it passes a reading."""
+        timed = self.quantity.unit is Unit.TIME
+        return self.lost and not timed and last.distance < _NEARLY * quantile
 
     def has_stalled(self, inner: Point, outer: Point) -> bool:
         """Whether the quantity cannot follow any further. A parameter always can."""
