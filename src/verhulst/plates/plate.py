@@ -33,18 +33,15 @@ _QUANTITIES = ("log_rate", "r", "K", "lag_time", "auc")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plate(Analyses):
-    """An Analysis by well name. `analyze_plate` makes one.
+    """An Analysis by well name, of its readings less the blank. `analyze_plate` makes one.
 
     `table` has a row for each well, and adds `blank`, `log_rate`, `log_doubling_time`, `lag_time`
     and `auc` to the columns of `analyze_many`.
 
-    Args:
+    Attributes:
         notes: What was subtracted and why, and whatever else concerns the whole plate.
 
-    Returns:
-        For `plate[name]`, that well's Analysis, of its readings less the blank.
-
-    Example:
+    Examples:
         >>> import pandas as pd, verhulst as vh
         >>> od = [0.11, 0.12, 0.138, 0.171, 0.226, 0.302, 0.388, 0.467, 0.523, 0.559, 0.579]
         >>> readings = pd.DataFrame({"series": "A1", "t": range(11), "value": od})
@@ -85,7 +82,7 @@ class Plate(Analyses):
         Raises:
             InputError: The wells have no labels, or a name is unknown.
 
-        Example:
+        Examples:
             >>> import pandas as pd, verhulst as vh
             >>> shape = pd.Series([1, 2, 4, 8, 15, 25, 35, 42, 46, 48, 49]) / 50
             >>> wells = [("WT", 1.0), ("WT", 1.1), ("mutant", 0.5), ("mutant", 0.6)]
@@ -188,7 +185,7 @@ def analyze_plate(
     Raises:
         InputError: The table, the blank, a label or the control cannot be used.
 
-    Example:
+    Examples:
         >>> import pandas as pd, verhulst as vh
         >>> od = [0.11, 0.12, 0.138, 0.171, 0.226, 0.302, 0.388, 0.467, 0.523, 0.559, 0.579]
         >>> wells = pd.DataFrame({"t": range(11), "A1": od, "A2": 0.1})
