@@ -25,7 +25,8 @@ from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.forecasting.distribution import Conditions, Distribution
+from verhulst.forecasting.conditioning import Conditions
+from verhulst.forecasting.distribution import Distribution
 from verhulst.forecasting.limit import Limit, limit_from
 
 _HORIZON = 0.25  # of the record: how far a forecast runs if nobody says

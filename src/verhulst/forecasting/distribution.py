@@ -4,34 +4,27 @@ It is the network's answer, calibrated, and then conditioned on what the network
 table has a row for each of `quantiles.SCORES`."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.fitting.periods import usual_step
-from verhulst.forecasting import network
+from verhulst.forecasting import conditioning, network
 from verhulst.forecasting.calibration import Calibration, shipped_calibration
+from verhulst.forecasting.conditioning import Conditions
 from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
 from verhulst.forecasting.history import History
-from verhulst.forecasting.limit import DETERMINED
 from verhulst.forecasting.quantiles import (
     MEDIAN,
-    PROBABILITIES,
     SCORES,
     extended,
-    interval_scores,
     normal_scores,
-    probability,
     rows_at,
 )
 
 _NETWORK_SCORES = normal_scores(np.array(network.PROBABILITIES))
-_TRUSTED = 1.0  # records: as far ahead as forecasts have been checked on real series
-_RETURN = (0.01, 0.5)  # records: when a series goes back to a known limit that it has passed
 _LONGEST_WAIT = 5.0  # times the rise so far; the simulator has few records with a longer one
 _ONSET = 0.1  # of the range
 _FEWEST_KEPT = 20  # readings, to show the noise
@@ -39,27 +32,12 @@ _SLIP = 0.05  # of the range: how far a series may overshoot the level at which 
 _FURTHEST = 1e3  # records: a level that is not reached by then never is
 _POINTS_PER_KNOT = 8  # of a path, between two of the network's horizons
 _BEYOND = np.geomspace(REACH, _FURTHEST, 25)[1:]  # its points past the last of them, in records
-_SHARPNESS = 3  # of the bend where a path meets a ceiling; at 1 it would slow from the start
-_USUAL = interval_scores(0.95)
-
-
-class Conditions(NamedTuple):
-    """What is known of a series besides its readings."""
-
-    grows: bool = True
-    falls: bool = False
-    turned: bool = False  # it cycles, or has fallen from a peak
-    unchecked: bool = False  # it has long followed a straight line or an exponential
-    floor: float = -math.inf
-    ceiling: float = math.inf
-    known_limit: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
     history: History
     conditions: Conditions
-    weights: Mapping[str, Floats] = field(default_factory=network.shipped_weights)
     calibration: Calibration = field(default_factory=shipped_calibration)
 
     @cached_property
@@ -72,7 +50,7 @@ class Distribution:
             return np.full(SCORES.size, given.known_limit)
         quantiles = self._free_limit
         if given.ceiling < math.inf and not given.falls:
-            quantiles = _truncated(quantiles, given.ceiling)
+            quantiles = conditioning.truncated(quantiles, given.ceiling)
         counted = self.history.of_amounts and self.history.nonnegative
         floor = y[-1] - y[0] if counted else given.floor  # a total keeps what it has
         return np.minimum(np.maximum(quantiles, floor), given.ceiling)
@@ -122,16 +100,16 @@ class Distribution:
         return encode([t[kept]], [y[kept]], [self.history.of_amounts])
 
     @cached_property
-    def answers(self) -> Floats:
+    def _answers(self) -> Floats:
         """The network's own quantiles, a column for each of its answers, on its own scale."""
-        return np.asarray(network.forward(self.weights, self._encoding.features)[0].T)
+        return np.asarray(network.forward(network.shipped_weights(), self._encoding.features)[0].T)
 
     def _values(self, scaled: Floats) -> Floats:
         return np.asarray(self._encoding.last + self._encoding.scale * np.sinh(scaled))
 
     def _calibrated(self, answers: slice) -> Floats:
         scores = self.calibration.for_readings(self._encoding.horizons[0] / self._span)
-        return extended(scores, _NETWORK_SCORES, self.answers[:, answers])
+        return extended(scores, _NETWORK_SCORES, self._answers[:, answers])
 
     def _along(self, table: Floats) -> Floats:
         """A table over the network's horizons, at each of `times`. Past the last it is level."""
@@ -150,26 +128,24 @@ class Distribution:
     def _now(self) -> Floats:
         """The quantiles of another reading at the present time."""
         scores = self.calibration.for_readings(np.zeros(1))[:, 0]
-        return self._values(extended(scores, _NETWORK_SCORES, self.answers[:, 0]))
+        return self._values(extended(scores, _NETWORK_SCORES, self._answers[:, 0]))
 
     @cached_property
     def _free_limit(self) -> Floats:
         """Before any ceiling."""
         given, y = self.conditions, self.history.y
         scores = self.calibration.for_limit()
-        quantiles = self._values(extended(scores, _NETWORK_SCORES, self.answers[:, network.LIMIT]))
-        if given.turned:  # nothing says whether it will return or go on
+        quantiles = self._values(extended(scores, _NETWORK_SCORES, self._answers[:, network.LIMIT]))
+        if given.turned:
             bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
-            median = float(np.clip(self.free_paths[MEDIAN, -1], bottom, y.max()))
-            swing = np.interp(SCORES, _USUAL, [bottom, median, y.max()])
-            return np.asarray(np.where(SCORES > 0, np.maximum(quantiles, swing), swing))
+            return conditioning.swinging(quantiles, bottom, self.free_paths[MEDIAN, -1], y.max())
         # The network may be thinking of what comes after. A rise ends no lower than where it is.
         now, slip = self._now, _SLIP * np.ptp(y)
         if given.falls:
             quantiles = np.minimum(quantiles, np.maximum(now, now[MEDIAN]))
         else:
             quantiles = np.maximum(quantiles, np.minimum(now, now[MEDIAN]) - slip)
-        return _half_endless(quantiles, given.falls) if given.unchecked else quantiles
+        return conditioning.half_endless(quantiles, given.falls) if given.unchecked else quantiles
 
     @cached_property
     def _paths(self) -> Floats:
@@ -182,40 +158,19 @@ class Distribution:
         if not given.turned:
             sign = -1 if given.falls else 1  # a fall is worked upside down
             tables = (sign * each[::sign] for each in (paths, self._free_limit, self.limit))
-            paths = sign * self._towards_the_limit(*tables)[::sign]
+            rise = conditioning.Rise(self._ahead, *tables)
+            if given.known_limit is None:
+                paths = conditioning.to_an_unknown_limit(
+                    rise, math.inf if given.falls else given.ceiling
+                )
+            else:
+                paths = conditioning.to_a_known_limit(rise, exact=bool((np.diff(y) >= 0).all()))
+            paths = sign * paths[::sign]
         paths = np.sort(paths, axis=0)
         if self.history.scatter:
             spread = np.hypot(paths - paths[MEDIAN], self.history.scatter * SCORES[:, None])
             paths = paths[MEDIAN] + np.sign(SCORES)[:, None] * spread
         return np.minimum(paths, given.ceiling)
-
-    def _towards_the_limit(self, paths: Floats, free_limit: Floats, limit: Floats) -> Floats:
-        """Ties a rise's paths to its limit. The median ends at the limit's median, and no path
-        ends short of its own quantile of the limit, unless it is one that declines."""
-        given, now = self.conditions, paths[MEDIAN, 0]
-        known = given.known_limit is not None
-        exact = known and (np.diff(self.history.y) >= 0).all()  # then no reading passes it either
-        start = np.minimum(paths[:, :1], now) if exact else paths[:, :1]
-        room, free_room = (each[:, None] - now for each in (limit, free_limit))
-        if not given.falls:
-            room = np.minimum(
-                room, np.maximum(given.ceiling - np.maximum(start, now), room[MEDIAN])
-            )
-        gains = paths - start
-        if (room < free_room).any() or known:
-            gains = _slowed(gains, np.inf if known else free_room, room)
-        if known:
-            gains = np.clip(gains, np.minimum(room, 0), np.maximum(room, 0))
-            short = room - gains[:, -1:]
-        else:
-            gains = np.minimum(gains, _furthest(limit, now)[:, None])
-            short = np.where(np.isfinite(room), room - gains[:, -1:], 0)
-            short[:MEDIAN], short[MEDIAN + 1 :] = 0, np.maximum(short[MEDIAN + 1 :], 0)
-        stretch = _RETURN if known and room[MEDIAN] < 0 else (_TRUSTED, REACH)
-        way = np.interp(np.log(self._ahead[1:]), np.log(stretch), [0, 1])
-        gains[:, 1:] += short * way**2 * (3 - 2 * way)
-        onward = np.where(np.isinf(room), np.maximum(self._ahead / REACH, 1), 1)
-        return np.asarray(start + gains * onward)
 
     @cached_property
     def _amounts(self) -> Floats:
@@ -237,17 +192,6 @@ class Distribution:
         return np.sort(amounts * np.where(np.isinf(self.limit)[:, None], 1, fading), axis=0)
 
 
-def _furthest(limit: Floats, now: float) -> Floats:
-    """The most that each path may gain. Where the limit is determined, the forecast stays within
-    its range. The rougher it is, the further the upper paths may pass it, in a later rise: held to
-    it, they would miss one real reading in eight a record ahead."""
-    low, _, high = rows_at(limit, _USUAL)
-    small, large = sorted((abs(low), abs(high)))
-    leeway = max(large / small / DETERMINED, 1) ** 2 if 0 < low < math.inf or high < 0 else math.inf
-    ends = np.where(SCORES > 0, np.maximum(limit, high), limit[MEDIAN]) - now
-    return np.asarray(np.maximum(ends, 0) * np.where((SCORES > 0) & (ends > 0), leeway, 1))
-
-
 def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:
     """When the record began says nothing of the rise, once it is long before."""
     if t.size <= _FEWEST_KEPT:
@@ -258,28 +202,3 @@ def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:
     onset = t[max(moved[0] - 1, 0)] if moved.size else t[0]
     first = min(np.searchsorted(t, onset - _LONGEST_WAIT * (t[-1] - onset)), t.size - _FEWEST_KEPT)
     return t[first:], y[first:]
-
-
-def _half_endless(quantiles: Floats, falls: bool) -> Floats:
-    """Unchecked growth is taken to be as likely to go on past any level as to end."""
-    if falls:
-        return -_half_endless(-quantiles[::-1], False)[::-1]
-    ending = rows_at(quantiles, normal_scores(2 * PROBABILITIES[:MEDIAN]))
-    return np.append(ending, np.full(MEDIAN + 1, np.inf))
-
-
-def _truncated(quantiles: Floats, ceiling: float) -> Floats:
-    """The quantiles, given that the value is at most `ceiling`."""
-    finite = np.isfinite(quantiles)
-    if finite.all() and quantiles[-1] <= ceiling:
-        return quantiles
-    below = probability(float(np.interp(ceiling, quantiles[finite], SCORES[finite])))
-    return rows_at(quantiles, normal_scores(PROBABILITIES * below))
-
-
-def _slowed(gains: Floats, free_room: Floats | float, room: Floats) -> Floats:
-    """Gains that would end at `free_room`, bent so that they start alike and end at `room`."""
-    least = 1e-12 * np.abs(gains).max()
-    near, far = (np.maximum(gains, 0) / np.maximum(each, least) for each in (room, free_room))
-    braking = 1 + np.maximum(near**_SHARPNESS - far**_SHARPNESS, 0)
-    return np.asarray(gains * braking ** (-1 / _SHARPNESS))

@@ -15,6 +15,7 @@ from verhulst.reporting.voice import Voice
 MIDDLE_HALF = 0.5
 _FULL_PACE, _NO_PACE = 0.95, 0.05  # of the fastest so far: beyond these a share would be noise
 _PERCENT = re.compile(r"%|％|\bper ?cent|\bpct\b|百分", re.IGNORECASE)
+_AT_THE_CEILING = 0.95  # of it: then no later rise has room to matter
 _LIKE_PERCENT = 30  # a series that stays within 0 to 100 and gets this high may well be one
 
 
@@ -78,7 +79,9 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
         thing += f", given a ceiling of {voice.amount(numbers.number(assessment.ceiling, 7))},"
     if limit.verdict == "determined":
         later = (
-            "" if limit.high >= 0.99 * assessment.ceiling else f": a later {change} could pass it"
+            ""
+            if limit.high >= _AT_THE_CEILING * assessment.ceiling
+            else f": a later {change} could pass it"
         )
         return (
             f"The {thing} is determined. {figures} That is where the present {change} ends{later}."
