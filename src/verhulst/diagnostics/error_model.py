@@ -133,14 +133,15 @@ def _about_uneven_noise(
 ) -> Iterator[Finding]:
     if outliers.which.any():  # a spike would pass for it
         return
-    y, mean, factor = estimate.data.y, estimate.fitted, structure.unevenness
-    if factor <= _UNDERSTATED:
+    y, mean = estimate.data.y, estimate.fitted
+    if not mean.any():
         return
     scatter = float(np.linalg.norm(y - mean) / np.linalg.norm(mean))
     # The high readings alone show that scatter, and if they are few it may be overestimated.
     shares = mean**2 / (mean @ mean)
     noisy = scatter > _NOISY * (1 + math.sqrt(shares @ shares))
-    if not noisy and (factor < _HALVED or structure.correlated):
+    factor = structure.unevenness(_UNDERSTATED if noisy else _HALVED)
+    if factor is None or (structure.correlated and not noisy):
         return
     if y.min() >= 0 and (y == y.round()).all() and not estimate.data.inverse_sigma.size:
         remedy = "For counts give {errors:negbin}" + ", and otherwise {errors:lognormal}" * bool(

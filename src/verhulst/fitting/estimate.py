@@ -1,6 +1,7 @@
 """A solved problem as the package sees it. `Fit` is the user's view of one."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -81,9 +82,14 @@ class Estimate:
         """A row for each of `values`: its derivatives by the parameters."""
         return self._linearised[1]
 
+    @property
+    def stderr(self) -> Mapping[str, float]:
+        """The standard error of each of `values`."""
+        return _Errors(self)
+
     @cached_property
-    def stderr(self) -> dict[str, float]:
-        """The standard error of each of `values`, by the delta method."""
+    def _errors(self) -> dict[str, float]:
+        """By the delta method."""
         solution, gradients = self.solution, self.gradients
         if self.status == "undetermined" and len(self.values) > self.theta.size:
             errors = derived_errors(self.problem, solution, self.values, gradients)
@@ -99,3 +105,22 @@ class Estimate:
     @cached_property
     def _linearised(self) -> tuple[dict[str, float], Floats]:
         return self.problem.gradients(self.theta)
+
+
+@dataclass(frozen=True, eq=False)
+class _Errors(Mapping[str, float]):
+    """A parameter's error is at hand. The others may need refits, and wait to be asked for."""
+
+    estimate: Estimate
+
+    def __getitem__(self, name: str) -> float:
+        solution, names = self.estimate.solution, self.estimate.problem.parameters.names
+        if name in names and solution.grows and (own := solution.stderr[names.index(name)]) >= 0:
+            return float(own)
+        return self.estimate._errors[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.estimate.values)
+
+    def __len__(self) -> int:
+        return len(self.estimate.values)

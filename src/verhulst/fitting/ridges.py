@@ -38,8 +38,9 @@ def _ridge(problem: Problem, best: Solution) -> Floats:
     """Rows of parameters that fit as well as the best."""
     size = np.mean((problem.whitening(best) * problem.mean(best.theta)) ** 2)
     best = best._replace(dispersion=max(best.dispersion, _LEAST_NOISE**2 * float(size)))
-    found = []
-    for j in np.flatnonzero(np.isinf(best.stderr)):
+    found, lost = [], np.isinf(best.stderr)
+    shapes = lost & (problem.parameters.is_time == 0)  # a time only moves along with these
+    for j in np.flatnonzero(shapes if shapes.any() else lost):
         trace = Trace(problem, best, problem.parameters.names[j], best.theta[j], math.inf)
         for side in (-1, 1):
             found += trace.walk(side, _ON_THE_RIDGE, best.theta, locate=False).visited

@@ -17,8 +17,9 @@ _WILD = 4  # quantiles: a point this far outside says little of where the end is
 _NEARLY = 0.9  # of the quantile: an end that is all but found
 _MOST_STRIDES, _FIRST_STRIDE = 80, 0.1  # of a walk; the latter in scales, at most
 _CAREFUL_STRIDE = 2.0  # in scales, the longest near the data's own, where the fit may change fast
-# A stride's growth, tries at a crossing and slips off a ridge, by whether the engine refits. SciPy
-_EFFORT = {True: (2, 40, 8), False: (3, 9, 3)}  # is a hundred times slower.
+_GROWTH = 3  # of each stride over the one before
+# Tries at a crossing and slips off a ridge, by whether the engine refits. SciPy is far slower.
+_EFFORT = {True: (40, 8), False: (9, 3)}
 
 
 class Point(NamedTuple):
@@ -86,7 +87,8 @@ class Trace:
     def _walk(self, side: int, quantile: float, begin: Floats, locate: bool) -> End:
         inner = earlier = Point(self.place(self.reached(begin)), begin, 0.0)
         wall = side * self.place(self.bound(side))
-        (growth, tries, slips), step, visited = _EFFORT[self.quick], self.step, [begin]
+        (tries, slips), visited = _EFFORT[self.quick], [begin]
+        step = self.step * (_GROWTH if self.quick else 1)
         for _ in range(_MOST_STRIDES):
             if (to_home := side * (self.home - inner.x)) > -self.scale:
                 step = min(step, max(_CAREFUL_STRIDE * self.scale, to_home / 2))
@@ -109,7 +111,7 @@ class Trace:
                 return End(self.bound(side), visited)
             if side * outer.x >= self.farthest(side) or self._has_run_off(outer.theta):
                 break
-            earlier, inner, step = inner, outer, step * growth
+            earlier, inner, step = inner, outer, step * _GROWTH
         return End(self.bound(side), visited, open=True)
 
     def has_fallen_off(self, last: Point, quantile: float) -> bool:

@@ -87,16 +87,18 @@ class ErrorStructure:
         """By what factor the standard error of the worst affected parameter is too small."""
         return max(math.exp(self._weights @ np.log(self._inflation(n)) / 2) for n in self._free)
 
-    @cached_property
-    def unevenness(self) -> float:
-        """The same for noise that grows with the level, apart from any correlation. It is 1 unless
-        the noise clearly does."""
+    def unevenness(self, least: float) -> float | None:
+        """The same for noise that grows with the level, apart from any correlation. None unless the
+        noise clearly does, and the factor is at least this."""
+        loads = self.basis @ np.column_stack([self._load(name) for name in self._free])
+        variances = self._spreads**2
+        factors = np.sqrt((variances @ loads**2).max(axis=1) / variances.mean(axis=1))
+        if factors.max() < least:
+            return None
         evidence = self._autoregressive.evidence.reshape(_POWERS.size, -1)
-        if _log_mean(evidence[1:]) - _log_mean(evidence[0]) < _UNEVEN:
-            return 1.0
-        variances = self._spreads[evidence[:, 0].argmax()] ** 2
-        meat = self.basis.T * variances / variances.mean() @ self.basis
-        return max(math.sqrt(load @ meat @ load) for load in map(self._load, self._free))
+        factor = float(factors[evidence[:, 0].argmax()])
+        clear = _log_mean(evidence[1:]) - _log_mean(evidence[0]) > _UNEVEN
+        return factor if clear and factor >= least else None
 
     def quantile(self, name: str, level: float) -> float:
         """Half the width of an interval, in the quantity's usual standard errors. It holds `level`

@@ -10,9 +10,10 @@ from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.trace import End, Trace
 from verhulst.uncertainty.derived_trace import DerivedTrace
 
-_EXACT = 1e-11  # of an estimate: a smaller error is rounding
+EXACT = 1e-11  # of an estimate: a smaller error is rounding
 # Newton's method ends on a step this short, in standard errors, and gives up on one this many
 _NEWTON_STEPS, _SHORT_STEP, _WILD_STEP = 25, 1e-3, 10  # quantiles long.
+_FEW_STRIDES = 3  # which change a positive parameter less than fourfold
 _GRID = 33  # points at which a function of one parameter is looked at, in case it turns
 
 
@@ -34,18 +35,35 @@ class Profiler:
         value, error = self.estimate.values[name], self.estimate.stderr[name]
         if not math.isfinite(value):
             return side * math.inf
-        if error <= _EXACT * abs(value):  # fixed, or exact data
+        # A derived quantity may have no error only because it is flat here, as at a bound.
+        if error <= EXACT * abs(value) and (name in self.own or self._is_exact):
             return value + side * quantile * error
         with np.errstate(all="ignore"):
             find = self._parameter_end if name in self.own else self._derived_end
             return side * max(side * find(name, side, quantile).value, side * value)
 
+    def ends_nearby(self, name: str, quantile: float) -> bool:
+        """Whether a parameter's profile closes within a few strides, without finding just where."""
+        value, error = self.estimate.values[name], self.estimate.stderr[name]
+        trace = Trace(self.problem, self.best, name, value, error)
+        ends = (trace.walk(side, quantile, self.best.theta, locate=False) for side in (-1, 1))
+        return all(math.isfinite(end.value) and len(end.visited) <= _FEW_STRIDES for end in ends)
+
+    @property
+    def _is_exact(self) -> bool:
+        return bool(
+            (self.best.stderr <= EXACT * self.problem.scales(self.best.theta)).any(
+                where=self.problem.free
+            )
+        )
+
     def _parameter_end(self, name: str, side: int, quantile: float) -> End:
         if (key := (name, side, quantile)) not in self._ends:
-            found = self._solve_for_end(name, side, quantile)
+            value, error = self.estimate.values[name], self.estimate.stderr[name]
+            trace = Trace(self.problem, self.best, name, value, error)
+            near = quantile * error < (value if trace.logged else trace.scale)
+            found = self._solve_for_end(name, side, quantile) if near else None
             if found is None:
-                value, error = self.estimate.values[name], self.estimate.stderr[name]
-                trace = Trace(self.problem, self.best, name, value, error)
                 found = trace.walk(side, quantile, self.best.theta)
             self._ends[key] = found
         return self._ends[key]
@@ -53,9 +71,10 @@ class Profiler:
     def _derived_end(self, name: str, side: int, quantile: float) -> End:
         if sole := self._sole_parameter(name):
             return self._carried_over(name, side, sole, quantile)
-        if found := self._solve_for_end(name, side, quantile):
-            return found
         value, error = self.estimate.values[name], self.estimate.stderr[name]
+        flat = error <= EXACT * abs(value)
+        if not flat and (found := self._solve_for_end(name, side, quantile)):
+            return found
         trace = DerivedTrace(self.problem, self.best, name, value, error)
         if trace.lost and not self.problem.has_formula(name):
             # It is known to drift along a ridge, and to say how far would take many seconds.
@@ -63,7 +82,7 @@ class Profiler:
         free = [each for each, free in zip(self.own, self.problem.free, strict=True) if free]
         known = [self._parameter_end(each, way, self.least) for each in free for way in (-1, 1)]
         if trace.lost or not self.hurried:
-            return trace.walk_on(side, quantile, known, further=True)
+            return trace.walk_on(side, quantile, known, further=not flat)
         found = trace.walk_on(side, quantile, known, further=False)
         wald = side * quantile * error
         wald = value * math.exp(wald / value) if trace.logged else value + wald

@@ -9,12 +9,13 @@ from verhulst.models.base import Unit
 from verhulst.models.flow import UserFlow
 from verhulst.uncertainty.confidence import quantile_for
 from verhulst.uncertainty.error_structure import error_structure
-from verhulst.uncertainty.profile import Profiler
+from verhulst.uncertainty.profile import EXACT, Profiler
 
 Ends = tuple[float, float]
 _WIDEST = 100.0  # the ratio of a positive quantity's ends, past which its size is not known
 _SLIGHT = 0.05  # of the highest reading: a level below it is known well enough, to be next to none
 _VAGUE = 0.5  # of its scale: the width past which a quantity that drifts along a ridge is not known
+_FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve may fit as well
 _NEAR_LINEAR = 0.3  # of a scale: a Wald interval within this of the estimate has a profile like it
 
 
@@ -51,10 +52,11 @@ class Ranges:
         """Whether the interval has an open end, or does not tell the quantity's size."""
         if self._is_lost(name):
             return True
-        if not self.estimate.stderr[name]:
-            return False
         problem = self.estimate.problem
-        if name in problem.parameters.names and self._is_tight():
+        exact = self.estimate.stderr[name] <= EXACT * abs(self.estimate.values[name])
+        if exact and (name in problem.parameters.names or len(set(self.of(name))) == 1):
+            return False  # fixed, or exact data
+        if name in problem.parameters.names and self._is_tight(name):
             return False  # as it nearly always is, which spares `analyze` the profile
         return self._is_open(name)
 
@@ -85,14 +87,20 @@ class Ranges:
         scale = natural if quantity.unit is Unit.TIME else abs(value)
         return self.estimate.stderr[name] == math.inf and high - low > _VAGUE * scale
 
-    def _is_tight(self) -> bool:
+    def _is_tight(self, name: str) -> bool:
+        """A time can run off with any other parameter, so it is tight only if they all are."""
         problem, best = self.estimate.problem, self.estimate.solution
+        timed = problem.quantities[name].unit is Unit.TIME
         rows = zip(problem.parameters.names, best.stderr, problem.scales(best.theta), strict=True)
-        return all(
-            error * self._quantile(name) < _NEAR_LINEAR * scale
-            for name, error, scale in rows
-            if error
+        tight = all(
+            error * self._quantile(each) < _NEAR_LINEAR * scale
+            for each, error, scale in rows
+            if error and (timed or each == name)
         )
+        regular = self.estimate.status == "ok" and problem.df_resid >= _FEWEST
+        if not tight or regular:
+            return tight
+        return self.method == "profile" and self._profiler.ends_nearby(name, self._quantile(name))
 
     def _quantile(self, name: str) -> float:
         if self.structure is None:
