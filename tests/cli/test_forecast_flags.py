@@ -45,7 +45,6 @@ def test_json_has_the_median_the_fit_and_the_time_to_a_level(census):
             ["--to", 1910, "--unit", "%"],
             "in percent. If they cannot pass 100, say so with --ceiling 100",
         ),
-        (["--to", 1910], "If the values are percentages and cannot pass 100"),
     ],
 )
 def test_what_is_said(census, words, told):
@@ -79,3 +78,10 @@ def test_smartphones_stay_under_a_hundred_percent(run, data):
         json.loads(run(*words, "--ceiling", 100, "--json").out)["results"][0]["limit"]["high"]
         <= 100
     )
+
+
+@pytest.mark.parametrize(("name", "hinted"), [("owners", True), ("weight", False)])
+def test_values_that_may_be_percentages_get_a_hint(run, tmp_path, name, hinted):
+    rows = enumerate([2, 4, 9, 17, 30, 46, 61, 72])
+    (tmp_path / "a.csv").write_text(f"t,{name}\n" + "".join(f"{t},{y}\n" for t, y in rows))
+    assert ("--ceiling 100" in " ".join(run("fit", tmp_path / "a.csv").out.split())) == hinted

@@ -12,6 +12,7 @@ from verhulst.forecasting.limit import Limit
 
 _FAR_ABOVE = 1.5  # times the highest reading
 _FAR_AHEAD = 0.5  # of the record
+_NEARLY_STILL = 0.15  # of the fastest pace: the plateau is then in sight, whatever the curve says
 _ENOUGH = 0.5  # of the curve: with less in view, its two ends lean on its shape
 _LATE, _NEAR_THE_END = 0.3, 0.85  # of the curve
 
@@ -44,10 +45,8 @@ def about_coverage(estimate: Estimate, described: Description, limit: Limit) -> 
     first, last = values.get("N0", 0.0) / values[name], values["share_of_limit"]
     first, last = (1 - first, 1 - last) if estimate.falls else (first, last)
     change = "fall" if described.course.falling else "rise"
-    determined = limit.verdict == "determined"
-    if limit.verdict == "open" or (
-        last - first < _ENOUGH and last < _NEAR_THE_END and not determined
-    ):
+    moving = limit.verdict != "determined" and described.pace > _NEARLY_STILL
+    if limit.verdict == "open" or (last - first < _ENOUGH and last < _NEAR_THE_END and moving):
         yield Finding(
             "no_plateau",
             f"The data show too little of the {change} to tell where the curve ends. Collect later "

@@ -16,7 +16,11 @@ MIDDLE_HALF = 0.5
 _FULL_PACE, _NO_PACE = 0.95, 0.05  # of the fastest so far: beyond these a share would be noise
 _PERCENT = re.compile(r"%|％|\bper ?cent|\bpct\b|百分", re.IGNORECASE)
 _AT_THE_CEILING = 0.95  # of it: then no later rise has room to matter
-_LIKE_PERCENT = 30  # a series that stays within 0 to 100 and gets this high may well be one
+_OTHER_UNIT = re.compile(
+    r"weight|mass|length|height|volume|count|cases|cells|population|million|\b(k?g|[cm]m)\b",
+    re.IGNORECASE,
+)
+_LIKE_PERCENT = 50  # a series that stays within 0 to 100 and gets this high may well be one
 
 
 def percent(level: float) -> str:
@@ -58,13 +62,13 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
     thing, change = ("floor", "fall") if course.falling else (thing, "rise")
     level = percent(assessment.request.level)
     if limit.verdict == "open":
-        side, end = ("most", limit.high) if course.falling else ("least", limit.low)
+        side, end = ("less", limit.high) if course.falling else ("more", limit.low)
         name = assessment.estimate.model.limit
         remedy = f", or give {voice.option('ceiling')} if you know one" * (not course.falling)
         remedy += f", or fix {name}" * bool(name and course.falling)
         return (
             f"The {thing} is not determined: {_progress(described)}, and need not level off at "
-            f"all. If it does, that is at {voice.amount(numbers.number(end, 3))} at {side} "
+            f"all. If it does, it will be at {voice.amount(numbers.number(end, 3))} or {side} "
             f"({level}). Collect later data{remedy}."
         )
     inner_low, inner_high = limit.interval(MIDDLE_HALF)
@@ -125,9 +129,14 @@ def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Itera
     if not (free and y.min() >= 0 and y.max() <= 100 < limit.high):
         return
     flag = voice.option("ceiling", "100")
-    if _PERCENT.search(f"{estimate.problem.timeline.value_name} {voice.unit}"):
+    name = f"{estimate.problem.timeline.value_name} {voice.unit}"
+    if _PERCENT.search(name):
         yield f"The values are in percent. If they cannot pass 100, say so with {flag}."
-    elif y.max() >= _LIKE_PERCENT and limit.verdict != "determined":
+    elif (
+        y.max() >= _LIKE_PERCENT
+        and limit.verdict == "rough"
+        and not (voice.unit or _OTHER_UNIT.search(name))
+    ):
         yield f"If the values are percentages and cannot pass 100, say so with {flag}."
 
 
