@@ -17,6 +17,8 @@ _FEWEST = 3  # readings in a case
 _UNEVENNESS = 0.006  # of the rise: no real plateau is flatter
 _RECORDS_AHEAD, _GROWTH_AHEAD = 3, 32  # at which a limit's weight has halved; see `_foreseeable`
 _EVEN_IF_LATE, _EVEN_IF_FAR = 0.06, 0.03  # the weight that is left beyond them
+# Readings below zero show an instrument's background. A rise within it may hardly have begun.
+_ABOVE_BACKGROUND = 150
 _BOUNDLESS = 1e3  # times the range: stands for any limit that is further off
 
 
@@ -57,7 +59,7 @@ def make_cases(seed: tuple[int, ...], simulations: int) -> Cases:
         np.clip(row, -_BOUNDLESS * extent, _BOUNDLESS * extent, out=row)
     scaled = np.arcsinh(answers / encoding.scale[:, None])
     wait = np.array([(end - read[-1]) / (read[-1] - read[0]) for _, read, (_, end) in cut])
-    present = np.maximum(np.abs(encoding.last), [np.ptp(each) for each in seen])
+    present = np.array([max(abs(y[-1]), np.ptp(y), _ABOVE_BACKGROUND * -y.min()) for y in seen])
     weight = _foreseeable(wait, 1 + np.abs(answers[:, network.LIMIT]) / present)
     return Cases(*(each.astype(np.float32) for each in (encoding.features, scaled, weight)))
 

@@ -14,7 +14,7 @@ from verhulst.forecasting import network
 
 WIDTH, INNER = 160, 256
 BATCH = 512
-_LEARNING_RATE, _WEIGHT_DECAY = 3e-3, 0.05
+_LEARNING_RATE, _WEIGHT_DECAY = 2e-3, 0.05
 _REPORTS = 10
 # How much each answer counts. Near readings have small losses, and the limit is one answer of many.
 _OF_READINGS, _OF_AMOUNTS, _OF_LIMIT = (0.4, 2, 2, 2, 1.7, 1.5, 1.3, 1, 0.6, 0.3, 0.2), 0.5, 6
