@@ -16,6 +16,12 @@ class Outcome(NamedTuple):
     err: str
 
 
+@pytest.fixture(autouse=True)
+def _one_width(monkeypatch):
+    """Tables drop columns to fit the terminal, which must not be that of whoever runs the tests."""
+    monkeypatch.setenv("COLUMNS", "120")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public reference data, which the project does not ship."""

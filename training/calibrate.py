@@ -26,6 +26,9 @@ from verhulst.forecasting.distribution import Distribution
 from verhulst.forecasting.quantiles import SCORES, normal_scores, rows_at
 
 _WANTED = normal_scores(np.array(CALIBRATED))
+# The share of series that never levelled off which may pass the limit's upper end. A smaller one
+# leaves too few whole series determined, and makes the range too wide for those that do level off.
+_PASSED = 0.08
 UNCALIBRATED = Calibration(*[tuple(_WANTED)] * 3)
 
 
@@ -46,8 +49,8 @@ def trials(cases: Iterable[Case]) -> list[Trial]:
 
 
 def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
-    """A row for each later reading and each plateau: where it fell among the network's quantiles,
-    as a normal score, and a weight that counts every case of a source alike, and every source."""
+    """A row for each later reading, plateau and high point: where it fell among the network's
+    quantiles, as a normal score, and a weight that counts cases, and sources, alike."""
     rows = []
     for number, (case, distribution) in enumerate(tried):
         raw = replace(distribution, calibration=UNCALIBRATED)
@@ -57,6 +60,7 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
         later = [_score_of(y, column) for y, column in zip(case.later_y, columns, strict=True)]
         plateau = [] if np.isnan(case.plateau) else [_score_of(case.plateau, raw.limit)]
         parts = {"near": later[case.near], "far": later[case.far], "limit": plateau}
+        parts["highest"] = [] if np.isnan(case.highest) else [_score_of(case.highest, raw.limit)]
         for stretch, part in parts.items():
             rows += [(stretch, case.source, number, score, 1 / len(part)) for score in part]
     frame = pd.DataFrame(rows, columns=["stretch", "source", "case", "score", "weight"])
@@ -82,6 +86,7 @@ def fit_calibration(surprised: pd.DataFrame) -> Calibration:
 
     wanted = np.array(CALIBRATED)
     widths = np.maximum(quantiles("limit", np.abs(2 * wanted - 1), True), np.abs(_WANTED))
+    widths[-1] = max(widths[-1], quantiles("highest", np.array(1 - _PASSED)))
     taken = quantiles("near", wanted), quantiles("far", wanted), np.sign(_WANTED) * widths
     return Calibration(*(tuple(np.round(each, 2).tolist()) for each in taken))
 

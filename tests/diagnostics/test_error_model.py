@@ -58,9 +58,7 @@ def test_the_command_is_told_of_its_own_flag():
 )
 def test_the_right_error_model_seldom_raises_a_finding(make, options):
     random = np.random.default_rng(0)
-    # A total of noisy counts may well end apart from K, which is then true, and no fault of theirs.
-    raised = [codes(T, make(random), **options).keys() - {"plateau_missed"} for _ in range(200)]
-    print(options, sum(map(bool, raised)))
+    raised = [set(codes(T, make(random), **options)) for _ in range(200)]
     assert sum(map(bool, raised)) < 10, list(filter(None, raised))
 
 

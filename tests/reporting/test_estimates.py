@@ -8,7 +8,7 @@ from known import BEETLES, CENSUS, YEARS, T, columns, logistic, noisy, tidy
 
 import verhulst as vh
 from verhulst.common import numbers
-from verhulst.reporting.behaviour import sentences
+from verhulst.reporting.dynamics.behaviour import sentences
 
 
 def words(result):

@@ -95,7 +95,7 @@ def test_the_pages_numbers_are_the_results(browser, tmp_path, width):
     assert rows["max_rate"][2] == "million per year"
     ends = [
         float(each)
-        for each in re.search(r"between (\d+) and (\d+)", page.inner_text(".lead")).groups()
+        for each in re.search(r"range (\d+) to (\d+)", page.inner_text(".lead")).groups()
     ]
     assert ends == pytest.approx([analysis.limit.low, analysis.limit.high], rel=0.005)
     last = [
@@ -104,7 +104,9 @@ def test_the_pages_numbers_are_the_results(browser, tmp_path, width):
             r"[\d.]+", page.locator("table").nth(1).locator("tr").last.inner_text()
         )
     ]
-    assert last == pytest.approx(analysis.forecast().iloc[-1].tolist(), abs=0.5)
+    row = analysis.forecast().iloc[-1]
+    assert last[:2] + last[4:] == pytest.approx(row.tolist(), abs=0.5)
+    assert row["low"] < last[2] < row["value"] < last[3] < row["high"]
     assert page.locator("math mfrac").count() >= 3
     assert "carrying capacity: the population" in page.inner_text("main")
 

@@ -93,7 +93,13 @@ class Assessment:
         known = None
         if name and name in (self.estimate.options.fixed or ()) and not course.falling:
             known = self.fit.params[name] + self.estimate.baseline
-        shape = course.falling, course.turned, described.sustained
+        straight = described.sustained and described.unchecked == "linear"
+        shape = (
+            course.falling,
+            course.turned,
+            described.sustained,
+            described.slope if straight else None,
+        )
         conditions = Conditions(True, *shape, described.floor, self.ceiling, known)
         return Distribution(described.history, conditions)
 

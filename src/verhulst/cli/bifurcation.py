@@ -61,7 +61,7 @@ def command(
             check_output(path, suffixes)
     levels, given = _levels(drawing), _parameters(parameters)
     from verhulst.dynamics.bifurcation.diagram import bifurcation
-    from verhulst.reporting.map_sweep import sweep_lines
+    from verhulst.reporting.dynamics.map_sweep import sweep_lines
 
     with warnings_as_notes():
         result = bifurcation(model, discard, keep, **given)
@@ -109,7 +109,7 @@ def _levels(drawing: Drawing) -> tuple[float, float] | None:
 
 
 def _write(result: "Bifurcation", path: Path) -> None:
-    from verhulst.reporting.map_sweep import sweep_tables
+    from verhulst.reporting.dynamics.map_sweep import sweep_tables
 
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
         for i, table in enumerate(sweep_tables(result)):

@@ -37,7 +37,7 @@ def command(
     """Run a model forward and print a CSV table. Its equilibria and behaviour go to standard
     error. The stochastic logistic also takes paths=, seed=, bands= and threshold=."""
     from verhulst.models.catalogue import find_model
-    from verhulst.reporting.behaviour import band_sentences
+    from verhulst.reporting.dynamics.behaviour import band_sentences
     from verhulst.workflow.simulating import Simulation
 
     found = find_model(model)

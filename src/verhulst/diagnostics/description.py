@@ -97,6 +97,12 @@ class Description:
         return None
 
     @property
+    def slope(self) -> float:
+        """Of the straight line through the series."""
+        t, y = self.history.t, self.history.y
+        return float(np.polyfit(t - t[0], y, 1)[0])
+
+    @cached_property
     def sustained(self) -> bool:
         """Whether unchecked growth has lasted too long, or is too exact, to be a passing stage."""
         if not self.unchecked:

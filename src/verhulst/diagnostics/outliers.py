@@ -67,9 +67,14 @@ def find_outliers(estimate: Estimate) -> Outliers:
             confirmed = Outliers(verdicts, mean)
         elif aside.sum() - confirmed.which.sum() >= _MOST_HIDDEN:
             break
-    if confirmed.which.any() and _is_only_shape(estimate, confirmed):
+    if confirmed.which.any() and (_is_in_step(y, confirmed) or _is_only_shape(estimate, confirmed)):
         return Outliers.none(estimate)
     return confirmed
+
+
+def _is_in_step(y: Floats, suspects: Outliers) -> bool:
+    """In a series that never turns back, a reading before the last lies between its neighbours."""
+    return bool((np.diff(y) >= 0).all() and not suspects.which[-1] and suspects.which[1:].any())
 
 
 def _is_only_shape(estimate: Estimate, suspects: Outliers) -> bool:

@@ -13,6 +13,7 @@ from verhulst.forecasting.limit import Limit
 _FAR_ABOVE = 1.5  # times the highest reading
 _FAR_AHEAD = 0.5  # of the record
 _NEARLY_STILL = 0.15  # of the fastest pace: the plateau is then in sight, whatever the curve says
+_BY_CHANCE = 3  # standard errors
 _ENOUGH = 0.5  # of the curve: with less in view, its two ends lean on its shape
 _LATE, _NEAR_THE_END = 0.3, 0.85  # of the curve
 
@@ -61,13 +62,23 @@ def about_coverage(estimate: Estimate, described: Description, limit: Limit) -> 
         )
 
 
+def is_luck(estimate: Estimate, limit: Limit) -> bool:
+    """Whether a fit to amounts ends outside the limit's range only by their noise. K is then the
+    total to be expected, and the range follows the one that came about."""
+    name, plateau = estimate.model.limit, plateau_of(estimate)
+    if not (estimate.options.increments and name and plateau is not None):
+        return False
+    return 0 < max(limit.low - plateau, plateau - limit.high) < _BY_CHANCE * estimate.stderr[name]
+
+
 def about_plateau(estimate: Estimate, described: Description, limit: Limit) -> Iterator[Finding]:
     """Why the model's limit and the verdict's differ, where a reader would wonder."""
     name, plateau = estimate.model.limit, plateau_of(estimate)
     if not name or plateau is None or not estimate.stderr[name] or described.course.turned:
         return
     top = described.history.y.max() - estimate.baseline
-    if limit.verdict == "determined" and standing(estimate, described, limit) == "outside":
+    outside = limit.verdict == "determined" and standing(estimate, described, limit) == "outside"
+    if outside and not is_luck(estimate, limit):
         ends = numbers.rounded_to(plateau, estimate.stderr[name])
         last = numbers.number(described.trend.smooth[-1], 3)
         yield Finding(

@@ -76,12 +76,11 @@ def about_shape(estimate: Estimate, described: Description, runs: str | None) ->
             "Use the exponential model for the rate and the doubling time: {model:exponential}.",
         )
     elif described.unchecked == "linear" and described.sustained and estimate.model.limit:
-        slope = np.polyfit(*described.history.means, 1)[0]
         unit = estimate.data.time_unit or "unit of time"
         yield Finding(
             "poor_shape",
-            f"A straight line fits as well as any curve. Quote its slope, {slope:.3g} per {unit}, "
-            "and not the curve's rate or limit.",
+            f"A straight line fits as well as any curve. Quote its slope, {described.slope:.3g} "
+            f"per {unit}, and not the curve's rate or limit.",
         )
     elif runs:
         yield finding("poor_shape", runs, _better_shape(estimate))

@@ -28,7 +28,7 @@ class Calibration(NamedTuple):
 
     def for_readings(self, ahead: Floats) -> Floats:
         """A row for each of SCORES, and a column for each horizon, given in records."""
-        distance = np.log(ahead.clip(NEAR, FAR) / NEAR) / math.log(FAR / NEAR)
+        distance = np.log(np.clip(ahead, NEAR, FAR) / NEAR) / math.log(FAR / NEAR)
         return np.outer(_at_scores(self.near), 1 - distance) + np.outer(
             _at_scores(self.far), distance
         )

@@ -31,6 +31,7 @@ class Conditions(NamedTuple):
     falls: bool = False
     turned: bool = False  # it cycles, or has fallen from a peak
     unchecked: bool = False  # it has long followed a straight line or an exponential
+    slope: float | None = None  # if that is a straight line
     floor: float = -math.inf
     ceiling: float = math.inf
     known_limit: float | None = None
@@ -66,9 +67,16 @@ def to_an_unknown_limit(rise: Rise, ceiling: float) -> Floats:
         gains = _slowed(gains, free_room, room)
     gains = np.minimum(gains, _furthest(rise.limit, now)[:, None])
     short = np.where(np.isfinite(room), room - gains[:, -1:], 0)
-    short[:MEDIAN], short[MEDIAN + 1 :] = 0, np.maximum(short[MEDIAN + 1 :], 0)
+    short[:MEDIAN] = np.minimum(rise.limit[MEDIAN] - (start + gains)[:MEDIAN, -1:], 0)
+    short[MEDIAN + 1 :] = np.maximum(short[MEDIAN + 1 :], 0)
     onward = np.where(np.isinf(room), np.maximum(rise.ahead / REACH, 1), 1)
     return np.asarray(start + (gains + short * _eased(rise.ahead, (_TRUSTED, REACH))) * onward)
+
+
+def along_a_line(paths: Floats, gains: Floats) -> Floats:
+    """The paths, widened until their median follows a line that makes these gains."""
+    line, side = paths[:, :1] + gains, np.sign(SCORES)[:, None]
+    return np.asarray(line + side * np.maximum(side * (paths - line), 0))
 
 
 def swinging(quantiles: Floats, bottom: float, median: float, top: float) -> Floats:

@@ -155,6 +155,9 @@ class Distribution:
             reading = y.mean() + SCORES * y.std(ddof=1) * math.sqrt(1 + 3 / y.size)
             return np.repeat(reading[:, None], self.times.size, axis=1)
         paths = self.free_paths
+        if given.slope is not None:
+            gains = given.slope * self._span * np.minimum(self._ahead, REACH)
+            paths = conditioning.along_a_line(paths, gains)
         if not given.turned:
             sign = -1 if given.falls else 1  # a fall is worked upside down
             tables = (sign * each[::sign] for each in (paths, self._free_limit, self.limit))

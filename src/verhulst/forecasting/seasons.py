@@ -126,12 +126,13 @@ def _decomposed(places: Integers, filled: Floats, period: int, relative: bool) -
 
 def _is_significant(found: _Decomposition) -> bool:
     """By the F test of an analysis of variance over the phases. Residuals that are correlated from
-    one reading to the next count as fewer."""
+    one reading to the next, or uneven in size, count as fewer."""
     left, phases = found.left, found.phases
     if found.share < _LEAST_SHARE or not 1 < phases < left.size:
         return False
     from scipy.special import betainc
 
     carried = min(abs(float(left[1:] @ left[:-1] / (left @ left or 1))), _MOST_CARRIED)
-    df_resid = (left.size - phases) * (1 - carried)
+    evenness = min(float(3 * (left @ left) ** 2 / (left.size * np.sum(left**4) or 1)), 1) or 1
+    df_resid = (left.size - phases) * (1 - carried) * evenness
     return bool(betainc(df_resid / 2, (phases - 1) / 2, max(1 - found.share, 0)) < _CHANCE)

@@ -4,8 +4,8 @@ from typing import Any
 
 from verhulst.analysis.analysis import Analysis
 from verhulst.fitting.result import Fit
+from verhulst.reporting.batches.overview import summarise_many
 from verhulst.reporting.document import Document
-from verhulst.reporting.overview import summarise_many
 from verhulst.reporting.summary import summarise_analysis, summarise_fit
 from verhulst.reporting.voice import Voice
 from verhulst.reporting.writers import text

@@ -80,7 +80,7 @@ def _request(result: Analysis | Analyses) -> Request:
 def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     options = _request(result).options
     if isinstance(result, Plate):
-        yield from result.notes
+        yield from (note for note in result.notes if not note.startswith("If "))  # advice
     solver = (
         "the Levenberg–Marquardt method (Marquardt 1963)"
         if model.kind in ("curve", "map")

@@ -17,10 +17,11 @@ from verhulst.forecasting.limit import DETERMINED
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
 from verhulst.plot.batches.series_grid import SERIES_A_PAGE
-from verhulst.reporting import estimates, overview, tables
+from verhulst.reporting import estimates, tables
+from verhulst.reporting.batches import overview
+from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
 from verhulst.reporting.methods import Origin, method_blocks
-from verhulst.reporting.plates import condition_tables
 from verhulst.reporting.sections import single_blocks
 from verhulst.reporting.voice import Context, Voice
 

@@ -79,7 +79,7 @@ def behaviour_blocks(fit: Fit, level: float) -> list[Block]:
     """The equilibria of a fitted flow or map, and what it does in the long run."""
     if estimate_of(fit).model.kind not in ("flow", "map"):
         return []
-    from verhulst.reporting.behaviour import fitted_sentences
+    from verhulst.reporting.dynamics.behaviour import fitted_sentences
 
     try:
         return [Points([("", each) for each in fitted_sentences(fit, level)])]

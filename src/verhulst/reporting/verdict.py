@@ -8,6 +8,7 @@ from verhulst.analysis.assessment import Assessment
 from verhulst.common import numbers
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import message_of
+from verhulst.diagnostics.reach import is_luck
 from verhulst.forecasting.limit import Limit
 from verhulst.reporting.document import Block, Paragraph, Points
 from verhulst.reporting.voice import Voice
@@ -19,6 +20,10 @@ _AT_THE_CEILING = 0.95  # of it: then no later rise has room to matter
 _OTHER_UNIT = re.compile(
     r"weight|mass|length|height|volume|count|cases|cells|population|million|\b(k?g|[cm]m)\b",
     re.IGNORECASE,
+)
+_BY_LUCK = (
+    "K lies outside that range by no more than its own error: it is the total to be expected, "
+    "while the range follows the amounts as they came."
 )
 _LIKE_PERCENT = 50  # a series that stays within 0 to 100 and gets this high may well be one
 
@@ -38,6 +43,8 @@ def verdict_blocks(assessment: Assessment, voice: Voice) -> list[Block]:
     blocks: list[Block] = []
     if limit := assessment.limit:
         blocks.append(Paragraph(verdict_sentence(assessment, limit, voice), lead=True))
+        if limit.verdict == "determined" and is_luck(assessment.estimate, limit):
+            blocks.append(Paragraph(_BY_LUCK))
         blocks += map(Paragraph, _on_the_ceiling(assessment, limit, voice))
     if assessment.request.time_to is not None:
         blocks.append(Paragraph(arrival_sentence(assessment, assessment.request.time_to, voice)))

@@ -14,7 +14,8 @@ from verhulst.common.errors import InputError
 from verhulst.common.files import PathLike
 from verhulst.plates.plate import Plate
 from verhulst.reading.tidy.table import TidyTable
-from verhulst.reporting import overview, records, summary
+from verhulst.reporting import records, summary
+from verhulst.reporting.batches import overview
 from verhulst.reporting.document import Document
 from verhulst.reporting.voice import Voice
 

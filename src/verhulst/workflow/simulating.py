@@ -16,7 +16,7 @@ from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.simulate import simulate
 from verhulst.dynamics.solvers.stochastic import SETTINGS
 from verhulst.models.base import Model
-from verhulst.reporting.behaviour import sentences
+from verhulst.reporting.dynamics.behaviour import sentences
 from verhulst.reporting.records import as_json
 from verhulst.workflow.settings import Times
 

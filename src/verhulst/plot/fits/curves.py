@@ -54,13 +54,8 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     times, theta = series.clock.times, estimate.theta
     draw_readings(ax, times(series.t), series.y)
     label_axes(ax, series)
-    if until is not None:
-        tables = fans.fan_tables(assessment)
-        fans.draw_fan(
-            ax, tables, series.y, GREEN, "median" if assessment.forecaster else "forecast"
-        )
-        fans.keep_in_view(ax, tables[assessment.request.level], series.y)
     if fit.status == "no_growth":
+        _draw_forecast(ax, assessment)
         return
     t = np.union1d(
         np.linspace(series.t[0], series.t[-1], 300), series.t[:: 1 + series.t.size // 300]
@@ -94,7 +89,15 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
                 label="inflection",
                 **_INFLECTION,
             )
+    _draw_forecast(ax, assessment)
     key_above(ax)
+
+
+def _draw_forecast(ax: Axes, assessment: Assessment) -> None:
+    if assessment.until is not None:
+        tables, y = fans.fan_tables(assessment), assessment.estimate.data.y
+        fans.draw_fan(ax, tables, y, GREEN, "median" if assessment.forecaster else "forecast")
+        fans.keep_in_view(ax, tables[assessment.request.level], y)
 
 
 def _mark_limit(ax: Axes, assessment: Assessment) -> None:

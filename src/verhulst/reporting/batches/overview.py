@@ -9,8 +9,8 @@ from verhulst.analysis.many import Analyses, Failure
 from verhulst.common.text import counted
 from verhulst.plates.plate import Plate
 from verhulst.reporting import tables
+from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Points, Table
-from verhulst.reporting.plates import condition_tables
 from verhulst.reporting.summary import summarise_analysis
 from verhulst.reporting.voice import Voice
 

@@ -60,7 +60,7 @@ def sentences(
     `written` words the level of a state."""
     found: Model = model_for(model, parameters)
     if found.kind == "map":
-        from verhulst.reporting import map_behaviour
+        from verhulst.reporting.dynamics import map_behaviour
 
         written = written or "{:.5g}".format
         return map_behaviour.sentences(model_for(found, parameters), parameters, written)

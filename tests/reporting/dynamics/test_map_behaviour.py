@@ -1,7 +1,7 @@
 import pytest
 
 from verhulst.models.catalogue import find_model
-from verhulst.reporting.map_behaviour import sentences
+from verhulst.reporting.dynamics.map_behaviour import sentences
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Accounts of many series, and of plates."""
