@@ -255,6 +255,7 @@ def test_help_imports_no_numeric_library():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_stops_cleanly(tmp_path):
     import pty
 

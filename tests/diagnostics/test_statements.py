@@ -12,7 +12,7 @@ from training.simulator import simulate
 from verhulst.reporting.sections import trust_in_k
 from verhulst.reporting.voice import Voice
 
-NUMBER = r"(-?[\d,]*\.?\d+(?:e-?\d+)?)"
+NUMBER = r"(-?[\d,]*\.?\d+(?:e[-+]?\d+)?)"
 RANGE = f"{NUMBER} to {NUMBER}"
 FIGURES = f"median is {NUMBER}, its middle half {RANGE}, and its 95% range {RANGE}"
 

@@ -155,6 +155,7 @@ def solves(path, start):
 
 
 @pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.slow
 def test_nist_problems_as_plain_functions(data, start):
     paths = [path for path in (data / "nist").glob("*.dat") if path.stem != "Nelson"]
     assert len(paths) == 26

@@ -192,7 +192,7 @@ def test_a_season_is_carried_forward(increments):
 def test_amounts_after_a_gap_are_for_a_usual_period_and_never_negative():
     days = pd.date_range("2020-01-06", periods=71)
     total = pd.Series(logistic(np.arange(71), 5000, 0.1, 30), days)
-    daily, weekdays = total.diff().dropna(), total[days.weekday < 5].diff().dropna()
+    daily, weekdays = total.diff().dropna(), total[days.day_of_week < 5].diff().dropna()
     later = days[-1] + pd.to_timedelta([1, 2, 30], "D")
     whole, gappy = (
         vh.analyze(each.index, each, increments=True).forecast(later) for each in (daily, weekdays)

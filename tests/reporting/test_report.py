@@ -158,6 +158,7 @@ def test_every_models_equations_compile(tmp_path):
     assert compiled(tmp_path / "all.tex").count("=") == len(blocks)
 
 
+@pytest.mark.slow
 def test_maps_flows_plates_and_batches_get_their_reports(examples, tmp_path):
     ill = vh.simulate("sir", T, beta=0.8, gamma=0.2, susceptible0=990, infected0=10)["infected"]
     readings = vh.read(examples / "simulated_plate.csv", layout=examples / "simulated_layout.csv")

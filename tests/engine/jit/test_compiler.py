@@ -39,6 +39,7 @@ def answers():
     return found
 
 
+@pytest.mark.slow
 def test_results_are_the_same_without_the_compiler(tmp_path):
     settings = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-W", "error::RuntimeWarning", __file__]

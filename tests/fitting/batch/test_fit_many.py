@@ -129,6 +129,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_dask_client_array_and_frame_equal_local_results(client):
     import dask.array
     import dask.dataframe
