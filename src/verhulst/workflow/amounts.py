@@ -25,10 +25,9 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
         gains = known.groupby("series", observed=True)["value"].diff()
         # Each series' first row has no gain, but it says when the first period began.
         rows = known.assign(value=gains).reset_index(drop=True)
-    elif empty := int(rows["value"].isna().sum()):
-        filled = ", and filled in from its neighbours for the sum" * modelling.cumulate
-        listener.note(f"{counted(empty, 'empty cell')}: the amount is taken as unknown{filled}.")
-    rows = rows if modelling.differences else _with_gaps(rows, modelling, listener)
+    else:
+        _note_empty_cells(rows, modelling, listener)
+        rows = _with_gaps(rows, modelling, listener)
     negative = int((rows["value"] < 0).sum())
     if negative and modelling.revisions:
         rows = rows.assign(value=_by_series(rows, lambda _, amounts: _revised(amounts)))
@@ -49,6 +48,12 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
     if modelling.cumulate:
         rows = rows.assign(value=_by_series(rows, _running_sum))
     return replace(table, rows=rows)
+
+
+def _note_empty_cells(rows: pd.DataFrame, modelling: Modelling, listener: Listener) -> None:
+    if empty := int(rows["value"].isna().sum()):
+        filled = ", and filled in from its neighbours for the sum" * modelling.cumulate
+        listener.note(f"{counted(empty, 'empty cell')}: the amount is taken as unknown{filled}.")
 
 
 def _with_gaps(rows: pd.DataFrame, modelling: Modelling, listener: Listener) -> pd.DataFrame:
