@@ -1,10 +1,14 @@
-"""What a result says, as blocks that the terminal, HTML, Markdown and LaTeX each write out.
+"""What a result says, as blocks that the terminal and each format of report write out.
 
-Every string in a block is plain text. The writers escape all of it."""
+Every string in a block is plain text. The writers escape all of it, and they number the figures,
+tables and equations, so no caption holds its own number."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+from verhulst.common import terms
 
 
 class Numeric(str):
@@ -12,7 +16,17 @@ class Numeric(str):
 
 
 class Symbol(str):
-    """A table cell that holds the name of a model's quantity."""
+    """A table cell that holds a quantity's symbol as it is typed, for a writer to typeset."""
+
+    @property
+    def parts(self) -> tuple[str, str]:
+        """The letter and its subscript."""
+        return terms.symbol(self) or (str(self), "")
+
+
+def quantity_cell(name: str) -> str:
+    """The cell, or the head of a column, that names a quantity for a reader."""
+    return Symbol(name) if terms.symbol(name) else terms.quantity(name)
 
 
 @dataclass(frozen=True)
@@ -43,9 +57,12 @@ class Equation:
 
 @dataclass(frozen=True)
 class Table:
+    """A report puts the caption above, and a summary leaves it out. Both put the note below."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+    note: str = ""
 
     @property
     def sides(self) -> list[str]:
@@ -76,3 +93,10 @@ Block = Heading | Paragraph | Points | Equation | Table | Picture | Code
 class Document:
     title: str
     blocks: Sequence[Block]
+
+    def numbered(self) -> Iterator[tuple[Block, int]]:
+        """Each block with its place among those of its kind, from 1."""
+        seen: Counter[type] = Counter()
+        for block in self.blocks:
+            seen[type(block)] += 1
+            yield block, seen[type(block)]

@@ -83,10 +83,11 @@ def report(
 def write_report(result: Any, path: PathLike, voice: Voice, origin: Origin) -> None:
     target = check_output(path, REPORT_SUFFIXES)
     writer = import_module(f"verhulst.reporting.writers.{_WRITERS[target.suffix.lower()]}")
-    writer.save(_document(result, voice, origin), target)
+    writer.save(full_document(result, voice, origin), target)
 
 
-def _document(result: Any, voice: Voice, origin: Origin) -> Document:
+def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
+    """The whole report, for any writer. Its figures are drawn only when it is written."""
     result = Analysis(assessment_of(result)) if isinstance(result, Fit) else result
     if isinstance(result, Analysis):
         blocks = single_blocks(result, voice.suited(result.fit))

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 from verhulst.common.files import replacing
 from verhulst.common.text import printable
 from verhulst.reporting import equations
-from verhulst.reporting.document import Document, Equation, Numeric, Picture
+from verhulst.reporting.document import Document, Equation, Numeric, Picture, Symbol
 from verhulst.reporting.writers.pictures import picture_bytes
 
 
@@ -47,6 +47,9 @@ def _as_text(value: Any) -> Any:
     if isinstance(value, Numeric):
         typeset = re.sub(r"(?<=[\d)])e(-?\d+)", r"×10<sup>\1</sup>", str(escape(value)))
         return Markup(re.sub(r"(?<!\d)-", "−", typeset))
+    if isinstance(value, Symbol):
+        letter, index = value.parts
+        return Markup("<i>{}</i><sub>{}</sub>" if index else "<i>{}</i>").format(letter, index)
     return value if isinstance(value, Markup) else printable(value)
 
 

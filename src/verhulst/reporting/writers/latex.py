@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from verhulst.common import terms
 from verhulst.common.text import printable
 from verhulst.reporting import equations
 from verhulst.reporting.document import (
@@ -35,10 +36,6 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \setlength{\emergencystretch}{3em}
 """
 _FONTS = ("WenQuanYi Micro Hei", "PingFang SC", "Microsoft YaHei", "Noto Sans CJK SC")
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
-    "sigma tau upsilon phi chi psi omega"
-)
 _NAMED = {
     "\\": "backslash",
     "~": "asciitilde",
@@ -63,9 +60,8 @@ _MATHS = {
     "≥": r"\ge",
     "√": r"\surd",
 }
-_MATHS |= {
-    chr(ord("α") + i): f"\\{name}" if name != "o" else "o" for i, name in enumerate(_GREEK.split())
-} | {"Δ": r"\Delta"}
+_MATHS |= {letter: f"\\{name}" for name, letter in terms.GREEK.items()} | {"ο": "o", "Δ": r"\Delta"}
+_MATHS |= {chr(ord("₀") + digit): f"{{}}_{digit}" for digit in range(10)} | {"≈": r"\approx"}
 _ESCAPES = (
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {sign: f"\\text{name}{{}}" for sign, name in _NAMED.items()}
@@ -141,10 +137,9 @@ def _cell(cell: str) -> str:
     if isinstance(cell, Numeric):
         signed = _text(re.sub(r"(?<![\de])-", "−", cell))
         return re.sub(r"(?<=[\d)])e(-?\d+)", r"$\\times10^{\1}$", signed)
-    if isinstance(cell, Symbol) and re.fullmatch(
-        r"[A-Za-z]\d*|[A-Za-z]_[a-z0-9]+|alpha|beta|gamma|delta|nu|sigma|tau", cell
-    ):
-        return f"${equations.Latex().name(cell)}$"
+    if isinstance(cell, Symbol) and (parts := terms.symbol(cell)):
+        letter, index = parts
+        return f"${_MATHS.get(letter, letter)}" + rf"_{{\mathrm{{{index}}}}}" * bool(index) + "$"
     return _text(cell)
 
 
@@ -161,12 +156,15 @@ def _block(block: Block, paths: Mapping[str, str]) -> str:
             ]
             return "\n".join([r"\begin{itemize}", *lines, r"\end{itemize}"])
         case Equation():
-            return rf"\[ {equations.write(block, equations.Latex())} \]"
+            return (
+                rf"\begin{{equation}} {equations.write(block, equations.Latex())} \end{{equation}}"
+            )
         case Table():
             return _table(block)
         case Picture(name, _, caption, wide):
             size = rf"width={1 if wide else 0.66}\linewidth,height=0.85\textheight,keepaspectratio"
-            return _captioned([rf"\includegraphics[{size}]{{{paths[name]}}}"], caption)
+            image = rf"\includegraphics[{size}]{{{paths[name]}}}"
+            return _together([image, _caption("figure", caption)])
         case Code(text):
             typed = "".join(
                 r"\textquotesingle{}"
@@ -209,22 +207,20 @@ def _table(table: Table) -> str:
         rf"\begin{{tabular}}{{{columns}}}",
     ]
     head += [r"\hline", written(table.header), r"\hline"]
-    return "\n\n".join(
-        _captioned(
-            [*head, *rows, r"\hline", r"\end{tabular}}"], table.caption if rows is parts[-1] else ""
-        )
-        for rows in parts
-    )
+    parts = [[*head, *rows, r"\hline", r"\end{tabular}}"] for rows in parts]
+    parts[0].insert(0, _caption("table", table.caption))
+    parts[-1] += [rf"\par\smallskip{{\small {_text(table.note)}\par}}"] * bool(table.note)
+    return "\n\n".join(map(_together, parts))
 
 
-def _captioned(lines: list[str], caption: str) -> str:
-    """Kept on one page with its caption."""
-    below = [rf"\par\smallskip{{\small {_text(caption)}\par}}"] if caption else []
-    return "\n".join(
-        [
-            r"\medskip\noindent\begin{minipage}{\linewidth}\centering",
-            *lines,
-            *below,
-            r"\end{minipage}\medskip",
-        ]
-    )
+def _caption(counter: str, text: str) -> str:
+    """On LaTeX's own counter, so that a part pasted into a paper takes its number there."""
+    label = rf"\textbf{{{counter.title()}~\the{counter}.}}"
+    step = rf"\par\smallskip\refstepcounter{{{counter}}}"
+    return rf"{step}{{\small {label} {_text(text)}\par}}\smallskip"
+
+
+def _together(lines: list[str]) -> str:
+    """Kept on one page."""
+    opening = r"\medskip\noindent\begin{minipage}{\linewidth}\centering"
+    return "\n".join([opening, *lines, r"\end{minipage}\medskip"])

@@ -15,6 +15,7 @@ from verhulst.reporting.document import (
     Paragraph,
     Picture,
     Points,
+    Symbol,
     Table,
 )
 from verhulst.reporting.writers.pictures import picture_paths, save_with_pictures
@@ -26,7 +27,7 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 def save(document: Document, path: Path) -> None:
     paths = picture_paths(document, path, "png")
-    parts = [f"# {_text(document.title)}", *(_block(block, paths) for block in document.blocks)]
+    parts = [f"# {_text(document.title)}", *(_block(*each, paths) for each in document.numbered())]
     save_with_pictures(document, "\n\n".join(parts) + "\n", path, "png")
 
 
@@ -34,7 +35,14 @@ def _text(text: str) -> str:
     return _SPECIAL.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
 
 
-def _block(block: Block, paths: Mapping[str, str]) -> str:
+def _cell(cell: str) -> str:
+    if not isinstance(cell, Symbol):
+        return _text(cell)
+    letter, index = map(_text, cell.parts)
+    return f"{letter}<sub>{index}</sub>" if index else letter
+
+
+def _block(block: Block, number: int, paths: Mapping[str, str]) -> str:
     match block:
         case Heading(text):
             return f"## {_text(text)}"
@@ -46,14 +54,13 @@ def _block(block: Block, paths: Mapping[str, str]) -> str:
                 for label, text in items
             )
         case Equation():
-            return f"$$\n{equations.write(block, equations.Latex())}\n$$"
-        case Table(header, rows, caption):
+            return f"$$\n{equations.write(block, equations.Latex())} \\qquad ({number})\n$$"
+        case Table(header, rows, caption, note):
             rule = ["--:" if side == "right" else ":--" for side in block.sides]
-            lines = [[*map(_text, header)], rule, *([*map(_text, row)] for row in rows)]
-            return (
-                "\n".join(f"| {' | '.join(line)} |" for line in lines) + f"\n\n*{_text(caption)}*"
-            )
+            lines = [[*map(_cell, header)], rule, *([*map(_cell, row)] for row in rows)]
+            table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+            return f"**Table {number}.** {_text(caption)}\n\n{table}\n\n{_text(note)}".rstrip()
         case Picture(name, _, caption):
-            return f"![{name}]({paths[name]})\n\n*{_text(caption)}*"
+            return f"![Figure {number}]({paths[name]})\n\n**Figure {number}.** {_text(caption)}"
         case Code(text):
             return f"```text\n{printable(text)}\n```"

@@ -44,7 +44,7 @@ def _lines(block: Block, width: int) -> list[str]:
         case Equation():
             return [equations.write(block, equations.Notation())]
         case Table():
-            return _table(block, width)
+            return _table(block, width) + [""] * bool(block.note) + wrapped(block.note)
     return []
 
 
