@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import verhulst as vh
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import make_dataset
 from verhulst.fitting.likelihoods import Normal
 
@@ -13,15 +14,13 @@ def test_every_column_follows_its_reading_into_order():
     data = make_dataset(
         T,
         Y,
-        [5, 1, 1, 1, 2],
-        censored=[1, -1, 0, np.nan, 0],
-        covariates={"catch": [0.7, 0.1, 9, 0.4, 0.2]},
+        Columns([5, 1, 1, 1, 2], [1, -1, 0, np.nan, 0], [0.7, 0.1, 9, 0.4, 0.2]),
         group="mutant",
     )
     assert_array_equal([data.t, data.y, data.rows], [[1, 2, 7], [10, 20, 70], [1, 4, 0]])
     assert_array_equal(data.weights, [1, 0.5, 0.2])
     assert_array_equal(data.censoring, [-1, 0, 1])
-    assert_array_equal([data.all_t, data.covariates["catch"]], [[1, 2, 4, 7], [0.1, 0.2, 0.4, 0.7]])
+    assert_array_equal([data.all_t, data.catch], [[1, 2, 4, 7], [0.1, 0.2, 0.4, 0.7]])
     assert data.group == "mutant"
 
 
@@ -35,14 +34,14 @@ def test_a_missing_reading_still_ends_a_period():
     ("columns", "cause"),
     [
         ({"censored": [0, 2, 0, 0, 0]}, "must be -1, 0 or 1. It is not in row 2"),
-        ({"covariates": {"catch": [1, 2]}}, "t has 5 values and catch has 2"),
+        ({"catch": [1, 2]}, "t has 5 values and catch has 2"),
     ],
 )
 def test_a_wrong_column_is_named(columns, cause):
     with pytest.raises(vh.InputError, match=cause):
-        make_dataset(T, Y, **columns)
+        make_dataset(T, Y, Columns(**columns))
 
 
 def test_censored_readings_are_not_taken_for_exact_ones():
     with pytest.raises(vh.InputError, match="censored"):
-        Normal().check(make_dataset(T, Y, censored=[1, 0, 0, 0, 0]))
+        Normal().check(make_dataset(T, Y, Columns(censored=[1, 0, 0, 0, 0])))

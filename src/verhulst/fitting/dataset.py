@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +13,7 @@ from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
+from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.periods import period_lengths, usual_step
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
@@ -36,7 +36,7 @@ _TIME_WORDS = {
 @dataclass(eq=False)  # never changed, but freezing it would slow every fit by a few percent
 class Dataset:
     """`t` and `y` are the readings that exist, in order of time. `all_t` has the times of the
-    missing ones as well: such a time still ends a period, and may have covariates."""
+    missing ones as well: such a time still ends a period, and may have a catch."""
 
     t: Floats
     y: Floats
@@ -47,7 +47,7 @@ class Dataset:
     time_name: str | None = None
     value_name: str | None = None
     censoring: Integers | None = None  # for each y: -1 if the truth is below it, 1 if above, or 0
-    covariates: Mapping[str, Floats] = field(default_factory=dict)  # for each of `all_t`
+    catch: Floats | None = None  # for each of `all_t`
     group: Any = None  # the label of the group that the series belongs to
 
     @cached_property
@@ -76,15 +76,16 @@ class Dataset:
         foreign = (unit for unit, words in _TIME_WORDS.items() if name in words.split())
         return self.clock.unit or (named[1] if named else next(foreign, None))
 
-    def as_given(self) -> tuple[Any, Floats, Floats | None]:
-        """t, y and sigma that give these readings again."""
+    def as_given(self) -> tuple[Any, Floats, Columns]:
+        """t, y and the columns that give these readings again."""
         order, missing = self.input_order, np.full(self.missing_t.size, np.nan)
         weighted = self.inverse_sigma.size and self.inverse_sigma.all()
-        return (
-            self.clock.times(np.append(self.t[order], self.missing_t)),
-            np.append(self.y[order], missing),
-            np.append(1 / self.inverse_sigma[order], missing) if weighted else None,
-        )
+        t = np.append(self.t[order], self.missing_t)
+        columns = Columns(1 / self.inverse_sigma if weighted else None, self.censoring)
+        columns = columns.taken(order).padded(missing.size)
+        if self.catch is not None:
+            columns = columns._replace(catch=self.catch[np.searchsorted(self.all_t, t)])
+        return self.clock.times(t), np.append(self.y[order], missing), columns
 
     def period_lengths(self, t: Floats) -> Floats:
         """How long the period that ends at each t is. Later ones have the usual length, since the
@@ -127,16 +128,9 @@ class Dataset:
         return time_text(self.clock.time(t))
 
 
-def make_dataset(
-    t: Any,
-    y: Any,
-    sigma: Any = None,
-    *,
-    censored: Any = None,
-    covariates: Mapping[str, Any] | None = None,
-    group: Any = None,
-) -> Dataset:
+def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = None) -> Dataset:
     """Check what the user passed, and sort it. Each column has a value for each of `t`."""
+    sigma, censored, catch = columns
     times, clock = read_times(t)
     values = _column(y, "y", times)
     weight = np.empty(0) if sigma is None else weights_from(sigma, values)
@@ -161,9 +155,7 @@ def make_dataset(
         _name(t),
         _name(y),
         None if censored is None else _censoring(_column(censored, "censored", times), rows),
-        {name: _column(each, name, times)[timed] for name, each in covariates.items()}
-        if covariates
-        else {},
+        None if catch is None else _column(catch, "catch", times)[timed],
         group,
     )
 

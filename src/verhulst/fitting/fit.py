@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import FitError
+from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.likelihoods import ErrorModel
+from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.problems.base import Problem
@@ -24,7 +25,7 @@ def fit(
     y: Any,
     model: Any = "logistic",
     *,
-    errors: ErrorModel = "normal",
+    errors: ErrorModel = USUAL_ERRORS,
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -34,6 +35,11 @@ def fit(
     baseline: bool = False,
     origin: Any = None,
     pairs: bool = False,
+    waves: int | str | None = None,
+    log_values: int | str | None = None,
+    censored: Any = None,
+    catch: Any = None,
+    ec: float | Sequence[float] | None = None,
 ) -> Fit:
     """Fit a model to a series. A built-in model needs no starting values.
 
@@ -52,6 +58,13 @@ def fit(
         origin: When growth could first begin, for bass and frechet. By default one step before
             the first observation.
         pairs: For a map, take t and y as stock and recruits.
+        waves: Fit a sum of this many logistics, up to five, or of as many as "auto" finds.
+        log_values: y holds logarithms to this base: 10, "e" or 2. Parameters are on the plain
+            scale.
+        censored: For each reading, -1 if the truth is below the bound in y, 1 if it is above, and
+            0 if y is exact.
+        catch: For schaefer, the catch that follows each time. y is then an index of abundance.
+        ec: For a dose-response curve, percentages of the effect whose doses are to be derived.
 
     Returns:
         A `Fit`, with `params`, `derived`, `stderr` and `predict`.
@@ -66,8 +79,11 @@ def fit(
         >>> round(fit.params["K"]), round(fit.derived["doubling_time"], 1)
         (100, 0.7)
     """
-    options = FitOptions(errors, increments, robust, baseline, pairs, origin, fixed, start, bounds)
-    found = fit_problem(make_problem(t, y, model, options, sigma))
+    options = FitOptions(
+        errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
+        waves, log_values, ec,
+    )  # fmt: skip
+    found = fit_problem(make_problem(t, y, model, options, Columns(sigma, censored, catch)))
     estimate = estimate_of(found)
     if not estimate.solution.grows and not np.ptp(estimate.data.y):
         raise FitError(
@@ -86,12 +102,14 @@ def resolve(model: Any, options: FitOptions) -> Model:
     return find_model(model)
 
 
-def make_problem(t: Any, y: Any, model: Any, options: FitOptions, sigma: Any = None) -> Problem:
+def make_problem(
+    t: Any, y: Any, model: Any, options: FitOptions, columns: Columns = NO_COLUMNS
+) -> Problem:
     """The problem to solve. Each kind of model has the module of its name in `problems`."""
     found = resolve(model, options)
     if options.increments:
-        t, y, sigma = with_unknown_periods(t, y, sigma)
-    problem: Problem = _problems(found.kind).make_problem(found, t, y, sigma, options)
+        t, y, columns = with_unknown_periods(t, y, columns)
+    problem: Problem = _problems(found.kind).make_problem(found, t, y, columns, options)
     return problem
 
 

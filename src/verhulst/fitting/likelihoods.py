@@ -4,7 +4,7 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from verhulst.engine.settings import Noise
 from verhulst.fitting.dataset import Dataset
 
 ErrorModel = Literal["normal", "lognormal", "poisson", "negbin"]
+
+
+class Unchosen(str):
+    """The default of `errors`. It reads as "normal", and yields to a model that has its own."""
+
+
+USUAL_ERRORS = cast(ErrorModel, Unchosen("normal"))
 
 _ROUNDING = 1e-14  # of a reading: below it, one exact fit is no better than another
 _LARGEST_LOG = 100.0  # of a drawn error: with few readings the tails would overflow

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats
+from verhulst.fitting.columns import Columns
 from verhulst.reading.tidy.empty_cells import ATTRIBUTE, with_empty_cells
 
 GAP = 1.5  # times the usual step: a longer one has at least one row absent
@@ -35,20 +36,20 @@ def filled_amounts(ends: Floats, amounts: Floats) -> Floats:
     return np.where(np.isnan(amounts), rates * lengths, amounts)
 
 
-def table_with_unknown_periods(tidy: Any, sigma: Any) -> tuple[Any, Any]:
-    """A table from `read`, with the rows of its empty cells back in, and its sigma to match."""
+def table_with_unknown_periods(tidy: Any, columns: Columns) -> tuple[Any, Columns]:
+    """A table from `read`, with the rows of its empty cells back in, and its columns to match."""
     described = tidy.attrs.get(ATTRIBUTE) if isinstance(tidy, pd.DataFrame) else None
     if not described or not {"series", "t", "value"} <= set(tidy.columns):
-        return tidy, sigma
+        return tidy, columns
     whole = with_empty_cells(tidy, described)
-    return whole, np.append(sigma, np.ones(len(whole) - len(tidy))) if np.ndim(sigma) else sigma
+    return whole, columns.padded(len(whole) - len(tidy))
 
 
-def with_unknown_periods(t: Any, y: Any, sigma: Any) -> tuple[Any, Any, Any]:
+def with_unknown_periods(t: Any, y: Any, columns: Columns) -> tuple[Any, Any, Columns]:
     """The same for one series, whose times are a column of such a table."""
     if not (isinstance(t, pd.Series) and t.attrs.get(ATTRIBUTE) and np.shape(y) == t.shape):
-        return t, y, sigma
+        return t, y, columns
     frame = pd.DataFrame({"series": 0, "t": t.array, "value": np.asarray(y)})
     frame.attrs = t.attrs
-    whole, sigma = table_with_unknown_periods(frame, sigma)
-    return whole["t"].rename(t.name), whole["value"].rename(getattr(y, "name", None)), sigma
+    whole, columns = table_with_unknown_periods(frame, columns)
+    return whole["t"].rename(t.name), whole["value"].rename(getattr(y, "name", None)), columns

@@ -36,7 +36,9 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
             "proportion, and its own period left unknown."
         )
     elif (
-        negative and len(table.names) == 1 and isinstance(LIKELIHOODS.get(modelling.errors), Counts)
+        negative
+        and len(table.names) == 1
+        and isinstance(LIKELIHOODS.get(modelling.errors or ""), Counts)
     ):
         first = rows[rows["value"] < 0].iloc[0]
         raise InputError(

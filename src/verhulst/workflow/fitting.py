@@ -80,8 +80,8 @@ class Study:
                 "Choose one with {series}.",
                 series=names,
             )
-        name, t, y, sigma = one_series(self._chosen, self.modelling)
-        frame = rank(models, self._request.options, (t, y, sigma))
+        name, t, y, columns = one_series(self._chosen, self.modelling)
+        frame = rank(models, self._request.options, (t, y, columns))
         return Compared(self._tables, self._voice, name, frame)
 
     @property
@@ -127,7 +127,7 @@ class Study:
         asked, options = self.question, fit_options(self._whole, self.modelling, self.given)
         until = time_in(self._whole, asked.forecast, self.given)
         rest = asked.drop_outliers, asked.seed, asked.ceiling, asked.time_to
-        return Request(find_model(asked.model).name, options, asked.level, until, *rest)
+        return Request(asked.model, options, asked.level, until, *rest)
 
     @contextmanager
     def _workers(self) -> Iterator[tuple[Any, Progress]]:
@@ -149,9 +149,9 @@ class Study:
         )
 
     def _many(self, request: Request) -> Analyses:
-        frame, sigma = tidy_readings(self._chosen, self.modelling)
+        frame, columns = tidy_readings(self._chosen, self.modelling)
         with self._workers() as (executor, advance):
-            return run_many(request, frame, executor, advance, sigma)
+            return run_many(request, frame, executor, advance, columns)
 
     def _plate(self, request: Request) -> Analyses:
         batch, frame = self.batch, self._whole.described()
@@ -174,16 +174,17 @@ class Study:
         if self._chosen.is_plate:
             only, baseline = map(self.listener.spell, ("fit_only", "baseline"))
             self.listener.note(f"With {only} no blank is subtracted. Add {baseline} to fit one.")
-        tidy, sigma = tidy_readings(self._chosen, self.modelling)
+        tidy, columns = tidy_readings(self._chosen, self.modelling)
         with self._workers() as workers:
-            frame = fit_all(tidy, None, sigma, request.model, request.options, None, *workers)
-        return Estimated(self._tables, self._voice, frame, request.model)
+            frame = fit_all(tidy, None, columns, request.model, request.options, None, *workers)
+        return Estimated(self._tables, self._voice, frame, request.resolved.name)
 
     def _linearized(self, request: Request) -> Outcome:
         K = (request.options.fixed or {}).get("K")
         options = FitOptions(fixed=None if K is None else {"K": K})
-        plain = Request("logistic", options, request.level, request.until, seed=request.seed)
-        if request != plain or self.count > 1 or self.modelling.sigma:
+        plain = Request(request.model, options, request.level, request.until, seed=request.seed)
+        other = request != plain or request.resolved.name != "logistic"
+        if other or self.count > 1 or self.modelling.sigma:
             raise InputError(
                 "",
                 "{method:linearized} is for the plain logistic and one series, with {fix:K}, "

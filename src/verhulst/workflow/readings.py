@@ -1,5 +1,6 @@
 """A table and typed options, as the arguments of a fit."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,8 @@ import pandas as pd
 from verhulst.analysis.many import Readings, value_label
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import InputError
+from verhulst.fitting.columns import Columns
+from verhulst.fitting.likelihoods import USUAL_ERRORS
 from verhulst.fitting.options import FitOptions
 from verhulst.reading.parse.times import parse_time
 from verhulst.reading.tidy.selection import select_series
@@ -14,6 +17,8 @@ from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.assignments import assignments
 from verhulst.workflow.loading import states_of
 from verhulst.workflow.settings import Input, Modelling
+
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")
 
 
 def time_in(table: TidyTable, text: str | None, given: Input) -> Any:
@@ -24,50 +29,54 @@ def time_in(table: TidyTable, text: str | None, given: Input) -> Any:
 
 def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOptions:
     def value(name: str, text: str) -> Any:
-        return time_in(table, text, given) if name.startswith("t_") else as_number(text, name)
+        is_time = name.startswith("t_") or (name == "t0" and _DATE.match(text))
+        return time_in(table, text, given) if is_time else as_number(text, name)
 
     def typed(texts: list[str] | None, example: str) -> dict[str, str]:
         return assignments([word for each in texts or () for word in each.split(",")], example, ())
 
     fixed = {name: value(name, text) for name, text in typed(modelling.fix, "K=100").items()}
+    start = {name: value(name, text) for name, text in typed(modelling.start, "a=1").items()}
     bounds: dict[str, Any] = {}
     for name, text in typed(modelling.bound, "K=50:500").items():
         if text.count(":") != 1:
             raise InputError(f'"{text}" is not a range.', "Write it as in {bound:K=50:500}.")
         bounds[name] = tuple(value(name, end) if end.strip() else None for end in text.split(":"))
     switches = modelling.fits_amounts, modelling.robust, modelling.baseline, modelling.pairs
-    origin, errors = time_in(table, modelling.origin, given), modelling.errors
-    return FitOptions(errors, *switches, origin, fixed or None, None, bounds or None)
+    origin, errors = time_in(table, modelling.origin, given), modelling.errors or USUAL_ERRORS
+    parameters = fixed or None, start or None, bounds or None
+    forms = modelling.waves, modelling.log_values, tuple(modelling.ec or ()) or None
+    return FitOptions(errors, *switches, origin, *parameters, *forms)
 
 
-def tidy_readings(table: TidyTable, modelling: Modelling) -> tuple[pd.DataFrame, Any]:
-    """The tidy frame and any sigma. Amounts keep their unknown periods."""
+def tidy_readings(table: TidyTable, modelling: Modelling) -> tuple[pd.DataFrame, Columns]:
+    """The tidy frame and its other columns. Amounts keep their unknown periods."""
     rows = table.rows
     if modelling.fits_amounts and rows["value"].isna().any():
         frame = (
             rows[["series", "t", "value"]].astype({"series": str}).join(table.labels, on="series")
         )
         frame.attrs.update(table.about)
-        return frame, rows.get("sigma")
-    return table.described(), rows["sigma"][rows["value"].notna()] if "sigma" in rows else None
+        return frame, Columns(rows.get("sigma"))
+    return table.described(), Columns(rows.get("sigma")).taken(rows["value"].notna())
 
 
 def one_series(table: TidyTable, modelling: Modelling) -> Readings:
     """A table's only series, or a flow's states together."""
     states = states_of(modelling)
     if not states:
-        (frame, sigma), name = tidy_readings(table, modelling), table.names[0]
+        (frame, columns), name = tidy_readings(table, modelling), table.names[0]
         label = "running sum of " * modelling.cumulate + "gains in " * modelling.differences
         label += value_label(name, table.value_name)
         return Readings(
-            name, frame["t"].rename(table.time_name), frame["value"].rename(label), sigma
+            name, frame["t"].rename(table.time_name), frame["value"].rename(label), columns
         )
-    columns = {}
+    by_state = {}
     for state, wanted in states.items():
         frame = select_series(table, [wanted]).frame
         index = pd.MultiIndex.from_arrays([frame["t"], frame.groupby("t").cumcount()])
-        columns[state] = pd.Series(frame["value"].to_numpy(), index)
-    joined = pd.DataFrame(columns).sort_index()
+        by_state[state] = pd.Series(frame["value"].to_numpy(), index)
+    joined = pd.DataFrame(by_state).sort_index()
     times = pd.Series(joined.index.get_level_values(0), name=table.time_name)
     values = {state: joined[state].rename(column) for state, column in states.items()}
     return Readings(" and ".join(states.values()), times, values)

@@ -47,8 +47,18 @@ class Input:
 class Modelling:
     """What the readings are, and how to fit them."""
 
-    errors: Annotated[str, Help("normal, lognormal, poisson or negbin.", "KIND")] = "normal"
+    errors: Annotated[
+        str | None,
+        Help("normal, lognormal, poisson or negbin. By default normal, for most models.", "KIND"),
+    ] = None
     sigma: Annotated[str | None, Help("Weight by these standard deviations.", "COLUMN")] = None
+    censored: Annotated[bool, Help("Fit cells such as <0.3 and >4 as bounds.")] = False
+    log_values: Annotated[str | None, Help("The values are logarithms: 10, e or 2.", "BASE")] = None
+    catch: Annotated[str | None, Help("For schaefer: the catch at each time.", "COLUMN")] = None
+    waves: Annotated[str | None, Help("Fit a sum of logistics: 2 to 5, or auto.", "COUNT")] = None
+    ec: Annotated[
+        list[float] | None, Help("Also give the dose of this much of the effect.", "PERCENT")
+    ] = None
     increments: Annotated[bool, Help("Values are amounts per period, such as new cases.")] = False
     cumulate: Annotated[bool, Help("Fit the running sum of the values.")] = False
     differences: Annotated[bool, Help("Values are a running total: fit its gains.")] = False
@@ -61,6 +71,7 @@ class Modelling:
     pairs: Annotated[bool, Help("For a map: the times are stock, the values recruits.")] = False
     fix: Annotated[Texts, Help("Hold a parameter. Repeat for several.", "NAME=VALUE")] = None
     bound: Annotated[Texts, Help("Confine one; an end may be empty.", "NAME=LOW:HIGH")] = None
+    start: Annotated[Texts, Help("Search from here. Repeat for several.", "NAME=VALUE")] = None
     origin: Annotated[str | None, Help("When bass or frechet growth could begin.", "TIME")] = None
     state: Annotated[Texts, Help("For a flow: where a state's readings are.", "STATE=COLUMN")] = (
         None
@@ -93,7 +104,9 @@ class Modelling:
 class Question:
     """What is asked of each series."""
 
-    model: Annotated[str, Help("A name from `verhulst models`.", "NAME")] = "logistic"
+    model: Annotated[str, Help("A name from `verhulst models`, or a formula in t.", "NAME")] = (
+        "logistic"
+    )
     forecast: Annotated[str | None, Help("Forecast up to this time.", "TIME")] = None
     time_to: Annotated[float | None, Help("Say when the series reaches this level.", "LEVEL")] = (
         None

@@ -10,8 +10,9 @@ from verhulst.engine.threads import in_threads, thread_count
 from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.fit import resolve
-from verhulst.fitting.likelihoods import ErrorModel
+from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import table_with_unknown_periods
 
@@ -21,7 +22,7 @@ def fit_many(
     Y: Any = None,
     model: Any = "logistic",
     *,
-    errors: ErrorModel = "normal",
+    errors: ErrorModel = USUAL_ERRORS,
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -30,6 +31,11 @@ def fit_many(
     sigma: Any = None,
     baseline: bool = False,
     origin: Any = None,
+    waves: int | str | None = None,
+    log_values: int | str | None = None,
+    censored: Any = None,
+    catch: Any = None,
+    ec: float | Sequence[float] | None = None,
     threads: int | None = None,
     executor: Any = None,
 ) -> pd.DataFrame:
@@ -43,6 +49,7 @@ def fit_many(
         executor: A `concurrent.futures` executor or a Dask client to do the work instead.
         model, errors, increments, robust, fixed, start, bounds, sigma, baseline, origin: As for
             `fit`.
+        waves, log_values, censored, catch, ec: As for `fit`.
 
     Returns:
         A row for each series: each parameter and its `_se`, the derived quantities, `rss`, `r2`
@@ -56,14 +63,17 @@ def fit_many(
     """
     if isinstance(Y, str) or callable(Y):
         Y, model = None, Y
-    options = FitOptions(errors, increments, robust, baseline, False, origin, fixed, start, bounds)
-    return fit_all(t, Y, sigma, model, options, threads, executor)
+    options = FitOptions(
+        errors, increments, robust, baseline, False, origin, fixed, start, bounds,
+        waves, log_values, ec,
+    )  # fmt: skip
+    return fit_all(t, Y, Columns(sigma, censored, catch), model, options, threads, executor)
 
 
 def fit_all(
     t: Any,
     Y: Any,
-    sigma: Any,
+    columns: Columns,
     model: Any,
     options: FitOptions,
     threads: int | None,
@@ -71,12 +81,12 @@ def fit_all(
     progress: Callable[[int], None] = lambda _: None,
 ) -> pd.DataFrame:
     found = resolve(model, options)
-    options.likelihood.refuse_sigma(sigma is not None)
+    options.likelihood.refuse_sigma(columns.sigma is not None)
     if remote.is_dask(t) or remote.is_dask(Y):
-        return remote.fit_collection(t, Y, sigma, found, options, threads, executor)
+        return remote.fit_collection(t, Y, columns, found, options, threads, executor)
     if options.increments and Y is None:
-        t, sigma = table_with_unknown_periods(t, sigma)
-    source = make_source(t, Y, sigma)
+        t, columns = table_with_unknown_periods(t, columns)
+    source = make_source(t, Y, columns)
     plan = Plan(found, options, source.clock)
     plan.check()
     table = np.empty((len(plan.columns), len(source.labels)))

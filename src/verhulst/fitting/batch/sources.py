@@ -13,6 +13,7 @@ from verhulst.common.errors import InputError
 from verhulst.common.text import listed
 from verhulst.engine.solver import Batch
 from verhulst.fitting.batch.plan import STATUSES, Plan
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import refuse_infinite, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
@@ -42,8 +43,8 @@ class Source(ABC):
         return [slice(*ends) for ends in pairwise(np.union1d(cuts, [0, count]).tolist())]
 
 
-def make_source(t: Any, Y: Any, sigma: Any, clock: Clock | None = None) -> Source:
-    return Tidy(t, sigma, clock) if Y is None else Matrix(t, Y, sigma)
+def make_source(t: Any, Y: Any, columns: Columns, clock: Clock | None = None) -> Source:
+    return Tidy(t, columns.sigma, clock) if Y is None else Matrix(t, Y, columns.sigma)
 
 
 class Matrix(Source):
