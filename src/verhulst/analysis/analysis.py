@@ -14,7 +14,8 @@ from verhulst.common.arrays import as_number
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.finding import Finding
-from verhulst.fitting.likelihoods import ErrorModel
+from verhulst.fitting.columns import Columns
+from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
 from verhulst.forecasting.limit import Limit
@@ -104,7 +105,7 @@ def analyze(
     ceiling: float | None = None,
     drop_outliers: bool = False,
     seed: int = SEED,
-    errors: ErrorModel = "normal",
+    errors: ErrorModel = USUAL_ERRORS,
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
@@ -114,6 +115,11 @@ def analyze(
     baseline: bool = False,
     origin: Any = None,
     pairs: bool = False,
+    waves: int | str | None = None,
+    log_values: int | str | None = None,
+    censored: Any = None,
+    catch: Any = None,
+    ec: float | Sequence[float] | None = None,
 ) -> Analysis:
     """Fit a model, and say where the series is going and how far to trust that.
 
@@ -126,6 +132,7 @@ def analyze(
         seed: For intervals that are simulated.
         errors, increments, robust, fixed, start, bounds, sigma, baseline, origin, pairs: As for
             `fit`. An upper bound on K is a ceiling too.
+        waves, log_values, censored, catch, ec: As for `fit`.
 
     Returns:
         The fit, the limit, the findings and the forecast.
@@ -140,6 +147,9 @@ def analyze(
         >>> vh.analyze(range(2010, 2018), percent, ceiling=100).limit.high <= 100
         True
     """
-    options = FitOptions(errors, increments, robust, baseline, pairs, origin, fixed, start, bounds)
+    options = FitOptions(
+        errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
+        waves, log_values, ec,
+    )  # fmt: skip
     request = Request(model, options, level, until, drop_outliers, seed, ceiling)
-    return Analysis(assess(request, t, y, sigma))
+    return Analysis(assess(request, t, y, Columns(sigma, censored, catch)))

@@ -20,6 +20,7 @@ from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import Finding
 from verhulst.diagnostics.outliers import Outliers, find_outliers
 from verhulst.diagnostics.trend import try_fit
+from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
@@ -206,15 +207,15 @@ def assess_fit(
     return found if found.grows == estimate.solution.grows else found.judged(found.grows)
 
 
-def assess(request: Request, t: Any, y: Any, sigma: Any = None) -> Assessment:
+def assess(request: Request, t: Any, y: Any, columns: Columns = NO_COLUMNS) -> Assessment:
     """Fit, and refuse now whatever in the request the data contradict."""
 
     def fitted(values: Any, dropped: tuple[Finding, ...] = ()) -> Assessment:
-        problem = make_problem(t, values, request.model, request.fit_options, sigma)
+        problem = make_problem(t, values, request.model, request.fit_options, columns)
         return assess_fit(fit_problem(problem), request, dropped)
 
     if request.options.increments:  # here too, so that the rows of any outliers match `y`
-        t, y, sigma = with_unknown_periods(t, y, sigma)
+        t, y, columns = with_unknown_periods(t, y, columns)
     found = fitted(y)
     _ = found.until
     if request.drop_outliers and isinstance(y, Mapping | pd.DataFrame):

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-import numpy as np
 import pandas as pd
 
 from verhulst.analysis.analysis import Analysis, assessment_of
@@ -18,6 +17,7 @@ from verhulst.common.errors import FitError, InputError, unknown
 from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.plan import Plan, status_for
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
+from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import table_with_unknown_periods
 from verhulst.fitting.result import estimate_of
@@ -40,7 +40,7 @@ class Readings(NamedTuple):
     name: Any
     t: pd.Series
     y: Any
-    sigma: Any = None
+    columns: Columns = NO_COLUMNS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +143,7 @@ def analyze_many(
         tidy: A table of `series`, `t` and `value`, such as `read` gives.
         model, level, until, ceiling, drop_outliers, seed: As for `analyze`.
         executor: As for `fit_many`.
-        **options: The keywords of `fit`, but for `sigma`.
+        **options: The keywords of `fit`. `sigma`, `censored` and `catch` have a value for each row.
 
     Returns:
         An Analysis by series name. Its `table` has a row, with a `status`, for every series.
@@ -154,8 +154,9 @@ def analyze_many(
         >>> vh.analyze_many(vh.read(table)).table["status"].tolist()
         ['ok', 'no_growth']
     """
+    columns = Columns(*(options.pop(name, None) for name in Columns._fields))
     request = Request(model, FitOptions.of(options), level, until, drop_outliers, seed, ceiling)
-    return run_many(request, tidy, executor)
+    return run_many(request, tidy, executor, columns=columns)
 
 
 def run_many(
@@ -163,23 +164,23 @@ def run_many(
     tidy: Any,
     executor: Any = None,
     progress: Progress = lambda _: None,
-    sigma: Any = None,
+    columns: Columns = NO_COLUMNS,
 ) -> Analyses:
     frame = tidy_frame(tidy)
     if request.options.increments:
-        frame, sigma = table_with_unknown_periods(frame, sigma)
+        frame, columns = table_with_unknown_periods(frame, columns)
     source = Tidy(frame, None)
     Plan(request.resolved, request.options, source.clock).check()
     times = frame["t"].iloc[source.order].rename(frame.attrs.get("time_name"))
     values = frame["value"].iloc[source.order]
     times.attrs = values.attrs = {}  # pandas would copy them for every slice
-    sigma = None if sigma is None else np.asarray(sigma)[source.order]
+    columns = columns.taken(source.order)
     readings = [
         Readings(
             name,
             times.iloc[a:b],
             values.iloc[a:b].rename(value_label(name, frame.attrs.get("value_name"))),
-            None if sigma is None else sigma[a:b],
+            columns.taken(slice(a, b)),
         )
         for name, a, b in zip(source.labels["series"], source.edges, source.edges[1:], strict=False)
     ]

@@ -147,16 +147,16 @@ def _about_waves(estimate: Estimate, described: Description) -> Iterator[Finding
 
 def _better_shape(estimate: Estimate) -> str:
     fit, given = Fit(estimate), estimate.options
-    t, y, sigma = estimate.data.as_given()
+    t, y, columns = estimate.data.as_given()
     options = replace(given, fixed=None, start=None, bounds=None, origin=None)
     if given.fixed or given.bounds:
-        free = try_fit(t, y, fit.model, options, sigma)
+        free = try_fit(t, y, fit.model, options, columns)
         if free and free.rss < fit.rss / _FAR_BETTER:
             return "It fits far better when left free: check any fixed value, bound or ceiling."
     rivals = {f"{{model:{name}}}": (name, options) for name in ("logistic", "gompertz", "richards")}
     if not options.increments:
         rivals["a logistic with {baseline:True}"] = ("logistic", replace(options, baseline=True))
-    fits = {label: try_fit(t, y, *rival, sigma) for label, rival in rivals.items()}
+    fits = {label: try_fit(t, y, *rival, columns) for label, rival in rivals.items()}
     ranked = ((each.aicc, label) for label, each in fits.items() if each)
     aicc, label = min(ranked, default=(math.inf, ""))
     if aicc < fit.aicc - _CLEARLY_BETTER:

@@ -10,6 +10,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import FitError
 from verhulst.engine.spikes import running_median
+from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.dataset import means_by_time
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
@@ -37,9 +38,11 @@ class Trend:
         return np.asarray(np.interp(t, self.t, self.smooth))
 
 
-def try_fit(t: Any, y: Floats, model: Any, options: FitOptions, sigma: Any = None) -> Fit | None:
+def try_fit(
+    t: Any, y: Floats, model: Any, options: FitOptions, columns: Columns = NO_COLUMNS
+) -> Fit | None:
     """A fit with at least two points to spare, if there is one."""
-    problem = make_problem(t, y, model, options, sigma)
+    problem = make_problem(t, y, model, options, columns)
     try:
         return fit_problem(problem) if problem.df_resid >= 2 else None
     except FitError:

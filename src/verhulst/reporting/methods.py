@@ -217,7 +217,7 @@ def _weighted(result: Analysis | Analyses) -> bool:
     return (
         isinstance(result, Analysis)
         and estimate_of(result.fit).problem.noise_levels == 1
-        and estimate_of(result.fit).problem.timeline.as_given()[2] is not None
+        and estimate_of(result.fit).problem.timeline.as_given()[2].sigma is not None
     )
 
 

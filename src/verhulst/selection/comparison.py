@@ -12,9 +12,10 @@ import pandas as pd
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import make_dataset
 from verhulst.fitting.fit import fit_problem, make_problem, resolve
-from verhulst.fitting.likelihoods import ErrorModel
+from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
@@ -31,13 +32,16 @@ def compare(
     y: Any,
     models: Iterable[Any] | None = None,
     *,
-    errors: ErrorModel = "normal",
+    errors: ErrorModel = USUAL_ERRORS,
     increments: bool = False,
     robust: bool = False,
     fixed: Mapping[str, Any] | None = None,
     sigma: Any = None,
     baseline: bool = False,
     pairs: bool = False,
+    log_values: int | str | None = None,
+    censored: Any = None,
+    catch: Any = None,
 ) -> pd.DataFrame:
     """Rank models on one series.
 
@@ -46,6 +50,7 @@ def compare(
             "arima" as baselines; with `pairs`, the maps. A Fit to the same data may be listed too.
         fixed: Applies to every model that has the parameter.
         t, y, errors, increments, robust, sigma, baseline, pairs: As for `fit`.
+        log_values, censored, catch: As for `fit`.
 
     Returns:
         A row for each model, best first. `weight` is Akaike's. `backtest_error` is the root mean
@@ -59,12 +64,14 @@ def compare(
         >>> table["model"].tolist()
         ['logistic', 'gompertz']
     """
-    options = FitOptions(errors, increments, robust, baseline, pairs, fixed=fixed)
-    return rank(models, options, (t, y, sigma))
+    options = FitOptions(
+        errors, increments, robust, baseline, pairs, fixed=fixed, log_values=log_values
+    )
+    return rank(models, options, (t, y, Columns(sigma, censored, catch)))
 
 
 def rank(
-    models: Iterable[Any] | None, options: FitOptions, data: tuple[Any, Any, Any]
+    models: Iterable[Any] | None, options: FitOptions, data: tuple[Any, Any, Columns]
 ) -> pd.DataFrame:
     if models is None:
         baselines = ["grey", "arima"] if find_spec("statsmodels") else ["grey"]
@@ -117,7 +124,7 @@ def compare_with(fit: Fit) -> pd.DataFrame:
     )
 
 
-def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -> pd.DataFrame:
+def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns]) -> pd.DataFrame:
     tried = [_attempt(model, options, data) for model in models]
     fits = [each for each in tried if isinstance(each, Fit)]
     if any(not np.ptp(estimate_of(fit).data.y) for fit in fits) and not options.increments:
@@ -146,7 +153,7 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Any]) -
 
 
 def _attempt(
-    model: Any, options: FitOptions, data: tuple[Any, Any, Any]
+    model: Any, options: FitOptions, data: tuple[Any, Any, Columns]
 ) -> Fit | InputError | FitError | None:
     """The fit, or why there is none. ARIMA has neither."""
     if model == "arima":
@@ -168,7 +175,7 @@ def _wild_times(fits: list[Fit]) -> Floats:
     return np.setdiff1d(best.data.t, best.data.t[best.solution.weights > 0])
 
 
-def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
+def _fit(model: Any, options: FitOptions, t: Any, y: Any, columns: Columns) -> Fit:
     found = resolve(model, options)
     fixed = {
         name: value
@@ -177,7 +184,7 @@ def _fit(model: Any, options: FitOptions, t: Any, y: Any, sigma: Any) -> Fit:
         or name in getattr(found, "variants", ())
         or (name == "baseline" and options.baseline)
     }
-    return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), sigma))
+    return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), columns))
 
 
 def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:

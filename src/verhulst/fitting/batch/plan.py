@@ -14,6 +14,7 @@ from verhulst.engine import solver
 from verhulst.engine.settings import BAD_VALUES, SOLVED
 from verhulst.engine.solver import EMPTY_BATCH, Batch
 from verhulst.fitting.backends.compiled import derive_rows, make_settings
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names
@@ -106,9 +107,9 @@ class Plan:
     def _alone(self, piece: Batch, part: slice) -> list[float]:
         """One series of a model that the engine does not take in batches."""
         t, y, weight = (each[part] if each.size == piece.y.size else each for each in piece[:3])
-        sigma = 1 / weight if weight.size else None
+        columns = Columns(1 / weight if weight.size else None)
         try:
-            fit = fit_problem(make_problem(self._times(t), y, self.model, self.options, sigma))
+            fit = fit_problem(make_problem(self._times(t), y, self.model, self.options, columns))
             row = {f"{name}_se": se for name, se in fit.stderr.items()} | estimate_of(fit).values
             row = {} if fit.status == "no_growth" else row
             row |= {"rss": fit.rss, "r2": fit.r2, "status": STATUSES.index(fit.status)}

@@ -13,6 +13,7 @@ from verhulst.common.errors import InputError
 from verhulst.engine.threads import thread_count
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame, tidy_frame
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model
 
@@ -51,7 +52,7 @@ def in_executor(
 def fit_collection(
     t: Any,
     Y: Any,
-    sigma: Any,
+    columns: Columns,
     model: Model,
     options: FitOptions,
     threads: int | None,
@@ -60,7 +61,7 @@ def fit_collection(
     """Fit a Dask array or DataFrame where its partitions are. Only the results are gathered."""
     import dask
 
-    if np.ndim(sigma) > (Y is not None):
+    if np.ndim(columns.sigma) > (Y is not None):
         raise InputError("With Dask, sigma can only be one number, or one for each shared time.")
     where = {} if executor is None else {"scheduler": executor}
     if executor is None and threads is not None:
@@ -75,7 +76,7 @@ def fit_collection(
         plan = Plan(model, options, read_times(t)[1])
         jobs = [(t, block) for block in Y.rechunk({1: -1}).to_delayed().ravel()]
     plan.check()
-    frames = dask.compute(*(dask.delayed(_fit_part)(plan, *job, sigma) for job in jobs), **where)
+    frames = dask.compute(*(dask.delayed(_fit_part)(plan, *job, columns) for job in jobs), **where)
     # A column is a label only if it is one in every partition.
     frame: pd.DataFrame = pd.concat(
         [f for f in frames if len(f)] or frames, join="inner", ignore_index=True
@@ -105,11 +106,11 @@ def _numbered(part: pd.DataFrame, partition_info: dict[str, Any] | None = None) 
     return part.assign(**{_POSITION: first + np.arange(len(part))})
 
 
-def _fit_part(plan: Plan, t: Any, Y: Any, sigma: Any) -> pd.DataFrame:
+def _fit_part(plan: Plan, t: Any, Y: Any, columns: Columns) -> pd.DataFrame:
     if Y is None:
         t = t.sort_values(_POSITION)
         firsts = t.groupby("series", dropna=False, observed=True)[_POSITION].transform("min")
         t = t.assign(**{_POSITION: firsts.to_numpy()})
-    source = make_source(t, Y, sigma, plan.clock)
+    source = make_source(t, Y, columns, plan.clock)
     tables = [plan.solve(source.piece(part)) for part in source.parts(plan, 1)]
     return result_frame(plan, source.labels, np.hstack([np.empty((len(plan.columns), 0)), *tables]))

@@ -10,6 +10,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError
 from verhulst.fitting.backends.compiled import CompiledProblem
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import parameter_names
@@ -20,8 +21,10 @@ _LEVEL = re.compile("^the (curve|level)")
 UPPER_ASYMPTOTE = Quantity("upper_asymptote", "the top of the curve", Unit.VALUE)
 
 
-def make_problem(model: Curve, t: Any, y: Any, sigma: Any, options: FitOptions) -> "CurveProblem":
-    return CurveProblem(model, make_dataset(t, y, sigma), options)
+def make_problem(
+    model: Curve, t: Any, y: Any, columns: Columns, options: FitOptions
+) -> "CurveProblem":
+    return CurveProblem(model, make_dataset(t, y, columns), options)
 
 
 def form_to_fit(model: Curve, options: FitOptions) -> Curve:

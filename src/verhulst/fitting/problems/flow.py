@@ -15,6 +15,7 @@ from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
 from verhulst.fitting.backends.covariance import goodness
 from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
@@ -31,14 +32,16 @@ _NOISE_ROUNDS, _SAME_NOISE = 8, 1e-3  # of refitting under the states' own noise
 _PATIENCE = {True: 20, False: 2}  # times a fit's steps, for a prediction: compiled ones are cheap
 
 
-def make_problem(model: Flow, t: Any, y: Any, sigma: Any, options: FitOptions) -> "FlowProblem":
+def make_problem(
+    model: Flow, t: Any, y: Any, columns: Columns, options: FitOptions
+) -> "FlowProblem":
     options.refuse(model.name, "pairs", "origin", "baseline")
     if model.method == "stochastic":
         raise InputError(
             f"{model.name} can be simulated but not fitted: each of its paths is different. "
             'Fit "logistic" with errors="lognormal" for its r and K.'
         )
-    parts = by_state(model, t, y, sigma)
+    parts = by_state(model, t, y, columns.sigma)
     return FlowProblem(model, parts, _with_defaults(model, options, parts), is_table(y))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import InputError, unknown
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.models.flow import Flow
 
@@ -41,7 +42,8 @@ def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Dataset]:
         with naming(name if table else None):
             if isinstance(sigma, Mapping) and name not in sigma:
                 raise InputError("sigma has no value for this state. Give one for each, or none.")
-            part = make_dataset(t, values, sigma[name] if isinstance(sigma, Mapping) else sigma)
+            own = sigma[name] if isinstance(sigma, Mapping) else sigma
+            part = make_dataset(t, values, Columns(own))
         if part.y.size:
             parts[name] = part
     if not parts:

@@ -10,6 +10,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model, Quantity
@@ -54,10 +55,10 @@ def as_model(function: Callable[..., Any], options: FitOptions) -> Function:
 
 
 def make_problem(
-    model: Function, t: Any, y: Any, sigma: Any, options: FitOptions
+    model: Function, t: Any, y: Any, columns: Columns, options: FitOptions
 ) -> "FunctionProblem":
     options.refuse(model.name, "pairs", "origin", "baseline")
-    return FunctionProblem(model, make_dataset(t, y, sigma), options)
+    return FunctionProblem(model, make_dataset(t, y, columns), options)
 
 
 class FunctionProblem(SciPyProblem):

@@ -9,6 +9,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset, require_even_steps
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
@@ -17,9 +18,11 @@ from verhulst.models.base import Model
 _FEWEST = 4  # one starts the sum, two fix a and b, and one shows the noise
 
 
-def make_problem(model: Model, t: Any, y: Any, sigma: Any, options: FitOptions) -> "GreyProblem":
+def make_problem(
+    model: Model, t: Any, y: Any, columns: Columns, options: FitOptions
+) -> "GreyProblem":
     options.refuse(model.name, "pairs", "origin", "baseline", "robust")
-    if type(options.likelihood) is not Normal or sigma is not None:
+    if type(options.likelihood) is not Normal or columns.given:
         raise InputError("grey is defined by plain least squares, with no sigma or error model.")
     data = make_dataset(t, y)
     # The first value starts the sum and is not explained.

@@ -10,15 +10,16 @@ from verhulst.common.memory import require_memory
 from verhulst.common.text import counted
 from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.backends.compiled import CompiledProblem
+from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.map_pairs import Pairs, given_pairs, steps_of, successive_pairs
 from verhulst.models.map import Map
 
 
-def make_problem(model: Map, t: Any, y: Any, sigma: Any, options: FitOptions) -> "MapProblem":
+def make_problem(model: Map, t: Any, y: Any, columns: Columns, options: FitOptions) -> "MapProblem":
     options.refuse(model.name, "increments", "baseline", "origin")
-    return MapProblem(model, make_dataset(t, y, sigma), options)
+    return MapProblem(model, make_dataset(t, y, columns), options)
 
 
 class MapProblem(CompiledProblem):
