@@ -36,8 +36,9 @@ def solve_each(
     estimates: Floats,
 ) -> None:
     """Fit y[edges[i]:edges[i + 1]] for each i. `t` and `inverse_sigma` are as long as y, or as
-    one series if all share them; the latter may be empty."""
-    arrays = carve(memory[1], memory[2])
+    one series if all share them; the latter may be empty. `given` has a record for each parameter,
+    of all series or of one after another."""
+    arrays, q = carve(memory[1], memory[2]), settings.parameters
     for i in range(edges.size - 1):
         results[i] = UNSOLVED[0]
         for j in range(estimates.shape[1]):
@@ -49,7 +50,7 @@ def solve_each(
         load_readings(work, times, y[begin:end], own)
         if series.status != SOLVED:
             continue
-        load_parameters(work, given)
+        load_parameters(work, given[i * q : i * q + q] if given.size > q else given)
         if series.n <= series.free or not series.last > series.first:
             series.status = TOO_FEW_POINTS
         else:

@@ -95,9 +95,20 @@ def values(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
 
 def jacobian(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
     """The model's derivatives at x, a column for each parameter."""
-    rows = np.zeros((1 + parameters.size, x.size))
-    _values(kernel.address, plain(x[None]), plain(parameters[None]), rows, rows[:1])
-    return rows[1:].T
+    return jacobians(kernel, x[None], parameters[None])[0].T
+
+
+def jacobians(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
+    """By series, parameter and reading, where `x` and `parameters` have a row for each series."""
+    out = np.zeros((len(x), 1 + parameters.shape[1], x.shape[1]))
+    _evaluate_each(kernel.address, plain(x), plain(parameters), out)
+    return out[:, 1:]
+
+
+@lean_entry
+def _evaluate_each(address: int, x: Floats, parameters: Floats, out: Floats) -> None:
+    for row in range(len(parameters)):
+        call_curve(address, x[row], parameters[row], out[row])
 
 
 @lean_entry
