@@ -13,7 +13,7 @@ def test_the_table_is_alone_on_standard_output(run):
     table = pd.read_csv(io.StringIO(out), index_col="t").N
     assert status == 0
     assert table[[1, 5, 10]].tolist() == pytest.approx([54.9183003, 68.0424745, 71.855602])
-    assert "The largest sustainable quota is 25." in err
+    assert "The largest sustainable quota (the maximum sustainable yield, if E = 0) is 25." in err
     assert "The threshold below which a stock collapses is 27.6393." in err
     assert "The equilibrium N = 72.3607 is stable." in err
 

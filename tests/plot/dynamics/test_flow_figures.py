@@ -73,4 +73,4 @@ def test_a_fit_is_labelled_from_its_columns():
     assert_allclose(drawn(ax)[r"Hare \$ (prey)"][:, 1], frame.prey)
     ax = flow_phase(fit)
     assert ax.get_ylabel() == "Lynx (predator)"
-    assert_allclose(drawn(ax)["readings"], frame[["prey", "predator"]])
+    assert_allclose(drawn(ax)["observations"], frame[["prey", "predator"]])

@@ -72,7 +72,7 @@ def test_the_straight_line_check_of_ricker(fitted):
     ax = map_fits.map_straight_line(fitted("ricker"))
     slope, intercept = np.polyfit(*line(ax, "ricker").T, 1)
     assert (np.exp(intercept), -slope) == pytest.approx((2.307779, 0.001908757), rel=1e-6)
-    assert line(ax, "readings")[2] == pytest.approx([25, np.log(63 / 25)])
+    assert line(ax, "observations")[2] == pytest.approx([25, np.log(63 / 25)])
 
 
 def test_a_fit_in_time_and_its_cobweb(fitted):

@@ -50,6 +50,7 @@ def harvest_fold(
     ax.axvspan(largest, end, color=style.GREY, alpha=0.12, linewidth=0)
     ax.plot(largest, upper[-1], "o", color=style.INK)
     words = f"largest sustainable\nquota, {largest:.4g}"
+    words = words if E else f"maximum sustainable\nyield, {largest:.4g}"
     ax.annotate(
         words,
         (largest, upper[-1]),

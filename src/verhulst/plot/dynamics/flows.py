@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from verhulst.common import terms
 from verhulst.common.arrays import as_number
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
@@ -108,9 +109,9 @@ def flow_fit(fit: Fit, ax: Axes | None = None) -> Axes:
         colour = COLOURS[i % len(COLOURS)]
         look = dict(READINGS)
         look |= {"color": colour, "marker": _MARKERS[i % len(_MARKERS)]} if several else {}
-        name = _named(problem, state) if several else "readings"
+        name = _named(problem, state) if several else "observations"
         ax.plot(series.clock.times(part.t), part.y, label=name, **look)
-        label = None if several else plain(f"{fit.model} fit")
+        label = None if several else plain(f"{terms.model(fit.model)} fit")
         ax.plot(series.clock.times(t), course[state], color=colour, label=label)
     time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel("level" if several else _named(problem, problem.observed[0]))

@@ -111,7 +111,7 @@ def phase_view(
         ax.plot(*path.T, color=INK, linewidth=1.2, label="fit" if span else "path")
         ax.plot(*path[0], "s", color=INK, markersize=4, clip_on=False)
     if dots.size:
-        ax.plot(*dots.T, label="readings", **READINGS)[0].set_color(style.GREEN)
+        ax.plot(*dots.T, label="observations", **READINGS)[0].set_color(style.GREEN)
     _mark(ax, rests, lambda each: tuple(each.state[state] for state in plane.states))
     across, up = (names.get(state, plain(state)) for state in plane.states)
     ax.set(xlabel=across, ylabel=f"{up}, one delay earlier" if found.method == "delay" else up)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
+from verhulst.common import terms
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.dynamics.sweep import Sweep
@@ -55,7 +56,9 @@ def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> A
     for fit, problem, zero in zip(many, problems, zeros, strict=True):
         following = problem.curve(estimate_of(fit).theta[None], current)[0]
         ax.plot(
-            current, following, label=fit.model + (f", negative past {zero:.4g}" if zero else "")
+            current,
+            following,
+            label=terms.model(fit.model) + (f", negative past {zero:.4g}" if zero else ""),
         )
         highest = max(highest, min(np.nanmax(following), 1.5 * problem.data.y.max()))
     for series in {each.data.y.tobytes(): each.data for each in problems}.values():
@@ -77,11 +80,16 @@ def map_fit(fit: Fit, ax: Axes | None = None) -> Axes:
         return next_against_current(fit, ax)
     ax, times = axes(ax), history.clock.times
     every = steps.first + steps.length * np.arange(round(history.span / steps.length) + 1)
-    ax.plot(times(every), problem.predict(theta, every), color=BLUE, label=f"{fit.model}, iterated")
+    ax.plot(
+        times(every),
+        problem.predict(theta, every),
+        color=BLUE,
+        label=f"{terms.model(fit.model)}, iterated",
+    )
     later = history.t[np.searchsorted(np.sort(history.rows), problem.data.rows)]
-    ahead = "each from the reading before"
+    ahead = "each from the observation before"
     ax.plot(times(later), problem.mean(theta), "_", color=BLUE, markersize=8, label=ahead)
-    ax.plot(times(history.t), history.y, label="readings", **READINGS)
+    ax.plot(times(history.t), history.y, label="observations", **READINGS)
     time_axis(ax, history.clock, history.time_name)
     ax.set_ylabel(plain(history.value_name or "N"))
     legend(ax)
@@ -96,7 +104,7 @@ def map_cobweb(fit: Fit, ax: Axes | None = None) -> Axes:
     first = series.t[series.t > 0][:1] if problem.history is None else problem.history.y[:1]
     sweep = Sweep(problem.model, estimate_of(fit).theta[:, None], first)
     draw_web(ax, sweep, min(max(series.y.size, 30), 300), max(series.t[-1], series.y.max()))
-    ax.plot(series.t, series.y, label="readings", **READINGS)
+    ax.plot(series.t, series.y, label="observations", **READINGS)
     _name_axes(ax, problem)
     legend(ax)
     return ax
@@ -116,8 +124,8 @@ def map_straight_line(fit: Fit, ax: Axes | None = None) -> Axes:
     current = np.linspace(1e-9 * series.t[-1], series.t[-1], 50)
     line = straightened(current, problem.curve(theta[None], current)[0])
     points = straightened(series.t, series.y)
-    ax.plot(current, line, color=BLUE, label=fit.model)
-    ax.plot(series.t, points, label="readings", **READINGS)
+    ax.plot(current, line, color=BLUE, label=terms.model(fit.model))
+    ax.plot(series.t, points, label="observations", **READINGS)
     ax.axhline(1.0 if power else 0.0, color=GREY, linewidth=0.8, linestyle="--", label="no change")
     x, y = ("current", "next") if problem.history else ("stock", "recruits")
     named = {1.0: f"{y} / {x}", 0.0: f"ln({y} / {x})", -1.0: f"{x} / {y}"}
