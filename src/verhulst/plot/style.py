@@ -1,6 +1,7 @@
 """The one look of every figure. It is set on each artist, never through Matplotlib's settings."""
 
 import functools
+import math
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,7 +28,8 @@ GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "zorder": 1}
 PANEL = (5.0, 3.6)  # inches
 TYPE_SIZE = 9  # points
 _PLAIN_POWERS = (-4, 6)  # of ten, between which ticks are written out in full
-_NARROW = 3.3  # inches: a panel that has room for only two columns of legend
+_LETTER, _HANDLE = 0.056, 0.26  # inches: the mean width of a legend's letter, and of its sample
+_MOST_COLUMNS = 4
 
 _CHINESE = (
     *("Noto Sans CJK SC", "Noto Sans CJK", "Noto Sans SC", "Source Han Sans", "Microsoft YaHei"),
@@ -130,11 +132,15 @@ def axis_label(text: object) -> str:
 
 def key_above(ax: Axes) -> None:
     """A legend over the panel, since these figures leave no corner free."""
-    count = len(ax.get_legend_handles_labels()[1])
-    if count:
-        columns = count if count <= 4 else 3 + (count > 6)
-        if ax.bbox.width / ax.figure.dpi < _NARROW:
-            columns = 2
+    lengths = [len(label) for label in ax.get_legend_handles_labels()[1]]
+
+    def fits(columns: int) -> bool:
+        letters = sum(each.max() for each in np.array_split(lengths, columns))
+        return bool(letters * _LETTER + columns * _HANDLE <= ax.bbox.width / ax.figure.dpi)
+
+    if lengths:
+        most = max(filter(fits, range(1, min(len(lengths), _MOST_COLUMNS) + 1)), default=1)
+        columns = math.ceil(len(lengths) / math.ceil(len(lengths) / most))  # evenly filled
         legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, columnspacing=0.9)
 
 
