@@ -60,7 +60,7 @@ def test_an_estimated_background_is_warned_of_in_each_well(simulate, run, tmp_pa
     assert_true_to_life(plate)
     stated = re.search(r"estimated background of about (0\.\d+)", plate.notes[0])
     assert float(stated[1]) == pytest.approx(0.09, abs=0.003)
-    assert "log_rate in 4 wells" in plate.notes[-1]
+    assert "the growth rate in 4 wells" in plate.notes[-1]
     assert plate.table["findings"].str.contains("rate_needs_blank lag_needs_blank").all()
     readings.pivot(index="t", columns="series", values="value").to_csv(tmp_path / "plate.csv")
     outcome = run("fit", tmp_path / "plate.csv", "--layout", layout(tmp_path), "--json")

@@ -45,7 +45,7 @@ def test_maps_are_never_ranked_against_curves():
 def test_a_model_that_cannot_be_fitted_says_why_and_stops_no_other():
     table = vh.compare(T[:5] ** 2, [1, 3, 6, 8, 8.5], ["logistic", "grey"]).set_index("model")
     assert "equally spaced" in table["note"]["grey"]
-    assert "Too few points" in table["note"]["logistic"]
+    assert "Too few observations" in table["note"]["logistic"]
     with pytest.raises(vh.InputError, match="Did you mean"):
         vh.compare(T, T, ["logistic", "gomperts"])
 

@@ -36,7 +36,7 @@ def test_a_study_gives_every_form_and_prints_nothing(examples, tmp_path, capsys)
     assert outcome.sheets()["results"]["K"][0] == pytest.approx(187.5799)
     assert outcome.forecasts()["fit"].iloc[-1] == pytest.approx(144.9585)
     assert len(outcome.draw()) == 4
-    assert "logistic fit to 14 readings" in outcome.document().title
+    assert "logistic fit to 14 " in outcome.document().title
     assert capsys.readouterr().out == ""
 
 

@@ -35,7 +35,7 @@ class Outputs:
     heat_map: Annotated[
         str | None, Help("Make a plate's --plot a heat map of this.", "QUANTITY")
     ] = None
-    report: Annotated[str | None, Help("Write a report: .html, .md or .tex.", "FILE")] = None
+    report: Annotated[str | None, Help("Write a report: .html, .docx, .md or .tex.", "FILE")] = None
 
     @property
     def files(self) -> list[tuple[str, Sequence[str]]]:

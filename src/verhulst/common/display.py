@@ -3,7 +3,7 @@
 import sys
 
 # What stands in for a symbol that a stream's code page lacks.
-_PLAIN = {"²": "^2", "±": "+/-", "∞": "inf", "–": "-", "−": "-", "…": "...", "×": "x"}
+_PLAIN = {"²": "^2", "±": "+/-", "∞": "inf", "–": "-", "−": "-", "…": "...", "×": "x", "é": "e"}
 
 
 class Displayed:

@@ -55,7 +55,7 @@ def _about_correlation(structure: ErrorStructure, total: bool) -> Finding:
     if total:
         return finding(
             "running_total",
-            f"Each reading carries the errors of those before it, as in a running total, {effect}",
+            f"Each value carries the errors of those before it, as in a running total, {effect}",
             "If it is one, fit its gains with {differences:True}, and for counts {errors:negbin}.",
         )
     return finding(
@@ -101,11 +101,11 @@ def _recurs(estimate: Estimate, season: Season, in_gains: bool) -> bool:
 def _about_season(data: Dataset, season: Season, in_gains: bool) -> Finding:
     names = _CALENDAR.get(data.time_unit or "", {}).items()
     named = [name for length, name in names if math.isclose(season.period, length, rel_tol=_NEAR)]
-    period = named[0] if named else f"{season.effects.size} readings"
+    period = named[0] if named else f"{season.effects.size} observations"
     return finding(
         "seasonal",
-        f"The {'gains' if in_gains else 'readings'} repeat a pattern every {period}, which the "
-        "model takes for noise.",
+        f"The {'gains' if in_gains else 'observations'} repeat a pattern every {period}, which "
+        "the model takes for noise.",
         f"For its estimates, fit one total or mean for each {named[0] if named else 'cycle'}.",
     )
 
@@ -148,7 +148,9 @@ def _about_uneven_noise(
             y.all()
         )
     else:
-        remedy = "Give {errors:lognormal}" if y.min() > 0 else "Weight the readings with {sigma}"
+        remedy = (
+            "Give {errors:lognormal}" if y.min() > 0 else "Weight the observations with {sigma}"
+        )
     yield finding(
         "uneven_noise",
         "The noise grows with the level, but was taken to be even, so standard errors are up to "

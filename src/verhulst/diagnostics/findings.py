@@ -35,7 +35,7 @@ def about_outliers(estimate: Estimate, outliers: Mask, dropped: bool) -> Iterato
     it = "it" if count == 1 else "them"
     yield finding(
         "outlier",
-        f"Far from the curve and from the neighbouring readings: {named}. Check {it} against your "
+        f"Far from the curve and from neighbouring observations: {named}. Check {it} against your "
         "records.",
         f"The robust fit gives {it} little weight."
         if estimate.options.robust
@@ -71,6 +71,6 @@ def _about_parameters(estimate: Estimate, level: float) -> Iterator[Finding]:
         yield Finding(
             "undetermined",
             f"The data do not determine {listed(undetermined)}: very different values fit about "
-            "as well, so do not quote the estimate. Add readings where the series changes, "
+            "as well, so do not quote the estimate. Add observations where the series changes, "
             "fix a parameter that you know, or use a simpler model.",
         )

@@ -57,8 +57,8 @@ def about_coverage(estimate: Estimate, described: Description, limit: Limit) -> 
         yield Finding(
             "late_start",
             f"The data begin {first:.0%} of the way through the fitted {change}, so its early rate "
-            "and its inflection come from the curve's shape. Add earlier readings if you have "
-            "them.",
+            "and its inflection come from the curve's shape. Add earlier observations if you "
+            "have them.",
         )
 
 
@@ -84,8 +84,8 @@ def about_plateau(estimate: Estimate, described: Description, limit: Limit) -> I
         yield Finding(
             "plateau_missed",
             f"The fitted curve ends at {ends}, outside the limit's range. The curve is drawn "
-            f"through all the readings, and the range starts from the latest, near {last}. For "
-            "where the series levels off, quote the range.",
+            f"through all the observations, and the range starts from the latest, near {last}. "
+            "For where the series levels off, quote the range.",
         )
     elif not estimate.falls and estimate.values[name] > _FAR_ABOVE * top > 0:
         yield Finding(

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from verhulst.common import terms
 from verhulst.diagnostics.course import pause
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import Finding, finding
@@ -45,8 +46,8 @@ def misfit(estimate: Estimate, outliers: Outliers) -> str | None:
     if persistence(residuals) < min(_CHANCE_RUNS / math.sqrt(effective), _PLAIN_RUNS):
         return None
     return (
-        f"The readings run above and below the {estimate.model.name} fit in long stretches, by "
-        f"{share:.0%} of their range."
+        f"The observations run above and below the {terms.model(estimate.model.name)} fit in long "
+        f"stretches, by {share:.0%} of their range."
     )
 
 

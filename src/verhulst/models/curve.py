@@ -15,13 +15,13 @@ from verhulst.models.base import Model, Quantity, Unit
 K = Quantity("K", "the limit, or carrying capacity", Unit.VALUE, logged=True)
 R = Quantity("r", "the relative growth rate", Unit.RATE)
 T_INFLECTION = Quantity("t_inflection", "when growth is fastest", Unit.TIME)
-N0 = Quantity("N0", "the curve at the first reading", Unit.VALUE, logged=True)
+N0 = Quantity("N0", "the curve at the first observation", Unit.VALUE, logged=True)
 BASELINE = Quantity("baseline", "the level that the curve stands on", Unit.VALUE)
 DOUBLING = (
     Quantity("doubling_time", "ln 2 / r, before growth slows", Unit.DURATION, logged=True),
     Quantity("halving_time", "ln 2 / |r|, once the fall is under way", Unit.DURATION, logged=True),
 )
-SHARE_OF_LIMIT = Quantity("share_of_limit", "the curve at the last reading, over the limit")
+SHARE_OF_LIMIT = Quantity("share_of_limit", "the curve at the last observation, over the limit")
 LANDMARKS = (
     Quantity("N_inflection", "the level at the inflection", Unit.VALUE, logged=True),
     Quantity("max_rate", "the growth at the inflection", Unit.VALUE_RATE),

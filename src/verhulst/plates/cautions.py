@@ -21,14 +21,15 @@ BLANK_GREW = Finding(
 )
 FAINT_INOCULUM = Finding(
     "faint_inoculum",
-    "The well starts too close to the blank for its inoculum to be measured, so lag_time is "
+    "The well starts too close to the blank for its inoculum to be measured, so the lag time is "
     "likely too long: it includes time that the culture took to become visible. Compare lags only "
     "between wells of the same inoculum.",
 )
 SPARSE_READINGS = Finding(
     "sparse_readings",
-    "The culture more than doubles between readings, so few of them fall in the exponential phase "
-    "and log_rate may be too low. Go by the fitted rate, or read more often.",
+    "The culture more than doubles between observations, so few of them fall in the exponential "
+    "phase and the specific growth rate may be too low. Go by the fitted rate, or read more "
+    "often.",
 )
 
 
@@ -44,12 +45,12 @@ def about_tangent(net: Well, found: Tangent, background: Background) -> Iterator
     others, for_lag = under(background.rate_rivals), under(background.lag_rivals)
     rates = [found.rate, *(each.rate for each in others)]
     if any(abs(rate - found.rate) > _RATE_MOVES * found.rate for rate in rates):
-        yield Finding(RATE_NEEDS_BLANK, _hangs("log_rate", rates))
+        yield Finding(RATE_NEEDS_BLANK, _hangs("the specific growth rate", rates))
         for_lag += others
     lags = [found.lag, *(each.lag for each in for_lag)]
     matters = _LAG_MOVES * doubling_time
     if any(abs(lag - found.lag) > matters for lag in lags):
-        yield Finding(LAG_NEEDS_BLANK, _hangs("lag_time", lags))
+        yield Finding(LAG_NEEDS_BLANK, _hangs("the lag time", lags))
     elif found.faint and found.lag > matters:
         yield FAINT_INOCULUM
 
@@ -65,8 +66,8 @@ def tally(findings: Iterable[Finding]) -> list[str]:
     """A note for the plate on how many wells hang on a guessed background."""
     counts = Counter(each.code for each in findings)
     parts = [
-        f"{quantity} in {counted(counts[code], 'well')} ({code})"
-        for quantity, code in (("log_rate", RATE_NEEDS_BLANK), ("lag_time", LAG_NEEDS_BLANK))
+        f"the {quantity} in {counted(counts[code], 'well')}"
+        for quantity, code in (("growth rate", RATE_NEEDS_BLANK), ("lag time", LAG_NEEDS_BLANK))
         if counts[code]
     ]
     note = f"The guessed background is uncertain enough to change {' and '.join(parts)}."

@@ -195,7 +195,7 @@ def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
     elif not comparable:
         notes.append(f"No AICc: it explains {problem.explains}, and the first model {leading}.")
     elif fit.aicc == math.inf:
-        notes.append("Too few points for AICc.")
+        notes.append("Too few observations for AICc.")
     if fit.status != "ok":
         notes.append(
             "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
@@ -204,7 +204,7 @@ def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
     error = backtest_error(problem.sequence, problem.data.y, partial(_refitted, fit), scored)
     if math.isnan(error):
         notes.append(
-            "No backtest: too few points."
+            "No backtest: too few observations."
             if not splits(problem.sequence)
             else "The backtest had no fit."
         )

@@ -30,7 +30,7 @@ def test_the_four_panels_show_the_fit():
     assert dict(mpl.rcParams) == before
     assert (curve.get_xlabel(), curve.get_ylabel()) == ("year", "millions")
     assert line(curve, "inflection").get_xydata()[0] == pytest.approx([1911.5659, 93.78995])
-    assert line(residuals, "readings").get_ydata() == pytest.approx(fit.residuals)
+    assert line(residuals, "observations").get_ydata() == pytest.approx(fit.residuals)
     assert [line(phase, name).get_xdata()[0] for name in ("unstable", "stable")] == pytest.approx(
         [0, 187.5799]
     )
@@ -52,7 +52,7 @@ def test_only_a_determined_limit_is_a_firm_line_and_none_squashes_the_data():
 @pytest.mark.parametrize("curve", [logistic, gompertz])
 def test_the_straight_line_is_straight(curve):
     x, y = line(
-        vh.plot.straight_line(vh.fit(T, curve(T, 90, 0.2, 12), curve.__name__)), "readings"
+        vh.plot.straight_line(vh.fit(T, curve(T, 90, 0.2, 12), curve.__name__)), "observations"
     ).get_data()
     assert y == pytest.approx(0.2 * (x - 12), abs=1e-6)
 

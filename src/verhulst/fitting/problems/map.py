@@ -92,7 +92,7 @@ class MapProblem(CompiledProblem):
     def _require_pairs(self) -> None:
         data, free = self.data, self.parameters.free_count
         if data.y.size <= max(free, 1):
-            what = "pairs" if self.history is None else "pairs of successive readings"
+            what = "pairs" if self.history is None else "pairs of successive observations"
             raise TooFewPoints(
                 f"Too few points: {self.model.name} has {counted(free, 'free parameter')} and "
                 f"needs at least {max(free, 1) + 1} {what}, but has {data.y.size}. Add data, or "

@@ -114,11 +114,17 @@ MODEL = BuiltInFlow(
         flow.starting("N"),
     ),
     derived=(
-        Quantity("largest_quota", "the largest sustainable quota", Unit.VALUE_RATE),
+        Quantity(
+            "largest_quota",
+            "the largest sustainable quota (the maximum sustainable yield, if E = 0)",
+            Unit.VALUE_RATE,
+        ),
         Quantity("stable_stock", "the level at which a lasting stock settles", Unit.VALUE),
         Quantity("threshold", "the threshold below which a stock collapses", Unit.VALUE),
         Quantity("collapse_time", "the time of collapse", Unit.TIME),
-        Quantity("largest_yield", "the largest yield of any effort (rK/4)", Unit.VALUE_RATE),
+        Quantity(
+            "largest_yield", "the maximum sustainable yield of any effort (rK/4)", Unit.VALUE_RATE
+        ),
     ),
     source="Schaefer, M. B. (1954). Some aspects of the dynamics of populations important to the "
     "management of the commercial marine fisheries. Bulletin of the Inter-American Tropical Tuna "

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from verhulst.analysis.many import Analyses
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.common.errors import InputError, unknown
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.conditions import replicate_groups
@@ -141,7 +141,8 @@ def _titled(result: Analyses, quantity: str) -> str:
     unit = result._about.get("time_unit")
     units = {"log_rate": "per {}", "r": "per {}", "lag_time": "{}s"}
     return plain(
-        quantity + (f" ({units[quantity].format(unit)})" if unit and quantity in units else "")
+        terms.label(quantity)
+        + (f" ({units[quantity].format(unit)})" if unit and quantity in units else "")
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from verhulst.analysis.assessment import Assessment
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.common.arrays import Floats
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
@@ -36,7 +36,7 @@ _INFLECTION: dict[str, Any] = {
 }
 
 
-def draw_readings(ax: Axes, x: Any, y: Floats, label: str | None = "readings") -> None:
+def draw_readings(ax: Axes, x: Any, y: Floats, label: str | None = "observations") -> None:
     size = 3.5 if y.size < 80 else 2.0 if y.size < 1000 else 1.0
     look: dict[str, Any] = READINGS | {"markersize": size}
     ax.plot(x, y, label=label, rasterized=y.size > 5000, **look)
@@ -64,7 +64,7 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
         times(t),
         estimate.problem.predict(theta, t),
         color=BLUE,
-        label=plain(f"{fit.model} fit"),
+        label=plain(f"{terms.model(fit.model)} fit"),
     )
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
@@ -109,7 +109,7 @@ def _mark_limit(ax: Axes, assessment: Assessment) -> None:
     level, firm = fit.params[name] + estimate.baseline, assessment.standing == "reached"
     firm = firm and not estimate.falls
     value = numbers.rounded_to(level, fit.stderr[name])
-    label = f"{name}{' + baseline' * estimate.options.baseline} = {value}"
+    label = f"{terms.label(name)}{' + baseline' * estimate.options.baseline} = {value}"
     look: dict[str, Any] = GUIDE | {"linestyle": "-" if firm else (0, (2, 3)), "linewidth": 1.0}
     ax.axhline(
         level, label=label + ", if the model holds" * (not firm and fit.stderr[name] > 0), **look
@@ -160,9 +160,9 @@ def draw_growth_rate(ax: Axes, assessment: Assessment) -> None:
     estimate, until = assessment.estimate, assessment.until
     fit, series = assessment.fit, estimate.data
     times, (when, _, changes) = series.clock.times, _changes(assessment)
-    draw_readings(ax, times(when), changes, "between readings")
+    draw_readings(ax, times(when), changes, "observed change")
     t = np.linspace(series.t[0], series.t[-1], 300)
-    ax.plot(times(t), _course(fit, t)[1], color=BLUE, label=plain(f"{fit.model} fit"))
+    ax.plot(times(t), _course(fit, t)[1], color=BLUE, label=plain(f"{terms.model(fit.model)} fit"))
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), _course(fit, later)[1], color=BLUE, linestyle="--")
@@ -180,7 +180,7 @@ def draw_phase_plane(ax: Axes, assessment: Assessment) -> None:
     estimate = assessment.estimate
     fit, series = assessment.fit, estimate.data
     _, levels, changes = _changes(assessment)
-    draw_readings(ax, levels, changes, "between readings")
+    draw_readings(ax, levels, changes, "observed change")
     ax.plot(*_course(fit, np.linspace(series.t[0], series.t[-1], 400)), color=BLUE)
     ax.axhline(0, **GUIDE)
     floor, falling = estimate.baseline, estimate.falls

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
@@ -190,7 +191,7 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
             ax, tables, readings, GREEN, "median" if assessment.forecaster else "forecast"
         )
         if assessment.forecaster and assessment.grows:
-            label = plain(f"{assessment.fit.model} fit")
+            label = plain(f"{terms.model(assessment.fit.model)} fit")
             ax.plot(outer["t"], outer["fit"], color=BLUE, linestyle="--", label=label)
     fans.keep_in_view(ax, outer, readings)
     curves.label_axes(ax, problem.timeline)
@@ -238,4 +239,4 @@ def _title_above_key(ax: Axes, text: str) -> None:
     key = ax.get_legend()
     above = key and key.get_window_extent().y0 > ax.get_window_extent().y1 - 1
     height = key.get_window_extent().height * 72 / ax.figure.dpi if key and above else 0
-    title(ax, text, pad=max(height + 6, 20))
+    title(ax, text, pad=max(height + 8, 20))

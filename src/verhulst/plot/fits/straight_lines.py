@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
@@ -66,9 +67,9 @@ def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         x = np.log(t - problem.shift) if fit.model == "frechet" else series.clock.times(t)
     kept = np.isfinite(points)
     left_out = f", {np.count_nonzero(~kept)} off the scale" * (not kept.all())
-    draw_readings(ax, x[kept], points[kept], f"readings{left_out}")
+    draw_readings(ax, x[kept], points[kept], f"observations{left_out}")
     on_line = kept & (np.abs(line) < 30)  # beyond that the curve is within rounding of its end
-    ax.plot(x[on_line], line[on_line], color=BLUE, label=plain(f"{fit.model} fit"))
+    ax.plot(x[on_line], line[on_line], color=BLUE, label=plain(f"{terms.model(fit.model)} fit"))
     if fit.model == "frechet":
         ax.set_xlabel("ln of the time since the origin")
     else:
