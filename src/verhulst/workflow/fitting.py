@@ -59,7 +59,7 @@ class Study:
                 "Blanks and conditions are for a plate's whole analysis.",
                 "Leave out {fit_only} and {method}.",
             )
-        request = self._request
+        request = self.request
         if model.kind == "curve":
             curves = [each for each in (model, find_model(SHAPE)) if isinstance(each, Formula)]
             compile_first(kernel for each in curves for kernel in (each.kernel, each.guess))
@@ -68,64 +68,64 @@ class Study:
         if self.batch.fit_only:
             return self._estimates(request)
         analyse = self._plate if self.is_plate else self._many if self.count > 1 else self._single
-        return Analysed(self._tables, self._voice, analyse(request))
+        return Analysed(self.tables, self.voice, analyse(request))
 
     def compare(self, models: Sequence[str] | None) -> Outcome:
         from verhulst.selection.comparison import rank
 
         if self.count > 1:
-            names = self._chosen.names
+            names = self.chosen.names
             raise InputError(
                 f"compare takes one series, but there are {len(names):,}: {listed(names)}.",
                 "Choose one with {series}.",
                 series=names,
             )
-        name, t, y, columns = one_series(self._chosen, self.modelling)
-        frame = rank(models, self._request.options, (t, y, columns))
-        return Compared(self._tables, self._voice, name, frame)
+        name, t, y, columns = one_series(self.chosen, self.modelling)
+        frame = rank(models, self.request.options, (t, y, columns))
+        return Compared(self.tables, self.voice, name, frame)
 
     @property
     def count(self) -> int:
         """Of the series to analyse. A flow's states are one."""
-        return 1 if self.modelling.state else len(self._chosen.names)
+        return 1 if self.modelling.state else len(self.chosen.names)
 
     @property
     def rows_of_results(self) -> int:
         """About how many the longest table will have, known before any fitting."""
-        return records.rows_of_results(self._chosen.frame, self._request.until)
+        return records.rows_of_results(self.chosen.frame, self.request.until)
 
     @property
     def is_plate(self) -> bool:
         whole_analysis = not self.batch.fit_only and self.question.method == "nonlinear"
-        like_one = self._whole.is_plate or self.batch.for_plate or bool(self.given.layout)
+        like_one = self.whole.is_plate or self.batch.for_plate or bool(self.given.layout)
         return whole_analysis and like_one
 
     @cached_property
-    def _tables(self) -> list[TidyTable]:
+    def tables(self) -> list[TidyTable]:
         # A plate's blanks are needed even if only some wells are asked for.
         every = replace(self.given, series=None)
         return [load_for_fit(each, every, self.modelling, self.listener) for each in self.sources]
 
     @cached_property
-    def _whole(self) -> TidyTable:
-        return concatenate(self._tables)
+    def whole(self) -> TidyTable:
+        return concatenate(self.tables)
 
     @cached_property
-    def _chosen(self) -> TidyTable:
+    def chosen(self) -> TidyTable:
         if self.given.series:
-            return concatenate([select_series(each, self.given.series) for each in self._tables])
-        named = self.given.value or self.modelling.state or self._whole.is_plate
-        return self._whole if named else without_spreads(self._whole, self.listener)
+            return concatenate([select_series(each, self.given.series) for each in self.tables])
+        named = self.given.value or self.modelling.state or self.whole.is_plate
+        return self.whole if named else without_spreads(self.whole, self.listener)
 
     @property
-    def _voice(self) -> Voice:
-        unit, time_unit = self.wording.unit, self._chosen.time_unit or self.wording.time_unit
+    def voice(self) -> Voice:
+        unit, time_unit = self.wording.unit, self.chosen.time_unit or self.wording.time_unit
         return Voice(unit, time_unit, self.wording.context, self.listener.spell)
 
     @cached_property
-    def _request(self) -> Request:
-        asked, options = self.question, fit_options(self._whole, self.modelling, self.given)
-        until = time_in(self._whole, asked.forecast, self.given)
+    def request(self) -> Request:
+        asked, options = self.question, fit_options(self.whole, self.modelling, self.given)
+        until = time_in(self.whole, asked.forecast, self.given)
         rest = asked.drop_outliers, asked.seed, asked.ceiling, asked.time_to
         return Request(asked.model, options, asked.level, until, *rest)
 
@@ -138,7 +138,7 @@ class Study:
             yield executor, advance
 
     def _single(self, request: Request) -> Analyses:
-        readings, table = one_series(self._chosen, self.modelling), self._chosen
+        readings, table = one_series(self.chosen, self.modelling), self.chosen
         labels = (
             pd.DataFrame(index=[0]) if self.modelling.state else table.labels.reset_index(drop=True)
         )
@@ -149,16 +149,16 @@ class Study:
         )
 
     def _many(self, request: Request) -> Analyses:
-        frame, columns = tidy_readings(self._chosen, self.modelling)
+        frame, columns = tidy_readings(self.chosen, self.modelling)
         with self._workers() as (executor, advance):
             return run_many(request, frame, executor, advance, columns)
 
     def _plate(self, request: Request) -> Analyses:
-        batch, frame = self.batch, self._whole.described()
+        batch, frame = self.batch, self.whole.described()
         if self.modelling.sigma:
             raise InputError("A plate's wells cannot be weighted.", "Leave out {sigma}.")
         with self._workers() as (executor, advance):
-            plate = run_plate(request, frame, batch.blank, self._chosen.names, executor, advance)
+            plate = run_plate(request, frame, batch.blank, self.chosen.names, executor, advance)
         for line in plate.notes:
             self.listener.note(line)
         return grouped(plate, batch.condition, batch.control)
@@ -171,13 +171,13 @@ class Study:
                 "{fit_only} gives estimates alone: no {forecast}, {ceiling}, {time_to}, "
                 "{drop_outliers} or {state}.",
             )
-        if self._chosen.is_plate:
+        if self.chosen.is_plate:
             only, baseline = map(self.listener.spell, ("fit_only", "baseline"))
             self.listener.note(f"With {only} no blank is subtracted. Add {baseline} to fit one.")
-        tidy, columns = tidy_readings(self._chosen, self.modelling)
+        tidy, columns = tidy_readings(self.chosen, self.modelling)
         with self._workers() as workers:
             frame = fit_all(tidy, None, columns, request.model, request.options, None, *workers)
-        return Estimated(self._tables, self._voice, frame, request.resolved.name)
+        return Estimated(self.tables, self.voice, frame, request.resolved.name)
 
     def _linearized(self, request: Request) -> Outcome:
         K = (request.options.fixed or {}).get("K")
@@ -190,11 +190,11 @@ class Study:
                 "{method:linearized} is for the plain logistic and one series, with {fix:K}, "
                 "{forecast}, {plot} and {json} only.",
             )
-        name, t, y, _ = one_series(self._chosen, self.modelling)
+        name, t, y, _ = one_series(self.chosen, self.modelling)
         analysis = Analysis(assess_fit(linearize(t, y, K), request))
         assumed = f"{HEADROOM} times the highest reading" if K is None else "the value given"
         self.listener.note(
             f"K is assumed to be {assumed}, not estimated, and r depends on that. Without "
             f"{self.listener.spell('method')}, K is estimated."
         )
-        return Linearized(self._tables, self._voice, name, analysis)
+        return Linearized(self.tables, self.voice, name, analysis)

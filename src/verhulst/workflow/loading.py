@@ -14,7 +14,9 @@ from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.amounts import as_amounts
 from verhulst.workflow.assignments import assignments
 from verhulst.workflow.listener import Listener
+from verhulst.workflow.omissions import without_readings
 from verhulst.workflow.settings import Input, Modelling
+from verhulst.workflow.uploads import Upload
 
 _SPREAD = re.compile(
     r"(?<![a-z])(sd|s\.d\.|std?[ ._]?(dev\w*|err\w*)|std|se|sem|sigma|err(or)?s?|uncertainty"
@@ -31,9 +33,12 @@ def load(
     shared = {each.name for each in fields(ReadOptions)} & vars(given).keys()
     names = {"value": tuple(given.value or ()), "by": tuple(given.by or ())}
     options: dict[str, Any] = {name: getattr(given, name) for name in shared} | names
-    table = read_table(source, ReadOptions(**options, covariates=covariates or {}))
+    reading = ReadOptions(**options, covariates=covariates or {})
+    table = source.table(reading) if isinstance(source, Upload) else read_table(source, reading)
     for line in (table.summary, *table.notes):
         listener.note(line)
+    if given.omit:
+        table = without_readings(table, given.omit, given.day_first, listener)
     if given.series:
         table = select_series(table, given.series)
     if given.from_time is not None or given.to_time is not None:

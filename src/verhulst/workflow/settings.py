@@ -27,6 +27,9 @@ class Input:
     series: Annotated[Texts, Help("Keep this series only. Repeat for several.", "NAME")] = None
     from_time: Annotated[str | None, Help("Leave out earlier readings.", "TIME", "from")] = None
     to_time: Annotated[str | None, Help("Leave out later readings.", "TIME", "to")] = None
+    omit: Annotated[
+        Texts, Help("Leave out one reading: 1850, A1@2.5, or 7#2 for a second replicate.", "TIME")
+    ] = None
     sheet: Annotated[str | None, Help("A workbook's sheet, by name or number.", "NAME")] = None
     decimal: Annotated[str | None, Help('The decimal mark: "." or ",".', "MARK")] = None
     encoding: Annotated[str | None, Help("A text file's encoding: cp1250.", "NAME")] = None
