@@ -51,6 +51,15 @@ def monod(t, mu_max, Ks):
     return mu_max * t / (Ks + t)
 
 
+def von_bertalanffy(t, K, r, t0):
+    return K * (1 - np.exp(-r * (t - t0)))
+
+
+def log_logistic(t, bottom, top, ec50, hill):
+    with np.errstate(divide="ignore"):
+        return bottom + (top - bottom) / (1 + (ec50 / t) ** hill)
+
+
 T = np.arange(1.0, 41)  # one step before the first is zero, the origin of bass and frechet
 _S_CURVE = {"K": (1, 500), "r": (0.15, 0.7), "t_inflection": (12, 26)}
 RANGES = {
@@ -62,6 +71,8 @@ RANGES = {
     bass: {"K": (1, 500), "p": (0.002, 0.04), "q": (0.15, 0.5)},
     exponential: {"N0": (1, 50), "r": (-0.2, 0.2)},
     monod: {"mu_max": (0.1, 5), "Ks": (1, 20)},
+    von_bertalanffy: {"K": (1, 500), "r": (0.04, 0.4), "t0": (-4, 0.8)},
+    log_logistic: {"bottom": (1, 20), "top": (50, 200), "ec50": (4, 16), "hill": (1.2, 5)},
 }
 
 

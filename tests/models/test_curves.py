@@ -16,8 +16,16 @@ every_curve = pytest.mark.parametrize("curve", RANGES, ids=lambda curve: curve._
 WITH_LIMIT = [curve for curve, ranges in RANGES.items() if "K" in ranges]
 
 
+def name_of(curve):
+    return curve.__name__.replace("_", "-")
+
+
+def model_of(curve):
+    return find_model(name_of(curve))
+
+
 def test_every_curve_is_under_test():
-    assert {m.name for m in all_models() if m.kind == "curve"} == {c.__name__ for c in RANGES}
+    assert {m.name for m in all_models() if m.kind == "curve"} == set(map(name_of, RANGES))
 
 
 def check_jacobian(kernel, p):
@@ -34,9 +42,7 @@ def check_jacobian(kernel, p):
 def test_jacobian_equals_finite_differences(curve):
     random = np.random.default_rng(1)
     for _ in range(20):
-        check_jacobian(
-            find_model(curve.__name__).kernel, np.array([*drawn(curve, random).values()])
-        )
+        check_jacobian(model_of(curve).kernel, np.array([*drawn(curve, random).values()]))
 
 
 @pytest.mark.parametrize("p", [(100, 0.3, 2), (100, 0.3, 250), (100, -0.3, 99)])
@@ -49,7 +55,7 @@ def test_exact_data_give_back_the_parameters(curve):
     random = np.random.default_rng(2)
     for _ in range(40):
         truth = drawn(curve, random)
-        fit = vh.fit(T, curve(T, **truth), curve.__name__)
+        fit = vh.fit(T, curve(T, **truth), name_of(curve))
         assert fit.params == pytest.approx(truth, rel=1e-7)
         assert fit.status == "ok"
 
@@ -62,7 +68,7 @@ def test_estimates_and_errors_equal_scipys(curve):
         y = curve(T, **truth)
         y = y + random.normal(0, 0.002 * y.max(), T.size)
         best, covariance = curve_fit(curve, T, y, [*truth.values()], ftol=1e-14, xtol=1e-14)
-        fit = vh.fit(T, y, curve.__name__)
+        fit = vh.fit(T, y, name_of(curve))
         errors = np.sqrt(covariance.diagonal())
         assert np.abs(([*fit.params.values()] - best) / errors).max() < 1e-3
         np.testing.assert_allclose(
@@ -79,8 +85,8 @@ def test_estimates_and_errors_equal_scipys(curve):
 def test_units_and_the_start_of_time_do_not_matter(curve, shift, stretch, scale):
     random = np.random.default_rng(4)
     y = curve(T, **drawn(curve, random)) * random.normal(1, 0.01, T.size)
-    moved = T * stretch + (0 if curve is known.monod else shift)
-    plain, other = vh.fit(T, y, curve.__name__), vh.fit(moved, y * scale, curve.__name__)
+    moved = T * stretch + (0 if not model_of(curve).in_time else shift)
+    plain, other = vh.fit(T, y, name_of(curve)), vh.fit(moved, y * scale, name_of(curve))
     np.testing.assert_allclose(other.predict(moved) / scale, plain.predict(T), atol=1e-6 * y.max())
     first = next(iter(plain.params))
     assert other.stderr[first] / scale == pytest.approx(plain.stderr[first], rel=1e-4)
@@ -93,9 +99,9 @@ def test_a_batch_equals_single_fits(curve):
         [curve(T, **drawn(curve, random)) * random.normal(1, 0.03, T.size) for _ in range(12)]
     )
     Y[3, :4] = Y[5, 17] = np.nan
-    table = vh.fit_many(T, Y, curve.__name__)
+    table = vh.fit_many(T, Y, name_of(curve))
     for row, y in zip(table.to_dict("records"), Y, strict=True):
-        fit = vh.fit(T, y, curve.__name__)
+        fit = vh.fit(T, y, name_of(curve))
         expected = (
             fit.params | fit.derived | {f"{name}_se": fit.stderr[name] for name in fit.params}
         )
@@ -105,7 +111,7 @@ def test_a_batch_equals_single_fits(curve):
 @pytest.mark.parametrize("curve", [*WITH_LIMIT, known.exponential], ids=lambda c: c.__name__)
 def test_the_stated_equations_and_the_simulation_agree(curve):
     truth = drawn(curve, np.random.default_rng(6))
-    rate, solution = (each.split("=")[1] for each in find_model(curve.__name__).equations)
+    rate, solution = (each.split("=")[1] for each in model_of(curve).equations)
 
     def at(source, t, N=None):
         return eval(
@@ -115,7 +121,7 @@ def test_the_stated_equations_and_the_simulation_agree(curve):
     expected = curve(T, **truth)
     np.testing.assert_allclose(at(solution, T), expected, rtol=1e-10)
     np.testing.assert_allclose(
-        vh.simulate(curve.__name__, T, **truth)["N"], expected, rtol=1e-10, atol=1e-100
+        vh.simulate(name_of(curve), T, **truth)["N"], expected, rtol=1e-10, atol=1e-100
     )
     later = T >= 15
     solved = solve_ivp(
@@ -131,12 +137,12 @@ def test_the_stated_equations_and_the_simulation_agree(curve):
 
 @pytest.mark.parametrize(
     "curve",
-    [c for c in WITH_LIMIT if "t_inflection" in find_model(c.__name__).quantities],
+    [c for c in WITH_LIMIT if "t_inflection" in model_of(c).quantities],
     ids=lambda c: c.__name__,
 )
 def test_derived_quantities_are_those_of_the_curve(curve):
     truth = drawn(curve, np.random.default_rng(7))
-    fit = vh.fit(T, curve(T, **truth), curve.__name__)
+    fit = vh.fit(T, curve(T, **truth), name_of(curve))
     found, t = fit.params | fit.derived, np.linspace(1, 40, 400_001)
     speed = np.gradient(curve(t, **truth), t)
     assert found["t_inflection"] == pytest.approx(t[speed.argmax()], abs=1e-3)

@@ -12,7 +12,7 @@ from verhulst.dynamics.parameters import checked
 from verhulst.engine import solver
 from verhulst.engine.settings import Anchor
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.curve import N0, Curve
+from verhulst.models.curve import N0, Curve, refuse_negative_doses
 
 _EITHER = Quantity("N0", "the value at the first time; or give t_inflection")
 
@@ -20,6 +20,7 @@ _EITHER = Quantity("N0", "the value at the first time; or give t_inflection")
 def curve_values(model: Curve, t: Floats, clock: Clock, given: Mapping[str, Any]) -> Floats:
     """The curve at t. N0, where it is given, is the value at the first time."""
     given = dict(given)
+    refuse_negative_doses(model, t)
     origin = _origin(model, t, clock, given)
     if model.from_start and not {"N0", "t_inflection"} & given.keys():
         wanted = [_EITHER if each.name == "t_inflection" else each for each in model.parameters]
@@ -31,11 +32,12 @@ def curve_values(model: Curve, t: Floats, clock: Clock, given: Mapping[str, Any]
         values = checked(model.name, wanted, given, clock)
         with np.errstate(all="ignore"):
             found = model.from_start(t - origin, **values) if values["N0"] else np.zeros(t.size)
+        found = np.where(found < 0, np.nan, found)  # it has passed through infinity
     else:
         values = checked(model.name, model.parameters, given, clock)
         own = [values[each.name] - origin * (each.unit is Unit.TIME) for each in model.parameters]
         found = solver.values(model.kernel, t - origin, np.array(own))[0]
-    broken = ~np.isfinite(found) | (found < 0)
+    broken = ~np.isfinite(found)
     if broken.any():
         raise InputError(
             f"With these parameters {model.name} has blown up by t = {t[broken].min():g}. "

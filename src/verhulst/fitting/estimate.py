@@ -61,7 +61,7 @@ class Estimate:
     @property
     def falls(self) -> bool:
         """Whether a curve moves away from K."""
-        return self.values.get("r", self.values.get("alpha", 1)) < 0
+        return self.values.get(self.model.direction, 1) < 0
 
     @cached_property
     def fitted(self) -> Floats:

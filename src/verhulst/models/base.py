@@ -46,10 +46,14 @@ class Model:
     parameters: tuple[Quantity, ...]
     equations: tuple[str, ...] = ()
     derived: tuple[Quantity, ...] = ()
+    headline: tuple[str, ...] = ()  # those of them that even a short account should give
     states: tuple[str, ...] = ("N",)
     source: str = ""  # a reference, ready to print
     limit: str | None = None  # the quantity at which the model levels off
+    rests_at_zero: bool = True  # False if growth needs nothing to start from
     in_time: bool = True  # False where something else takes the place of time
+    in_dose: bool = False  # whether that is a dose: never negative, and drawn on a log axis
+    direction: str = "r"  # the parameter that is negative if the model falls
 
     @cached_property
     def names(self) -> tuple[str, ...]:

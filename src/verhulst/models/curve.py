@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Integers
+from verhulst.common.errors import InputError
 from verhulst.engine.jit.kernels import Kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.solver import values
@@ -22,11 +23,13 @@ DOUBLING = (
     Quantity("halving_time", "ln 2 / |r|, once the fall is under way", Unit.DURATION, logged=True),
 )
 SHARE_OF_LIMIT = Quantity("share_of_limit", "the curve at the last observation, over the limit")
+T_10 = Quantity("t_10", "when the curve is at 10% of K", Unit.TIME)
+T_90 = Quantity("t_90", "when the curve is at 90% of K", Unit.TIME)
 LANDMARKS = (
     Quantity("N_inflection", "the level at the inflection", Unit.VALUE, logged=True),
     Quantity("max_rate", "the growth at the inflection", Unit.VALUE_RATE),
-    Quantity("t_10", "when the curve is at 10% of K", Unit.TIME),
-    Quantity("t_90", "when the curve is at 90% of K", Unit.TIME),
+    T_10,
+    T_90,
     SHARE_OF_LIMIT,
 )
 _UNDERFLOWN = 1e-100  # of the last value. Kernels stop short of zero, so less is not the curve's
@@ -44,8 +47,21 @@ def doubling(r: Floats) -> dict[str, Floats]:
     }
 
 
+def refuse_negative_doses(model: Model, x: Floats) -> None:
+    if model.in_dose and (x < 0).any():
+        raise InputError(f"A dose cannot be negative, but one is {x[x < 0][0]:g}.")
+
+
 def _nothing(*_: Floats) -> dict[str, Floats]:
     return {}
+
+
+class Labelling(NamedTuple):
+    """For a curve that stays the same when some of its parameters swap names."""
+
+    rule: str  # the naming that is promised, as a clause
+    # For rows of parameters, the place from which each is to be taken, and its sign.
+    order: Callable[[Floats], tuple[Integers, Floats]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -74,6 +90,14 @@ class Curve(Formula):
     anchor: Anchor = Anchor.FIRST
     # The same curve under other parameters, by the derived quantity that it lets a user fix.
     variants: Mapping[str, "Curve"] = field(default_factory=dict)
+    # Parameters that between them can move the whole curve up or down. Increments cannot show such
+    # a move, and a baseline would repeat it.
+    sets_level: tuple[str, ...] = ()
+    # The curve without that freedom, for those two options; and "positive", for logs or counts.
+    forms: Mapping[Literal["increments", "baseline", "positive"], "Curve"] = field(
+        default_factory=dict
+    )
+    labelling: Labelling | None = None
     # N(s, N0, the parameters but t_inflection), which also holds for a start above K.
     from_start: Callable[..., Floats] | None = None
     # Derived quantities that depend on where the user's clock starts: f(shift, *parameters).
@@ -90,5 +114,6 @@ class Curve(Formula):
             first = np.where(np.abs(first) < _UNDERFLOWN * np.abs(last), 0.0, first)
             found = {"N0": first, **self.derive(*p.T), **self.derive_on_clock(shift, *p.T)}
             if self.limit:
-                found["share_of_limit"] = last / p[:, self.names.index(self.limit)]
+                own = dict(zip(self.names, p.T, strict=True))
+                found["share_of_limit"] = last / (found | own)[self.limit]
         return {each.name: found[each.name] for each in self.derived}

@@ -22,7 +22,8 @@ from verhulst.models.base import Model
 from verhulst.selection import arima
 from verhulst.selection.backtest import backtest_error, splits
 
-CURVES = ("logistic", "gompertz", "richards", "exponential", "bass", "frechet")
+CURVES = ("logistic", "gompertz", "richards", "exponential", "bass", "frechet", "von-bertalanffy")
+_OF_DOSES = ("log-logistic", "monod", "logistic")
 MAPS = ("discrete-logistic", "ricker", "beverton-holt", "hassell", "geometric")
 _COLUMNS = ["model", "aicc", "weight", "rss", "backtest_error", "note"]
 
@@ -118,7 +119,8 @@ def compare_with(fit: Fit) -> pd.DataFrame:
     rivals = {"map": MAPS, "flow": CURVES[:2]}.get(problem.model.kind, (*CURVES, "grey"))
     if problem.model.kind == "flow" and problem.explains != "the series":
         rivals = ()
-    options = replace(problem.options, start=None, bounds=None, origin=None)
+    rivals = _OF_DOSES if problem.model.in_dose else rivals
+    options = replace(problem.options, start=None, bounds=None, origin=None, waves=None, ec=None)
     return _table(
         [fit, *(name for name in rivals if name != fit.model)], options, problem.timeline.as_given()
     )

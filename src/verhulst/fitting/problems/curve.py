@@ -8,14 +8,18 @@ from typing import Any
 
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
-from verhulst.common.errors import InputError
+from verhulst.common.errors import FitError, InputError
+from verhulst.engine.settings import BAD_VALUES, NOT_CONVERGED, SOLVED
+from verhulst.engine.solver import Results
 from verhulst.fitting.backends.compiled import CompiledProblem
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.labelling import relabel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import parameter_names
+from verhulst.fitting.parameters import ParameterSpec, parameter_names
+from verhulst.fitting.problems.base import Solution
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.curve import Curve
+from verhulst.models.curve import Curve, refuse_negative_doses
 
 _LEVEL = re.compile("^the (curve|level)")
 UPPER_ASYMPTOTE = Quantity("upper_asymptote", "the top of the curve", Unit.VALUE)
@@ -28,12 +32,38 @@ def make_problem(
 
 
 def form_to_fit(model: Curve, options: FitOptions) -> Curve:
-    """The form of the curve that has the quantities named in `options` as its parameters."""
+    """The form of the curve that suits `options`, and has the quantities named there as its
+    parameters."""
     options.refuse(model.name, "pairs")
     for given in (options.fixed, options.bounds, options.start):
         if isinstance(given, dict) and (named := model.variants.keys() & given.keys()):
             return model.variants[min(named)]
-    return model
+    held = {*model.sets_level, "baseline"} & (options.fixed or {}).keys()
+    if model.sets_level and not held and (options.increments or options.baseline):
+        return _without_level(model, options)
+    return model.forms.get("positive", model) if options.likelihood.lowest >= 0 else model
+
+
+def _without_level(model: Curve, options: FitOptions) -> Curve:
+    if form := model.forms.get("increments" if options.increments else "baseline"):
+        return form
+    floor = model.sets_level[0]
+    if options.baseline:
+        raise InputError(f"{model.name} has its own baseline, {floor}.", "Leave out {baseline}.")
+    raise InputError(
+        f"Increments do not show the level from which {model.name} starts. Fix {floor}, at 0 for a "
+        "total that starts from nothing."
+    )
+
+
+def hold_to_model(model: Curve, spec: ParameterSpec, results: Results) -> None:
+    """What `CurveProblem` asks of one fit, asked of a batch: `results` are changed in place."""
+    series = results.series
+    if model.in_dose:
+        series["status"][series["first"] < 0] = BAD_VALUES
+    if model.labelling:
+        wrong = relabel(model, spec, results.theta, results.stderr, shift=series["shift"])
+        series["status"][wrong & series["grows"] & (series["status"] == SOLVED)] = NOT_CONVERGED
 
 
 def origin_of(model: Curve, options: FitOptions, clock: Clock) -> float | None:
@@ -62,6 +92,33 @@ class CurveProblem(CompiledProblem):
         super().check()
         if self.origin is not None and self.origin >= self.data.t[-1]:
             raise InputError("origin is when growth could first begin: it must precede the data.")
+        if self.model.in_dose and self.data.t[0] < 0:
+            raise InputError(
+                f"A dose cannot be negative, but it is in {self.data.name_rows(self.data.t < 0)}. "
+                "If these are logarithms of doses, give the doses themselves.",
+                "Or fit them as they are, with {model:logistic} and {baseline:True}.",
+            )
+
+    def solve(self) -> Solution:
+        found, labelling = super().solve(), self.model.labelling
+        if labelling is None:
+            return found
+        rows = found.theta[None], found.stderr[None], found.covariance[None]
+        if relabel(self.model, self.parameters, *rows)[0] and found.grows:
+            raise FitError(
+                f"In the {self.model.name} model {labelling.rule}. The data go against that under "
+                "these fixed values or bounds: check which parameter each belongs to, and its sign."
+            )
+        return found
+
+    def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
+        thetas = super().solve_many(readings, start, search)
+        relabel(self.model, self.parameters, thetas)
+        return thetas
+
+    def predict(self, theta: Floats, t: Floats) -> Floats:
+        refuse_negative_doses(self.model, t)
+        return super().predict(theta, t)
 
     @property
     def reported(self) -> tuple[str, ...]:
@@ -71,7 +128,9 @@ class CurveProblem(CompiledProblem):
         found = super().derive(thetas)
         if not has_raised_top(self.model, self.options):
             return found
-        height = thetas[:, self.model.names.index(self.model.limit)]
+        height = (found | dict(zip(self.parameters.names, thetas.T, strict=True)))[
+            str(self.model.limit)
+        ]
         return {UPPER_ASYMPTOTE.name: height + thetas[:, -1], **found}
 
     @cached_property

@@ -67,4 +67,5 @@ MODEL = Curve(
     attempts=S_CURVE_ATTEMPTS,
     derive=_derive,
     anchor=Anchor.STEP_BEFORE,
+    rests_at_zero=False,
 )

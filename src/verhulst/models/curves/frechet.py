@@ -59,6 +59,7 @@ MODEL = Curve(
     ),
     derived=(curve.N0, curve.T_INFLECTION, *curve.LANDMARKS),
     limit="K",
+    direction="alpha",
     source="Fréchet, M. (1927). Sur la loi de probabilité de l'écart maximum. Annales de la "
     "Société Polonaise de Mathématique 6, 93–116.",
     kernel=_evaluate,

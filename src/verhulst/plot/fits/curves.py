@@ -11,7 +11,9 @@ from verhulst.common import numbers, terms
 from verhulst.common.arrays import Floats
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.models.curve import Curve
 from verhulst.plot.fits import fans
+from verhulst.plot.fits.doses import DoseAxis
 from verhulst.plot.style import (
     BLUE,
     GREEN,
@@ -52,6 +54,9 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     estimate, until = assessment.estimate, assessment.until
     fit, series = assessment.fit, estimate.data
     times, theta = series.clock.times, estimate.theta
+    if estimate.model.in_dose:
+        _draw_dose_response(ax, assessment)
+        return
     draw_readings(ax, times(series.t), series.y)
     label_axes(ax, series)
     if fit.status == "no_growth":
@@ -69,16 +74,7 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), estimate.problem.predict(theta, later), color=BLUE, linestyle="--")
-    if (apart := assessment.outliers.which).any():
-        ax.plot(
-            times(series.t[apart]),
-            series.y[apart],
-            "o",
-            mfc="none",
-            ms=9,
-            color=VERMILION,
-            label="outlier",
-        )
+    _ring_outliers(ax, assessment, times(series.t))
     if not estimate.options.increments:
         _mark_limit(ax, assessment)
         if _has_inflection(fit, series.t[-1] if until is None else until):
@@ -91,6 +87,31 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
             )
     _draw_forecast(ax, assessment)
     key_above(ax)
+
+
+def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
+    estimate, fit = assessment.estimate, assessment.fit
+    series, axis = estimate.data, DoseAxis(estimate.data.t)
+    draw_readings(ax, axis.places(series.t), series.y)
+    if fit.status != "no_growth":
+        places, doses = axis.line()
+        response = estimate.problem.predict(estimate.theta, doses)
+        ax.plot(places, response, color=BLUE, label=plain(f"{fit.model} fit"))
+        _ring_outliers(ax, assessment, axis.places(series.t))
+        ec50, error = estimate.values["ec50"], fit.stderr["ec50"]
+        if error < math.inf and axis.lowest <= ec50 <= series.t[-1]:
+            half = estimate.problem.predict(estimate.theta, np.array([ec50]))
+            ax.plot([ec50], half, label=f"EC50 = {numbers.rounded_to(ec50, error)}", **_INFLECTION)
+    _draw_forecast(ax, assessment)
+    axis.label(ax, series.time_name)
+    ax.set_ylabel(axis_label(series.value_name or "response"))
+    key_above(ax)
+
+
+def _ring_outliers(ax: Axes, assessment: Assessment, x: Any) -> None:
+    if (apart := assessment.outliers.which).any():
+        y = assessment.estimate.data.y
+        ax.plot(x[apart], y[apart], "o", mfc="none", ms=9, color=VERMILION, label="outlier")
 
 
 def _draw_forecast(ax: Axes, assessment: Assessment) -> None:
@@ -184,14 +205,13 @@ def draw_phase_plane(ax: Axes, assessment: Assessment) -> None:
     ax.plot(*_course(fit, np.linspace(series.t[0], series.t[-1], 400)), color=BLUE)
     ax.axhline(0, **GUIDE)
     floor, falling = estimate.baseline, estimate.falls
-    rests = [] if fit.model == "bass" else [(floor, falling)]
+    model = estimate.model
+    rests = [(floor, falling)] * model.rests_at_zero
     if shows_limit(fit):
         rests.append((floor + fit.params["K"], not falling))
         reach = np.geomspace(1e-3, 100, 400) * series.span
-        outside = [series.t[-1] + reach, series.t[0] - reach][
-            : 2 if fit.model in ("logistic", "gompertz", "richards") else 1
-        ]
-        for t in outside:
+        runs_back = isinstance(model, Curve) and model.from_start is not None
+        for t in [series.t[-1] + reach, series.t[0] - reach][: 1 + runs_back]:
             ax.plot(*_course(fit, t), color=BLUE, linestyle="--", linewidth=1.0)
     for level, stable in rests:
         name = "stable" if stable else "unstable"

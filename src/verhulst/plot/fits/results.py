@@ -12,6 +12,7 @@ from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.dynamics import flows
 from verhulst.plot.fits import curves, fans, map_fits
+from verhulst.plot.fits.doses import DoseAxis
 from verhulst.plot.style import (
     BLUE,
     COLOURS,
@@ -84,9 +85,13 @@ def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
             look: dict[str, Any] = READINGS | {"color": colour}
             ax.plot(series.clock.times(series.t[own]), residuals[own], label=plain(state), **look)
         key_above(ax)
+        time_axis(ax, series.clock, series.time_name)
+    elif problem.model.in_dose:
+        axis = DoseAxis(series.t)
+        curves.draw_readings(ax, axis.places(series.t), residuals)
+        axis.label(ax, series.time_name)
     else:
         curves.draw_readings(ax, series.clock.times(series.t), residuals)
-    if problem.model.kind != "map":
         time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel("residual of the log" if problem.options.likelihood.logarithmic else "residual")
     return ax
@@ -224,7 +229,7 @@ def overview(result: Fit | Analysis, ax: Any = None) -> Any:
         chosen.append(("Residuals", residuals))
         chosen += [("Phase plane", phase_plane)] * has_phase_plane(found)
         if not dynamic:
-            chosen.append(("Growth rate", growth_rate))
+            chosen += [("Growth rate", growth_rate)] * (not assessment.estimate.model.in_dose)
         elif not estimate_of(found).options.pairs:
             chosen.append(("Forecast", forecast))
     rows, columns = (2, 2) if len(chosen) == 4 else (1, len(chosen))

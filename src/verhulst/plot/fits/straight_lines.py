@@ -21,6 +21,7 @@ _SCALES: dict[str, tuple[str, Callable[..., Any]]] = {
     "richards": ("−ln((K/N)^ν − 1)", lambda N, p: -np.log(np.expm1(p["nu"] * np.log(p["K"] / N)))),
     "gompertz": _DOUBLE_LOG,
     "frechet": _DOUBLE_LOG,
+    "von-bertalanffy": ("−ln(1 − N/K)", lambda N, p: -np.log1p(-N / p["K"])),
     "exponential": ("ln N", lambda N, p: np.log(N)),
 }
 
