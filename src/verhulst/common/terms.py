@@ -35,7 +35,6 @@ _QUANTITIES = {
     "t_10": "time to 10% of K",
     "t_90": "time to 90% of K",
     "share_of_limit": "share of the limit",
-    "ec50": "EC50",
     "hill": "Hill slope",
     "msy": "maximum sustainable yield",
     "largest_yield": "maximum sustainable yield",
@@ -86,6 +85,7 @@ _LETTERS = (
 )
 GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS.split())}
 _SYMBOL = re.compile(rf"([A-Za-z]|{'|'.join(GREEK)})(?:_?(\d+)|_([A-Za-z0-9]+)|(?<=K)(s|m))?")
+_EFFECTIVE_DOSE = re.compile(r"ec\d+(\.\d+)?")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -103,6 +103,8 @@ def quantity(name: str) -> str:
     stem, number = _stem_and_number(name)
     if stem in _QUANTITIES:
         return f"{_QUANTITIES[stem]} {number}"
+    if _EFFECTIVE_DOSE.fullmatch(name):
+        return name.upper()
     words = stem.replace("_", " ").strip()
     if number == "0" and words:  # how a flow names the start of a state
         return f"initial {words}"

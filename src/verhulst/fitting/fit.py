@@ -16,6 +16,7 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.fitting.variants import variant
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
 
@@ -99,7 +100,7 @@ def resolve(model: Any, options: FitOptions) -> Model:
         from verhulst.fitting.problems.function import as_model
 
         return as_model(model, options)
-    return find_model(model)
+    return variant(find_model(model), options)
 
 
 def make_problem(

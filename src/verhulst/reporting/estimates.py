@@ -107,7 +107,9 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
     extra = [
         name
         for name in fit.derived
-        if everything or kind != "curve" or name in _HEADLINE or name == "size"
+        if everything
+        or kind != "curve"
+        or name in (*_HEADLINE, *estimate_of(fit).model.headline, "size")
     ]
     # A Q on a calendar's clock can pass the largest float.
     names: Sequence[str] = [

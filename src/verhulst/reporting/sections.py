@@ -114,9 +114,9 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         if estimate.falls:
             zero, top = "stable: the curve falls towards it", "unstable: the curve leaves it"
         at_zero = (
-            "Growth does not need a start: innovators leave 0 at once"
-            if fit.model == "bass"
-            else f"The equilibrium at 0 is {zero}"
+            f"The equilibrium at 0 is {zero}"
+            if estimate.model.rests_at_zero
+            else "Growth does not need a start: 0 is no equilibrium"
         )
         known = (
             f" = {voice.amount(value_text(fit, 'K'))}"
@@ -197,7 +197,8 @@ def trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
 
 def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     assessment = assessment_of(analysis)
-    if assessment.estimate.options.pairs and assessment.until is None:
+    estimate = assessment.estimate
+    if (estimate.options.pairs or estimate.model.in_dose) and assessment.until is None:
         return
     caption = (
         f"The forecast of a new reading, with its {percent(analysis.level)} prediction interval "

@@ -18,7 +18,13 @@ from verhulst.fitting.columns import Columns
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names
-from verhulst.fitting.problems.curve import UPPER_ASYMPTOTE, form_to_fit, has_raised_top, origin_of
+from verhulst.fitting.problems.curve import (
+    UPPER_ASYMPTOTE,
+    form_to_fit,
+    has_raised_top,
+    hold_to_model,
+    origin_of,
+)
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 from verhulst.models.curve import Curve
@@ -77,6 +83,7 @@ class Plan:
         spec = make_spec(form, options, self.clock)
         settings = make_settings(form, options, origin_of(self.model, options, self.clock))
         results = solver.solve(settings, spec.table, piece, covariance=form is not self.model)
+        hold_to_model(form, spec, results)
         series, theta, stderr = results.series, np.asfortranarray(results.theta), results.stderr
         ends, shift = np.column_stack([series["first"], series["last"]]), series["shift"].copy()
         found = derive_rows(form, theta, ends, shift)
