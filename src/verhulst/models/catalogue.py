@@ -1,6 +1,7 @@
 """Finding a model by name. Each file in curves/, flows/ and maps/ holds one, as `MODEL`."""
 
 import functools
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -23,13 +24,24 @@ def all_models() -> list[Model]:
 
 
 def find_model(model: object) -> Model:
-    """The model of this name. A model that the user has defined is returned as it is."""
+    """The model of this name or formula. One that the user has defined is returned as it is."""
     if isinstance(model, Model):
         return model
     name = str(model).strip().lower().replace("_", "-")
-    if name not in _modules():
+    if name in _modules():
+        return _load(name)
+    if not isinstance(model, str) or _is_a_name(model):
         raise unknown("model", model, _modules())
-    return _load(name)
+    from verhulst.models.formula.model import formula_curve
+
+    return formula_curve(model)
+
+
+def _is_a_name(text: str) -> bool:
+    """Whether the text is only words, as a mistyped name is. In "a - t", one of them is time."""
+    words = re.split(r"[-\s]+", text.strip())
+    subtracts = "-" in text and {"t", "x"} & set(words)
+    return not (subtracts or re.search(r"[^-–\w\s.,'’]|[²³]", text))
 
 
 @functools.cache

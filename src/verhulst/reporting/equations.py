@@ -5,12 +5,23 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from verhulst.models.formula.operations import FUNCTIONS
+from verhulst.models.formula.syntax import parse
 from verhulst.reporting.document import Equation
 
-_GREEK = dict(
-    zip(("alpha", "beta", "gamma", "delta", "mu", "nu", "sigma", "tau"), "αβγδμνστ", strict=True)
+_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
-_SUBSCRIPTED = re.compile(r"([A-Za-z]+)(?:_(\w+)|(\d+))|(K)(s)")
+GREEK = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+# LaTeX has no command for a Greek letter that looks like a Latin one.
+_COMMANDS = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo") | str.maketrans(
+    {letter: f"\\{name} " for name, letter in (GREEK | {"varsigma": "ς"}).items()}
+    | {"µ": r"\mu ", "_": r"\_"}
+)
+_SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d+))|(K)(s)")
+_DIFFERENTIAL = re.compile(r"d(?!elta).")
+_WRITTEN = {"log": "ln", "atan": "arctan"}
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
@@ -29,7 +40,7 @@ class Notation:
         return word
 
     def sign(self, sign: str) -> str:
-        return {"times": " * ", "beside": " ", "minus": "-", "apply": ""}.get(sign, f" {sign} ")
+        return {"times": " * ", "beside": " ", "minus": "-", ",": ", "}.get(sign, f" {sign} ")
 
     def group(self, inner: str) -> str:
         return f"({inner})"
@@ -40,8 +51,11 @@ class Notation:
     def power(self, base: str, exponent: str) -> str:
         return f"{base}^{exponent}"
 
+    def root(self, inner: str) -> str:
+        return self.word("sqrt") + self.group(inner)
 
-class _Typeset(Notation):
+
+class Typeset(Notation):
     stacks = True
 
     def letter(self, word: str) -> str:
@@ -61,18 +75,18 @@ class _Typeset(Notation):
         digits, _, power = text.partition("e")
         if not power:
             return self.word(digits)
-        exponent = self.sign("minus") * power.startswith("-") + self.word(power.lstrip("+-"))
+        exponent = self.sign("minus") * power.startswith("-") + self.word(str(abs(int(power))))
         return self.word(digits) + self.sign("times") + self.power(self.word("10"), exponent)
 
 
-class Latex(_Typeset):
+class Latex(Typeset):
     def letter(self, word: str) -> str:
-        return f"\\{word} " if word in _GREEK else word if len(word) == 1 else self.word(word)
+        word = GREEK.get(word, word)
+        return word.translate(_COMMANDS) if len(word) == 1 else self.word(word)
 
     def word(self, word: str) -> str:
-        if not word[0].isalpha():
-            return word.replace(",", "{,}")
-        return "\\mathrm{" + word.replace("_", r"\_") + "}"
+        written = word.translate(_COMMANDS)
+        return f"\\mathrm{{{written}}}" if word[0].isalpha() else written.replace(",", "{,}")
 
     def subscript(self, base: str, index: str) -> str:
         return f"{base}_{{{index}}}"
@@ -89,10 +103,13 @@ class Latex(_Typeset):
     def power(self, base: str, exponent: str) -> str:
         return f"{{{base}}}^{{{exponent}}}"
 
+    def root(self, inner: str) -> str:
+        return rf"\sqrt{{{inner}}}"
 
-class MathML(_Typeset):
+
+class MathML(Typeset):
     def letter(self, word: str) -> str:
-        return f"<mi>{_GREEK.get(word, word)}</mi>"
+        return f"<mi>{GREEK.get(word, word)}</mi>"
 
     def word(self, word: str) -> str:
         return f'<mi mathvariant="normal">{word}</mi>' if word[0].isalpha() else f"<mn>{word}</mn>"
@@ -101,8 +118,8 @@ class MathML(_Typeset):
         return f"<msub>{base}{index}</msub>"
 
     def sign(self, sign: str) -> str:
-        if sign in ("beside", "apply"):
-            return '<mspace width="0.15em"></mspace>' * (sign == "beside")
+        if sign == "beside":
+            return '<mspace width="0.15em"></mspace>'
         return "<mo>{}</mo>".format({"times": "×", "minus": "−", "-": "−"}.get(sign, sign))
 
     def group(self, inner: str) -> str:
@@ -116,6 +133,9 @@ class MathML(_Typeset):
     def power(self, base: str, exponent: str) -> str:
         return f"<msup><mrow>{base}</mrow><mrow>{exponent}</mrow></msup>"
 
+    def root(self, inner: str) -> str:
+        return f"<msqrt>{inner}</msqrt>"
+
 
 class _Piece(NamedTuple):
     text: str
@@ -126,14 +146,15 @@ class _Piece(NamedTuple):
 
 
 def write(equation: Equation, notation: Notation) -> str:
-    writer = _Writer(notation, equation.values)
-    sides = (ast.parse(side.strip(), mode="eval").body for side in equation.source.split("="))
+    sides = [parse(side) for side in equation.source.split("=")]
+    writer = _Writer(notation, equation.values, not isinstance(sides[0], ast.Call))
     return notation.sign("=").join(writer.signed(writer.piece(side)) for side in sides)
 
 
 class _Writer(NamedTuple):
     notation: Notation
     values: Mapping[str, str]
+    differential: bool  # whether dN is one; in a curve's own equation it would be a name
 
     def signed(self, piece: _Piece, least: int = _SUM) -> str:
         """The piece with its sign, in brackets if it binds less tightly than `least`."""
@@ -153,7 +174,7 @@ class _Writer(NamedTuple):
                 text = self.values[name]
                 binds = _PRODUCT if "e" in text else _ATOM
                 return _Piece(notation.number(text.lstrip("-")), binds, text.startswith("-"), True)
-            case ast.Name(id=name) if name.startswith("d") and name not in _GREEK:
+            case ast.Name(id=name) if self.differential and _DIFFERENTIAL.match(name):
                 gap = notation.sign("beside") * (len(name) > 2)
                 return _Piece(notation.word("d") + gap + notation.name(name[1:]))
             case ast.Name(id=name):
@@ -161,10 +182,12 @@ class _Writer(NamedTuple):
             case ast.UnaryOp(operand=operand):
                 inner = self.piece(operand)
                 return inner._replace(negative=not inner.negative)
-            case ast.Call(func=ast.Name(id=name), args=[argument]):
-                head = {"exp": "exp", "log": "ln"}.get(name)
-                inside = notation.group(self.signed(self.piece(argument)))
-                return _Piece((notation.word(head) if head else notation.name(name)) + inside)
+            case ast.Call(func=ast.Name(id=name), args=arguments):
+                inside = notation.sign(",").join(self.signed(self.piece(a)) for a in arguments)
+                if name == "sqrt":
+                    return _Piece(notation.root(inside))
+                function = notation.word if name in FUNCTIONS else notation.name
+                return _Piece(function(_WRITTEN.get(name, name)) + notation.group(inside))
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._joined(self.piece(left), operator, self.piece(right))
         raise ValueError(f"No notation for {ast.unparse(node)}")
@@ -183,15 +206,17 @@ class _Writer(NamedTuple):
                 + between
                 + self.bare(right, _PRODUCT)
             )
-            return _Piece(text, _PRODUCT, negative, left.numeral and left.binds > _SUM)
+            numeral = left.numeral and left.binds > _SUM
+            return _Piece(text, _PRODUCT, negative, numeral, right.quotient)
         if isinstance(operator, ast.Div):
             parts = (
                 (left.text, right.text)
                 if notation.stacks
                 else (self.bare(left, _PRODUCT), self.bare(right, _POWER))
             )
-            return _Piece(
-                notation.fraction(*parts), _PRODUCT, negative, quotient=not notation.stacks
-            )
+            numeral = left.numeral and left.binds > _SUM
+            fraction = notation.fraction(*parts)
+            return _Piece(fraction, _PRODUCT, negative, numeral, not notation.stacks)
         exponent = self.signed(right, _SUM if notation.stacks else _ATOM)
-        return _Piece(notation.power(self.signed(left, _ATOM), exponent), _POWER)
+        numeral = left.numeral and left.binds == _ATOM and not left.negative
+        return _Piece(notation.power(self.signed(left, _ATOM), exponent), _POWER, False, numeral)

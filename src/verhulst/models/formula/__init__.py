@@ -1,0 +1,1 @@
+"""A curve that the user writes as text, from its parsing to its kernel."""
