@@ -140,23 +140,45 @@ def test_rat43(data):
     assert found == pytest.approx(errors, rel=1e-6)
 
 
-def solves(path, start):
-    x, y, formula, table = nist(path)
+def as_function(formula):
     names = {name: getattr(np, name) for name in ("exp", "cos", "sin", "arctan", "pi")}
 
     def model(x, *b):
         return eval(formula, names | {"x": x} | {f"b{j}": each for j, each in enumerate(b, 1)})
 
-    fit = vh.fit(x, y, model, start=table[start])
+    return model
+
+
+def solves(path, start, make_model):
+    x, y, formula, table = nist(path)
+    fit = vh.fit(x, y, make_model(formula), start=table[start])
     found, errors = (np.array([*each.values()]) for each in (fit.params, fit.stderr))
     # Lanczos1's residuals are rounding error, and so are its standard errors.
     known_errors = np.allclose(errors, table[3], rtol=1e-3, atol=0) or path.stem == "Lanczos1"
     return np.allclose(found, table[2], rtol=1e-5, atol=0) and known_errors
 
 
-@pytest.mark.parametrize("start", [0, 1])
-@pytest.mark.slow
-def test_nist_problems_as_plain_functions(data, start):
+@pytest.fixture
+def problems(data):
     paths = [path for path in (data / "nist").glob("*.dat") if path.stem != "Nelson"]
     assert len(paths) == 26
-    assert [path.stem for path in paths if not solves(path, start)] == []
+    return paths
+
+
+@pytest.mark.parametrize("make_model", [as_function, str], ids=["functions", "formulas"])
+@pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.slow
+def test_nist_problems(problems, start, make_model):
+    assert [path.stem for path in problems if not solves(path, start, make_model)] == []
+
+
+@pytest.mark.slow
+def test_nist_problems_with_no_start(problems):
+    """By RSS, since the terms of a sum may come out in another order."""
+    missed = []
+    for path in problems:
+        x, y, formula, _ = nist(path)
+        certified = float(re.search(r"Sum of Squares: +(\S+)", path.read_text())[1])
+        if vh.fit(x, y, formula).rss != pytest.approx(certified, rel=1e-8, abs=1e-26):
+            missed.append(path.stem)
+    assert set(missed) <= {"Bennett5"}

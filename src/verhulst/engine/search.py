@@ -1,7 +1,7 @@
 """Starts for a model that has no guess of its own, and the descents from them.
 
 Parameters are drawn from the scales of the data, as each one's `Hint` says. Those in which the
-curve is linear are solved for, on a sample of the readings, and a descent begins at the best draw."""
+curve is linear are solved for, on a sample of the readings, and a descent begins at the best."""
 
 import math
 from typing import Any

@@ -77,12 +77,11 @@ def _dimensions(terms: list[Term], count: int) -> tuple[Floats, list[bool]]:
     table = np.array([*rules, units[terms[-1]] - basis[_VALUE]])
     inverse = np.linalg.pinv(own := table[:, :count], _ROUNDING)
     powers = np.round(2 * inverse @ -table[:, count:]) / 2 + 0.0
-    broken = np.abs(own @ powers + table[:, count:]).any(axis=1)
     # t - 1790 says nothing against the rest, but t^b and ln t leave their factors with no unit.
-    broken[:-1] &= own[:-1].any(axis=1)
-    broken[-1] |= any(each.operation.startswith("log") and units[each.arguments[0]][_TIME]
-                      and not each.arguments[0].parameters for each in terms)  # fmt: skip
-    return powers, (np.isclose((inverse @ own).diagonal(), 1) & ~broken.any()).tolist()
+    counted = [*own[:-1].any(axis=1), True]
+    logs = (each.arguments[0] for each in terms if each.operation.startswith("log"))
+    sound = not (own @ powers + table[:, count:])[counted].any() and all(a.parameters for a in logs)
+    return powers, (np.isclose((inverse @ own).diagonal(), 1) & sound).tolist()
 
 
 def _placed(terms: list[Term], linear: set[int]) -> Iterator[tuple[int, Hint]]:

@@ -61,7 +61,8 @@ def _places(text: str, tree: ast.expr) -> dict[str, int]:
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
     for call in sorted(calls, key=lambda node: node.col_offset):
         _check_call(text, call)
-    called, places = {call.func for call in calls}, {}
+    called = {call.func for call in calls}
+    places: dict[str, int] = {}
     names = (node for node in ast.walk(tree) if isinstance(node, ast.Name) and node not in called)
     for node in sorted(names, key=lambda node: node.col_offset):
         places.setdefault(node.id, node.col_offset)

@@ -30,7 +30,7 @@ _ADVICE = {
     **dict.fromkeys("{}", "Use round brackets."),
     **dict.fromkeys("<>", "Write a curve of several pieces with min and max."),
 }
-_SHOWN = 36  # characters on each side of a fault, so that the two lines fit a terminal
+_SHOWN = 30  # characters on each side of a fault: enough to know the place by
 
 
 class _Token(NamedTuple):
@@ -40,14 +40,13 @@ class _Token(NamedTuple):
 
 
 def fault(text: str, place: int, cause: str) -> InputError:
-    """The error for a formula, with a mark under the place."""
+    """The error for a formula, with a mark at the place. It is one line, to suit any front end."""
     first, last = max(place - _SHOWN, 0), place + _SHOWN
-    before = "..." * (first > 0) + text[first:place]
-    line = before + text[place:last] + "..." * (last < len(text))
-    line = "".join(each if each.isprintable() else "?" for each in line)
+    shown = f"{text[first:place]} >>{text[place:last]}".lstrip()
+    shown = "".join(each if each.isprintable() else "?" for each in shown)
     return InputError(
-        f"The formula cannot be read at character {place + 1}. {cause}\n"
-        f"  {line}\n  {' ' * len(before)}^"
+        f"The formula cannot be read at character {place + 1}, marked >> in "
+        f'"{"..." * (first > 0)}{shown}{"..." * (last < len(text))}". {cause}'
     )
 
 
