@@ -76,5 +76,7 @@ def _curve(text: str) -> FormulaCurve:
         searches=True,
         attempts=1 + _ATTEMPTS_EACH * sum(hint.role != Role.LINEAR for hint, _ in hints),
         anchor=Anchor.ZERO,
+        rests_at_zero=False,
+        direction="",
         variable=variable,
     )
