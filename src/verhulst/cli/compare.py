@@ -24,6 +24,15 @@ def command(
     from verhulst.reporting.writers import text
     from verhulst.workflow.fitting import Study
 
-    wanted = [word.strip() for each in models for word in each.split(",")] if models else None
+    wanted = [name for each in models for name in _names(each)] if models else None
     outcome = Study([one_file(file)], given, modelling, listener=Terminal()).compare(wanted)
     print(outcome.json() if json else text.write(outcome.document()))
+
+
+def _names(listed: str) -> list[str]:
+    """A comma within brackets is part of a formula."""
+    names: list[str] = []
+    for part in listed.split(","):
+        inside = names and names[-1].count("(") > names[-1].count(")")
+        names.append(f"{names.pop()},{part}" if inside else part)
+    return [name.strip() for name in names]

@@ -26,7 +26,7 @@ class Products:
 
 
 def command(
-    model: Annotated[str, Argument(metavar="MODEL", help="A name from `verhulst models`.")],
+    model: Annotated[str, Argument(metavar="MODEL", help="A model's name, or a formula in t.")],
     times: Times,
     wanted: Products,
     settings: Annotated[

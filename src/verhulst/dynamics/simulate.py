@@ -19,7 +19,7 @@ def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
     """A model's course under given parameters.
 
     Args:
-        model: A name from `verhulst models`, a flow of your own, or a map such as
+        model: A name from `verhulst models`, a formula in t, a flow of your own, or a map such as
             `lambda N, r: r*N*(1 - N)`.
         t: The times. For a map, whole steps, or how many to take.
         **parameters: A value for each. A starting value, such as `N0`, is that at the earliest

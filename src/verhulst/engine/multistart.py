@@ -64,7 +64,8 @@ def _solve(work: Workspace, out: Floats) -> None:
     series.grows = series.norm > 0
     if settings.screen:
         call_stage(settings.screen, work)
-    deviance = _best_descent(work)
+    searches = settings.searches and settings.attempts > 0
+    deviance = call_stage(settings.guess, work) if searches else _best_descent(work)
     if not deviance < math.inf:
         series.status = NOT_CONVERGED
         return
@@ -101,24 +102,33 @@ def _best_descent(work: Workspace) -> Any:
     for attempt in range(-1 if given else 0, settings.attempts):
         _start(work, attempt)
         deviance = call_stage(settings.descend, work)
-        last_is_best = deviance < best * (1 - _BETTER) - _ROUNDING * series.norm
+        last_is_best = is_better(deviance, best, series.norm)
         if not last_is_best:
             continue
         best = deviance
         for j in range(q):
             parameters[j].best = work.current[j]
-        if series.n >= _LONG and settings.noise.least_squares:
-            rss = residuals(work)
-            if (
-                rss < _UNEXPLAINED * series.tss
-                and roughness(work.residual, series.n) > _WHITE * rss
-            ):
-                break
+        if series.n >= _LONG and leaves_noise(work):
+            break
     if last_is_best or best == math.inf:
         return best
     for j in range(q):
         work.current[j] = parameters[j].best
     return call_stage(settings.descend, work)
+
+
+@helper
+def is_better(deviance: float, other: float, norm: float) -> bool:
+    return deviance < other * (1 - _BETTER) - _ROUNDING * norm
+
+
+@helper
+def leaves_noise(work: Workspace) -> bool:
+    """Whether the last evaluation explains all but a little white noise."""
+    if not work.settings.noise.least_squares:
+        return False
+    rss, series = residuals(work), work.series
+    return rss < _UNEXPLAINED * series.tss and roughness(work.residual, series.n) > _WHITE * rss
 
 
 @helper

@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 SOLVED, TOO_FEW_POINTS, BAD_VALUES, NOT_CONVERGED = range(4)  # what became of a series
+TOLERANCE = 1e-11  # a descent ends when a step could gain only this share of deviance
 
 
 class Anchor(IntEnum):
@@ -12,6 +13,27 @@ class Anchor(IntEnum):
     ZERO = 0
     FIRST = 1  # at the first reading
     STEP_BEFORE = 2  # one step before that
+
+
+class Role(IntEnum):
+    """How a search from the data's scales comes by a parameter."""
+
+    SCALE = 0  # it is drawn, at a size that suits its unit
+    LINEAR = 1  # it is solved for
+    SHIFT = 2  # it is slope * partner * t, at some time t among the readings
+    FACTOR = 3  # it is e to that power
+    EDGE = 4  # as SHIFT, at a time outside the readings: the curve has a pole there, or ends
+
+
+class Hint(NamedTuple):
+    """What such a search is told of a parameter."""
+
+    role: int = Role.SCALE
+    partner: int = -1  # another parameter's place, if it has one
+    slope: float = 0.0
+    of_value: float = 0.0  # the powers of its likely unit
+    of_time: float = 0.0
+    amplitude: bool = False  # whether it multiplies something that may be of any size
 
 
 class Noise(NamedTuple):
@@ -44,7 +66,8 @@ class Settings(NamedTuple):
     baseline: bool
     anchor: int
     origin: float  # where the clock starts under Anchor.ZERO
-    tolerance: float = 1e-11  # a descent ends when a step could gain only this share of deviance
+    tolerance: float = TOLERANCE
+    searches: bool = False  # whether `guess` is a stage that also makes the descents
 
 
 def _blank(kind: Any) -> Any:

@@ -17,7 +17,7 @@ UNROLLED = 4  # the sums of this many parameters are taken in one pass, so there
 
 
 class ParameterState:
-    """The fields of a parameter's record. The first eight are given, as in a `ParameterSpec`."""
+    """The fields of a parameter's record. Those before `best` come from a `ParameterSpec`."""
 
     fixed: float
     start: float
@@ -27,6 +27,12 @@ class ParameterState:
     is_time: bool
     value_power: int  # of its unit
     time_power: int
+    role: int  # these six are its `settings.Hint`
+    partner: int
+    slope: float
+    of_value: float
+    of_time: float
+    amplitude: bool
     best: float  # of the descents so far
     gradient: float  # half the downhill slope of the deviance; by the logarithm if logged
     damping: float  # the curvature that damping is scaled to

@@ -47,7 +47,8 @@ def fit(
     Args:
         t: Times, as numbers or dates, in any order.
         y: Values, with NaN for a missing one. For a flow, also a dict of them by state.
-        model: A name from `verhulst models`, a model of your own, or a function f(t, a, b, ...).
+        model: A name from `verhulst models`, a formula such as "a*(1 - exp(-b*t))", a model of your
+            own, or a function f(t, a, b, ...).
         errors: "normal", "lognormal", "poisson" or "negbin".
         increments: Each value is the amount in the period that ends at its time.
         robust: Give wild readings little or no weight.

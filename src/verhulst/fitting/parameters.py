@@ -55,7 +55,8 @@ class ParameterSpec:
         """All of this as the engine's records."""
         numbers = self.fixed, self.start, self.low, self.high, self.logged, self.is_time
         powers = zip(*(each.unit.value[:2] for each in self.quantities), strict=True)
-        return parameter_table(zip(*numbers, *powers, strict=True))
+        hints = zip(*(each.hint for each in self.quantities), strict=True)
+        return parameter_table(zip(*numbers, *powers, *hints, strict=True))
 
     def clipped(self, theta: Floats) -> Floats:
         return np.clip(theta, self.low, self.high)

@@ -7,6 +7,10 @@ from enum import Enum
 from functools import cached_property
 from typing import ClassVar
 
+from verhulst.engine.settings import Hint
+
+_NO_HINT = Hint()
+
 
 class Unit(Enum):
     """What a quantity measures: its powers of value and of time."""
@@ -32,6 +36,7 @@ class Quantity:
     low: float = -math.inf
     high: float = math.inf
     default: float | None = None
+    hint: Hint = _NO_HINT  # for a model that is started by a search
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers
-from verhulst.common.errors import InputError
+from verhulst.common.errors import FitError, InputError
 from verhulst.engine.jit.kernels import Kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.solver import values
@@ -73,6 +73,14 @@ class Formula(Model):
     attempts: int = 1  # how many different starts `guess` can give
     derive: Callable[..., dict[str, Floats]] = _nothing  # of parameters, each an array
     anchor: Anchor = Anchor.ZERO  # where x is measured from
+    searches: bool = False  # whether `guess` is the engine's search from the data's scales
+
+    def failure(self, x: Floats, start: Floats) -> FitError:
+        """Why there is no fit at these x. `start` is NaN where no value was given or fixed."""
+        return FitError(
+            f"The model {self.name} has no usable fit to these data: the search did not "
+            "settle. Check any fixed values and bounds, or try another model."
+        )
 
     def derive_all(self, p: Floats, ends: Floats, shift: Floats | float) -> dict[str, Floats]:
         """Every derived quantity, for each row of `p`. `ends` holds the first and last x, and

@@ -12,6 +12,7 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 from verhulst.models.catalogue import all_models
+from verhulst.models.formula.model import FormulaCurve
 from verhulst.plates.plate import Plate
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
 from verhulst.reporting.verdict import percent
@@ -207,7 +208,8 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
         call = "analyze_plate(table"
         own = {"blank": result._blank, "by": result._by, "control": result._control}
         keywords |= {name: value for name, value in own.items() if value is not None}
-    arguments = [call, f"model={model.name!r}" if built_in else f"model={model.name}"]
+    as_text = built_in or isinstance(model, FormulaCurve)
+    arguments = [call, f"model={model.name!r}" if as_text else f"model={model.name}"]
     return (
         f"vh.{', '.join([*arguments, *(f'{name}={value!r}' for name, value in keywords.items())])})"
     )

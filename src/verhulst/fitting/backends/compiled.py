@@ -7,11 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.errors import FitError
 from verhulst.engine import solver
 from verhulst.engine.irls import reweight, screen
 from verhulst.engine.levenberg_marquardt import descend
-from verhulst.engine.settings import SOLVED, Anchor, Settings
+from verhulst.engine.settings import SOLVED, TOLERANCE, Anchor, Settings
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.options import FitOptions
@@ -21,6 +20,8 @@ from verhulst.models.curve import Formula
 
 # It leaves an error of a few thousandths of a standard error, and saves a step in three.
 _REPLICATE_TOLERANCE = 1e-7
+# A user's formula may have loosely determined parameters, whose last digits settle slowly.
+_SEARCH_TOLERANCE = 1e-13
 
 
 def make_settings(model: Formula, options: FitOptions, origin: float | None) -> Settings:
@@ -52,6 +53,8 @@ def _settings(
         baseline,
         int(model.anchor if origin is None else Anchor.ZERO),
         origin or 0.0,
+        _SEARCH_TOLERANCE if model.searches else TOLERANCE,
+        model.searches,
     )
 
 
@@ -113,10 +116,8 @@ class CompiledProblem(Problem):
         found = solver.solve(settings, self.parameters.table, self._readings(self.data.y), True)
         series, q = found.first(), settings.parameters
         if series.status != SOLVED:
-            raise FitError(
-                f"The model {self.model.name} has no usable fit to these data: the search did not "
-                "settle. Check any fixed values and bounds, or try another model."
-            )
+            known = np.where(self.free, self.parameters.start, self.parameters.fixed)
+            raise self.model.failure(self.data.t, known)
         self.shift = series.shift
         return Solution(
             found.theta[0] + self.shift * self.parameters.is_time,
