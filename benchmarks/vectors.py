@@ -17,7 +17,7 @@ def main():
 
     kernels = {name: find_model(name).kernel for name in ("logistic", "gompertz", "richards")}
     for name, kernel in (kernels | {"normal equations": descend}).items():
-        assert kernel.address
+        kernel.compile()
         row(
             f"vector width, {name}",
             f"{widest(kernel.compiled.inspect_llvm())} floats",

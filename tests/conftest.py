@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +8,9 @@ import pytest
 from verhulst.cli.app import main
 
 matplotlib.use("Agg")
+# Or which tests ran compiled would depend on their order. tests/engine/jit covers the other ways,
+# and VERHULST_COMPILE=never runs any test in Python.
+os.environ.setdefault("VERHULST_COMPILE", "always")
 ROOT = Path(__file__).parent.parent
 
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from verhulst.engine import vector_math
+from verhulst.engine.jit.native import translate
 
 RANDOM = np.random.default_rng(0)
 
@@ -43,7 +44,7 @@ def over(function, x):
 )
 def test_agrees_with_numpy_to_three_ulp_and_at_the_extremes(name, reference, x, ends):
     x = np.concatenate([ends, x, ends])  # both in the vector loop and in its scalar tail
-    found = over(getattr(vector_math, name), x)
+    found = over(translate(getattr(vector_math, name)), x)
     with np.errstate(all="ignore"):
         expected = reference(x)
     finite = np.isfinite(expected)

@@ -5,17 +5,17 @@ so the same damped step serves least squares and maximum likelihood."""
 
 from collections.abc import Callable
 
-import numba
 import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import REORDERED, helper, merged, summing
-from verhulst.engine.jit.kernels import VECTOR, Convention, Kernel, call_curve
+from verhulst.engine.jit.kernels import CURVE, VECTOR, Convention, Kernel
 from verhulst.engine.vector_math import log
 from verhulst.engine.workspace import UNROLLED, Workspace, padded
 
-_DEVIANCE = Convention(numba.float64(*[VECTOR] * 6, numba.float64, numba.float64))
-_call_deviance = _DEVIANCE.call
+_DEVIANCE = Convention(float, *[VECTOR] * 6, float, float)
+call_deviance = _DEVIANCE.caller(each=3e-6)
+_call_curve = CURVE.caller(1e-4, 5e-6)  # each stands for a whole step of the search
 
 
 def deviance_kernel(
@@ -42,9 +42,9 @@ def evaluate(work: Workspace, p: Floats) -> float:
     """The deviance at p. Leaves `model`, `score`, `curvature` and `variance` as they are there."""
     settings, series, model = work.settings, work.series, work.model
     m, own = padded(series.n), settings.parameters - settings.baseline
-    call_curve(settings.curve, work.x[:m], p, model)
+    _call_curve(settings.curve, work.x[:m], p, model)
     if settings.increments:
-        call_curve(settings.curve, work.x_before[:m], p, work.model_before)
+        _call_curve(settings.curve, work.x_before[:m], p, work.model_before)
         for j in range(own + 1):
             now, before = model[j], work.model_before[j]
             for i in range(m):
@@ -58,7 +58,7 @@ def evaluate(work: Workspace, p: Floats) -> float:
     if not settings.deviance:
         return _sum_of_squares(target, mean, work.weight, work.score)
     least = settings.noise.least_mean * series.peak
-    deviance: float = _call_deviance(
+    deviance: float = call_deviance(
         settings.deviance, target, mean, work.weight, work.score, work.curvature, work.variance,
         least, series.negbin_size,
     )  # fmt: skip

@@ -6,7 +6,7 @@ from typing import Any
 from verhulst.common.arrays import Floats, Integers
 from verhulst.engine.covariance import describe, dispersion_of
 from verhulst.engine.deviance import residuals, roughness
-from verhulst.engine.jit.compiler import helper, lean_entry, merged
+from verhulst.engine.jit.compiler import costing, helper, lean_entry, merged
 from verhulst.engine.jit.kernels import call_guess
 from verhulst.engine.loading import load_parameters, load_readings, measure
 from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
@@ -23,6 +23,12 @@ _ROUNDING = (
 _BETTER = 1e-9  # of a deviance: descents that end closer have found the same optimum
 
 
+def seconds_in_python(attempts: int, edges: Integers) -> float:
+    """For a few steps from each start."""
+    return (1 + attempts) * (5e-4 * (edges.size - 1) + 2e-5 * int(edges[-1]))
+
+
+@costing(lambda settings, *rest: seconds_in_python(settings.attempts, rest[4]))
 @lean_entry
 def solve_each(
     settings: Settings,

@@ -1,12 +1,14 @@
 """Iterating a map. Many orbits advance side by side, so that each step is a vector loop."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.compiler import costing, entry, helper
+from verhulst.engine.jit.entries import Entry
 from verhulst.engine.jit.kernels import Kernel, call_curve, curve_kernel
 from verhulst.engine.jit.user_step import UserStep
 from verhulst.engine.solver import plain
@@ -38,13 +40,20 @@ def iterate(
     """The states that N leads to. After `discard` steps, each row of `states` takes the states
     and each row of `derivatives` the derivatives there, a step a row. Either may be left out."""
     N = np.array(N, dtype=np.float64)
-    work = N.size * (discard + max(len(states), len(derivatives)))
-    if isinstance(step, UserStep) and not step.compiles_for(work):
-        return step.iterate(p, N, discard, states, derivatives)
-    _iterate(step.address, plain(p), N, discard, states, derivatives)
+    arguments = plain(p), N, discard, states, derivatives
+    if isinstance(step, UserStep):
+        if not step.compiles_for(_steps(*arguments)):
+            return step.iterate(*arguments)
+        cast(Entry, _iterate).compile_for(step.address, *arguments)
+    _iterate(step.address, *arguments)
     return N
 
 
+def _steps(p: Floats, N: Floats, discard: int, states: Floats, derivatives: Floats) -> int:
+    return N.size * (discard + max(len(states), len(derivatives)))
+
+
+@costing(lambda _, *arguments: 2e-6 * _steps(*arguments))
 @entry
 def _iterate(
     address: int, p: Floats, N: Floats, discard: int, states: Floats, derivatives: Floats

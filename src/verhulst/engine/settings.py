@@ -75,4 +75,4 @@ def _blank(kind: Any) -> Any:
     return kind(*map(_blank, fields.values())) if fields else kind()
 
 
-BLANK: Settings = _blank(Settings)  # stands for the type when the engine is compiled ahead of use
+BLANK: Settings = _blank(Settings)  # stands for the type

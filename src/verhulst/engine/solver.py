@@ -95,7 +95,7 @@ def values(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
 
 def jacobian(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:
     """The model's derivatives at x, a column for each parameter."""
-    return jacobians(kernel, x[None], parameters[None])[0].T
+    return np.asarray(jacobians(kernel, x[None], parameters[None])[0].T)
 
 
 def jacobians(kernel: Kernel, x: Floats, parameters: Floats) -> Floats:

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from verhulst.engine.jit.compiler import INTERPRETED, inlined
+from verhulst.engine.jit.compiler import in_place_of, inlined
+from verhulst.engine.jit.marks import marked
 
 _LOG2_E = 1 / math.log(2)
 # ln 2 in two parts. The first has few enough bits that a whole multiple of it is exact.
@@ -26,21 +25,13 @@ _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(2, 14))
 _LOG_SERIES = tuple(2 / power for power in range(3, 23, 2))
 
 
-def _reinterpreter(source: str, target: str) -> Callable[[Any], Any]:
+def _reinterpreter(source: type, target: type) -> Callable[[Any], Any]:
     """A function that reads the bits of one type as the other."""
-    if INTERPRETED:
-        return lambda x: np.asarray(x, source).view(target)[()]
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
-
-    signature = getattr(types, target)(getattr(types, source))
-    cast: Callable[[Any], Any] = intrinsic(lambda _, x: (signature, emit))
-    return cast
+    return marked(lambda x: np.array(x).view(target)[()], None, reinterprets=(target, source))
 
 
-_bits: Callable[[float], int] = _reinterpreter("float64", "int64")
-_float: Callable[[int], float] = _reinterpreter("int64", "float64")
+_bits: Callable[[float], int] = _reinterpreter(float, int)
+_float: Callable[[int], float] = _reinterpreter(int, float)
 
 
 @inlined
@@ -50,7 +41,7 @@ def clamp(x: float, low: float, high: float) -> float:
     return high if x > high else x
 
 
-@inlined
+@in_place_of(np.exp)
 def exp(x: float) -> float:
     """e^x, as 2^k e^f with |f| at most ln(2)/2."""
     x = clamp(x, _UNDERFLOWS, _OVERFLOWS)
@@ -70,7 +61,7 @@ def exp(x: float) -> float:
     return series * _float((half + 1023) << 52) * _float((power - half + 1023) << 52)
 
 
-@inlined
+@in_place_of(np.log)
 def log(x: float) -> float:
     """ln x, as k ln 2 + ln m with m within a factor √2 of 1."""
     tiny = x < SMALLEST_NORMAL
@@ -83,7 +74,7 @@ def log(x: float) -> float:
     return result if x > 0 else (-math.inf if x == 0 else math.nan)
 
 
-@inlined
+@in_place_of(np.log1p)
 def log1p_unit(x: float) -> float:
     """ln(1 + x) for x from 0 to 1, accurate however small x is."""
     upper = x > _ROOT_TWO_LESS_ONE

@@ -4,11 +4,10 @@ and the longest series, and the solver's parts pass it to each other."""
 import math
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import INTERPRETED, shared
+from verhulst.engine.jit.compiler import shared
 from verhulst.engine.jit.kernels import Convention
 from verhulst.engine.settings import BLANK, Settings
 
@@ -66,9 +65,7 @@ class SeriesState:
 
 
 def _record(fields: type) -> np.dtype[Any]:
-    # Python reads a record's fields as attributes only through np.record, which is slow to index.
-    layout = np.dtype(list(fields.__annotations__.items()), align=True)
-    return np.dtype((np.record, layout)) if INTERPRETED else layout
+    return np.dtype(list(fields.__annotations__.items()), align=True)
 
 
 PARAMETER = _record(ParameterState)
@@ -134,5 +131,5 @@ def padded(n: int) -> int:
 # A stage is f(workspace), a part of the solver that is compiled only if a fit needs it.
 _MEMORY = allocate(0, 0, False)
 _EXAMPLE = Workspace(BLANK, UNSOLVED[0], _MEMORY[0], *carve(*_MEMORY[1:]))
-_STAGE = Convention(numba.float64(numba.typeof(_EXAMPLE)))
+_STAGE = Convention(float, _EXAMPLE)
 stage, call_stage = _STAGE.kernel, _STAGE.call

@@ -74,8 +74,9 @@ def add_one(x):
 def compile_again():
     """Whether a new dispatcher, as in a later run, found the function in the cache."""
     function = entry(add_one)
+    function.name = "verhulst.tests:add_one"  # only the package's own functions are kept
     assert function(1.0) == 2
-    return bool(function.stats.cache_hits)
+    return bool(function.compiled.stats.cache_hits)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Under NUMBA_DISABLE_JIT=1 the same source runs in Python. As a script, this prints answers."""
+"""The same source runs in Python and compiled. As a script, this prints answers."""
 
 import json
 import os
@@ -41,7 +41,7 @@ def answers():
 
 @pytest.mark.slow
 def test_results_are_the_same_without_the_compiler(tmp_path):
-    settings = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    settings = {"VERHULST_COMPILE": "never", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-W", "error::RuntimeWarning", __file__]
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

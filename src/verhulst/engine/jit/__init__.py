@@ -1,1 +1,1 @@
-"""Compiling with Numba, and keeping the result between runs."""
+"""Running the numerics in Python or compiled by Numba, and keeping compiled code between runs."""

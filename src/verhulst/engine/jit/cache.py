@@ -7,18 +7,14 @@ billion times. So each function is kept here instead, as one file with a checksu
 import functools
 import hashlib
 import os
-import pickle
 import re
 import shutil
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
-from typing import Any
-
-import numba
-from numba.core import caching, compiler, serialize
 
 _PACKAGE = Path(__file__).parents[2]
 # Whatever is compiled, and whatever compiled code takes constants from.
@@ -35,37 +31,36 @@ _UNUSED = 30 * 86_400  # seconds, after which another install's cache is taken t
 _OURS = re.compile(r"compiled-[0-9a-f-]{16,}")
 
 
-class FunctionCache(caching.NullCache):  # type: ignore[misc]
-    """What Numba asks for a function before it compiles one, and gives the result to after."""
+def holds(name: str) -> bool:
+    """Whether any code is kept under this name. Asking does not import Numba."""
+    place = folder()
+    return place is not None and any(place.glob(_half(name) + "*"))
 
-    def __init__(self, name: str) -> None:
-        self._name = name
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
-            stored = self._path(signature, context.codegen()).read_bytes()
-            checksum, body = stored[:_DIGITS], stored[_DIGITS:]
-            if checksum.decode() == _digest(body):
-                return compiler.CompileResult._rebuild(context, *pickle.loads(body))
-        return None
+def read(name: str, variant: str) -> bytes | None:
+    """What was written, unless it is missing or damaged."""
+    with suppress(OSError):
+        stored = _path(name, variant).read_bytes()
+        if stored[:_DIGITS] == _digest(stored[_DIGITS:]).encode():
+            return stored[_DIGITS:]
+    return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:  # their addresses last for one run
-            body = serialize.dumps(result._reduce())
-            with suppress(OSError):  # a full disk costs only the next run's time
-                _write(self._path(signature, result.codegen), _digest(body).encode() + body)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        if (place := folder()) is None:
-            raise FileNotFoundError("No folder can keep compiled code.")
-        return place / _digest(f"{self._name} {signature} {codegen.magic_tuple()}".encode())
+def write(name: str, variant: str, body: bytes) -> None:
+    with suppress(OSError):  # a full disk costs only the next run's time
+        _write(_path(name, variant), _digest(body).encode() + body)
+
+
+def _path(name: str, variant: str) -> Path:
+    if (place := folder()) is None:
+        raise FileNotFoundError("No folder can keep compiled code.")
+    return place / (_half(name) + _half(variant))
 
 
 @functools.cache
 def folder() -> Path | None:
     """The first place that can be written, or None, in which case every run compiles."""
-    install = f"compiled-{_digest(f'{_PACKAGE} {sys.version} {numba.__version__}'.encode())[:8]}-"
+    install = "compiled-" + _half(f"{_PACKAGE} {sys.version} {metadata.version('numba')}") + "-"
     sources = sorted(path for pattern in SOURCES for path in _PACKAGE.glob(pattern))
     name = install + _digest(b"".join(path.read_bytes() for path in sources))
     for base in _candidates():
@@ -74,12 +69,6 @@ def folder() -> Path | None:
             _remove_old(place, install)
             return place
     return None
-
-
-def is_empty() -> bool:
-    """Whether nothing has been compiled for this install yet."""
-    place = folder()
-    return place is None or not any(place.glob("*"))
 
 
 def _candidates() -> Iterator[Path]:
@@ -129,3 +118,7 @@ def _scratch_file(place: Path) -> Path:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:_DIGITS]
+
+
+def _half(text: str) -> str:
+    return _digest(text.encode())[: _DIGITS // 2]

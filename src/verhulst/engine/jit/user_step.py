@@ -2,22 +2,18 @@
 
 import functools
 import math
-import threading
 import warnings
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import INTERPRETED
-from verhulst.engine.jit.kernels import MATRIX, VECTOR
+from verhulst.engine.jit import ledger
+from verhulst.engine.jit.kernels import Kernel, curve_kernel
 
 _WORTH_COMPILING = 20_000  # steps; fewer are over before the compiler would be
 _NUDGE, _LEAST_NUDGE = 6e-6, 1e-150  # of a central difference
-_LOCK = threading.Lock()
 
 
 class UserStep:
@@ -32,9 +28,9 @@ class UserStep:
 
     def compiles_for(self, work: int) -> bool:
         """Whether to do this many more steps in compiled code."""
-        with _LOCK:
+        with ledger.LOCK:
             self._work += work
-            worth = self._work > _WORTH_COMPILING and not INTERPRETED
+            worth = self._work > _WORTH_COMPILING and ledger.mode() != "never"
             return worth and self._compiled is not None
 
     @property
@@ -82,7 +78,10 @@ class UserStep:
             return None
 
 
-def _compile(function: Callable[..., Any], count: int) -> Any:
+def _compile(function: Callable[..., Any], count: int) -> Kernel:
+    import numba
+    from numba.np.unsafe.ndarray import to_fixed_tuple
+
     f = numba.njit(error_model="numpy")(getattr(function, "py_func", function))
 
     def step(N: Floats, slope: Floats, p: Floats) -> None:
@@ -95,4 +94,6 @@ def _compile(function: Callable[..., Any], count: int) -> Any:
                 central = (above - f(now - nudge, *own)) / (2 * nudge)
                 slope[i] = (above - N[i]) / nudge if math.isnan(central) else central
 
-    return numba.cfunc(numba.void(VECTOR, VECTOR, MATRIX), error_model="numpy")(step)
+    kernel = curve_kernel(step, "a user's step", _nrt=True, fastmath=False)
+    kernel.compile()
+    return kernel

@@ -1,5 +1,6 @@
 """A piece of a batch, from readings to rows of results. It can be sent to another process."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -7,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Integers
 from verhulst.common.clock import NUMBERS, Clock
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.engine import solver
+from verhulst.engine.jit import ledger
+from verhulst.engine.multistart import seconds_in_python
 from verhulst.engine.settings import BAD_VALUES, SOLVED
 from verhulst.engine.solver import EMPTY_BATCH, Batch
 from verhulst.fitting.backends.compiled import derive_rows, make_settings
@@ -63,14 +66,17 @@ class Plan:
             derived.append(UPPER_ASYMPTOTE.name)
         return [*estimates, *derived, *size, "rss", "r2", "status"]
 
-    def check(self) -> None:
-        """Raise for an option that is wrong for every series, and compile before threads start."""
+    def check(self, edges: Integers | None = None) -> None:
+        """Raise for an option that is wrong for every series. Compile if that will pay for series
+        with these edges; a batch of unknown size is taken to be large."""
         if repeated := [
             name for name in self.reported if [*self.columns, "series"].count(name) > 1
         ]:
             raise InputError(f"The table has its own column {repeated[0]}. Rename that parameter.")
         if isinstance(self.model, Curve):
-            self.solve(EMPTY_BATCH)
+            seconds = math.inf if edges is None else seconds_in_python(self.model.attempts, edges)
+            with ledger.expecting(seconds):
+                self.solve(EMPTY_BATCH)
         else:
             steps = np.arange(1.0, 9.0)  # any sound series will do
             make_problem(self._times(steps), steps, self.model, self.options)
