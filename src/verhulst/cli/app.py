@@ -13,6 +13,7 @@ from verhulst.cli import bifurcation, compare, console, fit, models, read, simul
 from verhulst.cli.flags import with_flags
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.version import __version__
+from verhulst.engine.jit.state import State
 
 _CLOSED_PIPE = 141  # as a shell reports a program that SIGPIPE has ended
 
@@ -84,6 +85,7 @@ def start() -> None:
     # Importing the numeric libraries makes objects by the million, none of them garbage. Looking
     # through them again and again, and once more at exit, is a fifth of a short run.
     gc.set_threshold(500_000)
+    State.one_job = True
     try:
         main()
     finally:

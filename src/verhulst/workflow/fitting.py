@@ -14,13 +14,10 @@ from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.diagnostics.trend import SHAPE
-from verhulst.engine.jit.first_run import compile_first
 from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
 from verhulst.fitting.options import FitOptions
 from verhulst.models.catalogue import find_model
-from verhulst.models.curve import Formula
 from verhulst.plates.plate import grouped, run_plate
 from verhulst.reading.tidy.concatenate import concatenate
 from verhulst.reading.tidy.selection import select_series
@@ -60,9 +57,6 @@ class Study:
                 "Leave out {fit_only} and {method}.",
             )
         request = self.request
-        if model.kind == "curve":
-            curves = [each for each in (model, find_model(SHAPE)) if isinstance(each, Formula)]
-            compile_first(kernel for each in curves for kernel in (each.kernel, each.guess))
         if self.question.method == "linearized":
             return self._linearized(request)
         if self.batch.fit_only:

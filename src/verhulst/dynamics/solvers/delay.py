@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.compiler import costing, entry, helper
 
 # The start's kink comes back after each delay, one derivative smoother. After this many it is
 # below the method's order.
@@ -59,6 +59,12 @@ def _attempt(past: Floats, oldest: int, i: int, end: float, lag: float) -> float
     return error if error < np.inf and abs(new) < np.inf else np.inf
 
 
+def _seconds(s: Floats, tolerance: float, budget: int) -> float:
+    """In Python. The method is of the fourth order."""
+    return float(2e-5 * (min(s.max(initial=0) / tolerance**0.25, budget) + s.size))
+
+
+@costing(lambda lag, first, s, tolerance, budget, out: _seconds(s, tolerance, budget))
 @entry
 def solve_delayed(
     lag: float, first: float, s: Floats, tolerance: float, budget: int, out: Floats

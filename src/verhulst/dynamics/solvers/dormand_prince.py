@@ -3,7 +3,7 @@
 import numpy as np
 
 from verhulst.common.arrays import HUGE, TINY, Floats
-from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.compiler import costing, entry, helper
 from verhulst.engine.jit.kernels import call_curve
 
 _STAGES = np.array(
@@ -56,6 +56,7 @@ def _advance(address: int, p: Floats, x: Floats, h: float, k: Floats, new: Float
             x[row, i], k[row, 0, 0, i] = new[i], k[row, 6, 0, i]
 
 
+@costing(lambda address, p, s, *_: 6e-5 * len(p) * s.size)  # a step for each time, at least
 @entry
 def solve_in_step(
     address: int, p: Floats, s: Floats, tolerance: float, budget: int, out: Floats

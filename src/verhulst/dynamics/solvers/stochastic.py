@@ -16,7 +16,7 @@ from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.memory import require_memory
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.engine.jit.compiler import entry, helper
+from verhulst.engine.jit.compiler import costing, entry, helper
 from verhulst.engine.threads import in_threads
 from verhulst.engine.vector_math import exp
 from verhulst.models.flow import Flow
@@ -118,6 +118,7 @@ def _escape(before: float, after: float, limit: float, deviation: float) -> floa
     return -math.expm1(-margin / deviation**2) if deviation else 1.0
 
 
+@costing(lambda _, plan, K, N0, threshold, states, fallen: 3e-6 * plan.shape[1] * len(states))
 @entry
 def _walk(
     random: np.random.Generator,

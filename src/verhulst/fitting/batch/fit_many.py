@@ -88,7 +88,7 @@ def fit_all(
         t, columns = table_with_unknown_periods(t, columns)
     source = make_source(t, Y, columns)
     plan = Plan(found, options, source.clock)
-    plan.check()
+    plan.check(source.edges)
     table = np.empty((len(plan.columns), len(source.labels)))
     parts = source.parts(plan, thread_count(threads))
     if executor is not None:
