@@ -24,6 +24,8 @@ _HOMES = {
     "Analyses": "analysis.many",
     "analyze_plate": "plates.plate",
     "Plate": "plates.plate",
+    "fit_groups": "groups.fit",
+    "GroupFit": "groups.result",
     "sensitivity": "uncertainty.sensitivity",
     "sample": "uncertainty.sampling",
     "simulate": "dynamics.simulate",
@@ -62,6 +64,8 @@ if _TYPE_CHECKING:
     from verhulst.fitting.fit import fit as fit
     from verhulst.fitting.result import Fit as Fit
     from verhulst.forecasting.limit import Limit as Limit
+    from verhulst.groups.fit import fit_groups as fit_groups
+    from verhulst.groups.result import GroupFit as GroupFit
     from verhulst.models.flow import define_flow as define_flow
     from verhulst.plates.plate import Plate as Plate
     from verhulst.plates.plate import analyze_plate as analyze_plate

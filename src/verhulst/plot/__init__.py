@@ -11,17 +11,22 @@ from verhulst.plot.dynamics.phase import phase_line, phase_portrait
 from verhulst.plot.fits.map_fits import next_against_current
 from verhulst.plot.fits.results import fit, forecast, growth_rate, overview, phase_plane, residuals
 from verhulst.plot.fits.straight_lines import straight_line
+from verhulst.plot.groups.contrasts import contrasts
+from verhulst.plot.groups.curves import group_curves, mean_curves
 
 __all__ = [
     "bifurcation",
     "cobweb",
+    "contrasts",
     "delay_amplitude",
     "fan",
     "fit",
     "forecast",
+    "group_curves",
     "growth_rate",
     "harvest_fold",
     "heat_map",
+    "mean_curves",
     "next_against_current",
     "orbit",
     "overview",

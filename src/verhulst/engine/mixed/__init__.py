@@ -1,0 +1,1 @@
+"""The work of a mixed model that is done once for each individual."""

@@ -1,0 +1,1 @@
+"""Curves of several groups, fitted together: joint fits and mixed effects."""

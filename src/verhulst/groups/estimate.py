@@ -1,0 +1,133 @@
+"""Groups as fitted, as the package sees them. `GroupFit` is the user's view of this."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from verhulst.common.arrays import Floats, Integers
+from verhulst.diagnostics.finding import Finding
+from verhulst.fitting.problems.curve import CurveProblem
+from verhulst.groups import contrasts, hypotheses
+from verhulst.groups.covariance import Covariance
+from verhulst.groups.design import Design
+from verhulst.groups.effects import Effects
+from verhulst.groups.laplace import MixedModel
+from verhulst.groups.quantities import ByGroup, by_group
+from verhulst.groups.scoring import Optimum
+from verhulst.groups.starts import Starts
+from verhulst.uncertainty.confidence import student_quantile
+
+_STEP = 1e-5  # of a parameter's scale, for a central difference
+
+
+@dataclass(frozen=True, eq=False)
+class GroupEstimate:
+    """Times are numbers here, never dates."""
+
+    optimum: Optimum
+    starts: Starts
+    effects: Effects
+    pairs: Integers  # a row for each comparison: a group, and its control
+    level: float
+    asked: Mapping[str, Any]  # the keywords of `fit_groups` that are not a fit's options
+    about: Mapping[Any, Any]  # what the reader understood
+    notes: tuple[str, ...]  # on the blank
+    left_out: tuple[Finding, ...]
+
+    @property
+    def model(self) -> MixedModel:
+        return self.optimum.model
+
+    @property
+    def design(self) -> Design:
+        return self.model.design
+
+    @property
+    def problem(self) -> CurveProblem:
+        return self.design.problem
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        # Individuals stay the replicates even if none of their variances was kept.
+        clustered = bool(self.effects.random.any())
+        flat = self.starts.pooled.flat & (
+            self.design.by_group(self.starts.own.determined.astype(float)) < 1
+        )
+        return Covariance(self.model, self.optimum.point, clustered, flat)
+
+    @cached_property
+    def quantities(self) -> dict[str, ByGroup]:
+        return by_group(self.covariance)
+
+    @property
+    def parameters(self) -> list[str]:
+        """Those that the user knows the model by, and any that took their place in the fit."""
+        names = dict.fromkeys([*self.problem.reported, *self.problem.parameters.names])
+        return [name for name in names if name in self.quantities]
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        return hypotheses.tests(self.optimum, self.starts, self.covariance, self.quantities)
+
+    @cached_property
+    def contrasts(self) -> pd.DataFrame:
+        return contrasts.contrasts(self.design, self.quantities, self.pairs, self.level)
+
+    @cached_property
+    def typical(self) -> Floats:
+        """Each group's parameters."""
+        return self.model.to_theta(self.model.unpack(self.optimum.point.x)[0])
+
+    @cached_property
+    def individual(self) -> Floats:
+        return self.model.to_theta(self.optimum.point.phi)
+
+    @cached_property
+    def random_sd(self) -> dict[str, float]:
+        point, names = self.optimum.point, self.problem.parameters.names
+        deviations = np.sqrt(self.model.unpack(point.x)[1] * point.dispersion)
+        return {names[j]: float(deviations[j]) for j in np.flatnonzero(self.model.random)}
+
+    @cached_property
+    def sigma(self) -> float:
+        """By maximum likelihood with random effects, and otherwise as least squares gives it."""
+        if self.model.likelihood.counts:
+            return math.nan
+        mixed = self.model.random.any()
+        return math.sqrt(self.optimum.point.dispersion if mixed else self.covariance.dispersion)
+
+    @cached_property
+    def fitted(self) -> Floats:
+        """Each individual's own curve at its readings, in the order of the design's rows."""
+        return self.model.means(self.optimum.point.phi)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """About `fitted`, and scaled to equal variance."""
+        data, rows = self.problem.data, self.design.rows
+        found = self.model.likelihood.pearson_residuals(data.y[rows], self.fitted)
+        return np.asarray(found * data.weights[rows])
+
+    def band(self, t: Floats) -> tuple[Floats, Floats]:
+        """The ends of pointwise confidence intervals for each group's typical curve."""
+        model, q = self.model, self.model.logged.size
+        steps = np.diag(_STEP * model.scales * self.problem.free)
+        points = model.unpack(self.optimum.point.x)[0][:, None] + np.vstack([steps, -steps])
+        curves = self.problem.predict_many(model.to_theta(points).reshape(-1, q), t)
+        above, below = np.moveaxis(curves.reshape(-1, 2, q, t.size), 1, 0)
+        known = np.asarray(~self.covariance.undetermined.any(axis=1))
+        slopes = (above - below) / (2 * _STEP * model.scales[:, None]) * known[:, None, None]
+        centre, half = self.problem.predict_many(self.typical, t), np.empty((len(known), t.size))
+        for i in range(t.size):
+            covariance, df = self.covariance.of(slopes[..., i], between=False)
+            half[:, i] = student_quantile(self.level, df) * np.sqrt(np.abs(np.diag(covariance)))
+        half[~known] = math.nan
+        if not (self.model.likelihood.lowest >= 0 and (centre > 0).all()):
+            return centre - half, centre + half
+        with np.errstate(over="ignore"):
+            return centre / np.exp(half / centre), centre * np.exp(half / centre)

@@ -1,0 +1,118 @@
+"""What a user should be told about a fit to groups."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from verhulst.common import terms
+from verhulst.common.text import joined, listed
+from verhulst.diagnostics.finding import Finding, finding
+from verhulst.groups.estimate import GroupEstimate
+
+_SIGNIFICANT = 3.1  # standard errors, which chance exceeds once in a thousand
+_CORRELATED = 0.3  # a weaker correlation between neighbours changes an error by under 40%
+_UNEVEN = 0.3  # a correlation between the size of a residual and the level
+_OVERDISPERSED = 1.5  # times the Poisson variance
+_ROUNDING = 1e-10  # of the readings' norm: smaller residuals are those of exact data
+_FAR_BEYOND = 1.5  # times the highest reading, as for a plate's wells
+
+
+def findings(found: GroupEstimate) -> list[Finding]:
+    parts = _on_individuals(found), _on_groups(found), _on_residuals(found)
+    return [*found.left_out, *(each for part in parts for each in part)]
+
+
+def _on_individuals(found: GroupEstimate) -> Iterator[Finding]:
+    effects, kept = found.effects, found.random_sd
+    if not found.covariance.clustered:
+        if found.design.is_replicated:
+            yield finding(
+                "pooled",
+                "The observations were pooled, as if those of one individual were independent. If "
+                "individuals differ, the p values and the intervals are far too small.",
+                "To allow for that, give {random:auto}.",
+            )
+        return
+    names = np.array(found.problem.parameters.names)[effects.random]
+    if effects.automatic:
+        dropped = [name for name in names if name not in kept]
+        told = (
+            f"The data show that individuals vary in {_named(kept)}"
+            + f", but not that they do in {_named(dropped)}" * bool(dropped)
+            if kept
+            else "The data do not show that individuals vary in any parameter"
+        )
+        yield Finding("random_effects", f"{told}. Each individual counts as one replicate.")
+    if zero := [name for name, deviation in kept.items() if not deviation]:
+        yield Finding(
+            "zero_variance",
+            f"The variance of {_named(zero)} between individuals is estimated at zero: they differ "
+            "no more than their noise explains. The tests and intervals still hold.",
+        )
+
+
+def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
+    design, covariance = found.design, found.covariance
+    groups, names = np.array(design.texts, object), np.array(found.problem.parameters.names)
+    if covariance.flat.any():
+        yield Finding(
+            "no_growth",
+            f"The readings of {listed(groups[covariance.flat])} change no more than their noise, "
+            "so there is no curve to compare.",
+        )
+    lost = covariance.undetermined & ~covariance.flat[:, None]
+    if lost.any():
+        yield finding(
+            "undetermined",
+            f"The data do not determine {_named(names[lost.any(axis=0)])} in "
+            f"{listed(groups[lost.any(axis=1)])}, so those comparisons are left out.",
+            "A simpler {model} may do, or {shared} for a parameter that is the same in all groups.",
+        )
+    limit = found.quantities.get(found.problem.model.limit or "")
+    if limit and not found.problem.options.increments:
+        highest = np.maximum.reduceat(np.abs(found.fitted), design.group_edges[:-1])
+        if (far := limit.known & (np.abs(limit.values) > _FAR_BEYOND * highest)).any():
+            yield Finding(
+                "extrapolation",
+                f"The limit of {listed(groups[far])} lies far beyond the data, so it rests on the "
+                "shape of the curve.",
+            )
+    alone = np.delete(groups, found.pairs.ravel())
+    if alone.size and design.by:
+        yield Finding("no_control", f"No control has the same other labels as {listed(alone)}.")
+
+
+def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
+    design, likelihood, residuals = found.design, found.model.likelihood, found.residuals
+    n, squares, clustered = residuals.size, residuals @ residuals, found.covariance.clustered
+    if not squares > _ROUNDING * design.norm:
+        return
+    neighbours = np.diff(found.problem.data.t[design.rows]) > 0
+    neighbours[design.edges[1:-1] - 1] = False
+    correlation = (residuals[1:] * residuals[:-1]) @ neighbours / squares
+    if correlation > max(_CORRELATED, _SIGNIFICANT / math.sqrt(n)):
+        effect = (
+            "The tests allow for that, but the parameters describe only the nearest such curve."
+            if clustered
+            else "The tests take them for independent, so the p values are too small."
+        )
+        yield Finding(
+            "correlated_errors",
+            f"Each residual resembles the last (correlation {correlation:.2f}), as when the curve "
+            f"is not quite the right one. {effect}",
+        )
+    if not likelihood.noise_parameters:
+        ratio = squares / found.covariance.df_resid
+        if ratio > max(_OVERDISPERSED, 1 + _SIGNIFICANT * math.sqrt(2 / n)):
+            seen = f"The counts vary {ratio:.1f} times as much as Poisson counts would."
+            yield finding("overdispersed", seen, "Give {errors:negbin}.")
+    elif likelihood.lowest < 0 and (found.problem.data.y > 0).all() and np.ptp(found.fitted):
+        trend = np.corrcoef(np.abs(residuals), found.fitted)[0, 1]
+        if trend > max(_UNEVEN, _SIGNIFICANT / math.sqrt(n)):
+            seen = "The noise grows with the level, but was taken to be even."
+            yield finding("uneven_noise", seen, "Try {errors:lognormal}.")
+
+
+def _named(names: Iterable[str]) -> str:
+    return joined(terms.quantity(str(name)) for name in names)

@@ -1,0 +1,1 @@
+"""Groups, as a reader wants them."""

@@ -1,0 +1,176 @@
+"""How a fit to groups was reached, in the words that a journal expects."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from verhulst.common import terms
+from verhulst.common.text import counted, joined
+from verhulst.common.version import __version__
+from verhulst.fitting.options import FitOptions
+from verhulst.groups.estimate import GroupEstimate
+from verhulst.groups.hypotheses import HOTELLING, SIMES
+from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
+from verhulst.reporting.methods import Origin
+from verhulst.reporting.verdict import percent
+
+_REFERENCES = {
+    "Pinheiro and Bates 1995": (
+        "Pinheiro, J. C. and Bates, D. M. (1995). Approximations to the log-likelihood function in "
+        "the nonlinear mixed-effects model. Journal of Computational and Graphical Statistics 4, "
+        "12–35."
+    ),
+    "Self and Liang 1987": (
+        "Self, S. G. and Liang, K.-Y. (1987). Asymptotic properties of maximum likelihood "
+        "estimators and likelihood ratio tests under nonstandard conditions. Journal of the "
+        "American Statistical Association 82, 605–610."
+    ),
+    "Bell and McCaffrey 2002": (
+        "Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear "
+        "regression with multi-stage samples. Survey Methodology 28, 169–181."
+    ),
+    "Pan 2001": (
+        "Pan, W. (2001). On the robust variance estimator in generalised estimating equations. "
+        "Biometrika 88, 901–906."
+    ),
+    "McKeon 1974": (
+        "McKeon, J. J. (1974). F approximations to the distribution of Hotelling's T0². "
+        "Biometrika 61, 381–383."
+    ),
+    "Simes 1986": (
+        "Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance. "
+        "Biometrika 73, 751–754."
+    ),
+    "Dunnett 1955": (
+        "Dunnett, C. W. (1955). A multiple comparison procedure for comparing several treatments "
+        "with a control. Journal of the American Statistical Association 50, 1096–1121."
+    ),
+}
+_ERRORS = {"poisson": "Poisson", "negbin": "negative binomial"}
+_USUAL = {"shared": (), "random": "auto"}  # of the keywords whose default is not None
+
+
+def method_blocks(found: GroupEstimate, origin: Origin) -> Iterator[Block]:
+    text = " ".join([*_on_model(found), *_on_individuals(found), *_on_tests(found)])
+    cited = [full for short, full in _REFERENCES.items() if short in text]
+    cited = sorted(filter(None, [found.problem.model.source, *cited]))
+    yield from (Heading("Methods"), Paragraph(text))
+    yield from (Heading("References"), Points([("", each) for each in cited])) if cited else ()
+    yield from (Heading("Reproducing this report"), Code(origin.command or _call(found)))
+    data = found.problem.data
+    digest = hashlib.sha256(np.concatenate([data.t, data.y]).astype("<f8").tobytes()).hexdigest()
+    for name, checksum in origin.checksums or (("the times and values", digest),):
+        yield from (Paragraph(f"SHA-256 of {name}:"), Code(checksum))
+
+
+def _on_model(found: GroupEstimate) -> Iterator[str]:
+    problem, design, options = found.problem, found.design, found.problem.options
+    yield from (note for note in found.notes if not note.startswith("If "))  # advice
+    yield from (each.message for each in found.left_out)
+    whose = f" of {counted(len(design.series), 'individual')}" * design.is_replicated
+    where = f" in {counted(design.group_count, 'group')}, defined by {joined(map(str, design.by))},"
+    kind, errors = "amount" if options.increments else "observation", problem.likelihood.name
+    how = (
+        f"as a nonlinear mixed-effects model with {_ERRORS.get(errors, errors)} errors, by maximum "
+        "likelihood under the Laplace approximation (Pinheiro and Bates 1995)"
+        if found.covariance.clustered
+        else f"jointly by {problem.likelihood.criterion}"
+    )
+    yield (
+        f"The {terms.model(problem.model.name)} model"
+        f"{', with a constant baseline,' * options.baseline} was fitted to "
+        f"{counted(design.readings, kind)}{whose}{where * bool(design.by)} {how}, in Verhulst "
+        f"{__version__}."
+    )
+    names, shared = np.array(problem.parameters.names), found.model.shared
+    if design.by and not shared.all():
+        common = _named(names[shared & problem.free])
+        yield (
+            f"Each group had its own {_named(names[~shared])}"
+            + f", and all had the same {common}" * bool(common)
+            + "."
+        )
+    if problem.data.inverse_sigma.size:
+        yield "Each observation was weighted by the inverse of its given variance."
+    if options.fixed:
+        held = (f"{terms.quantity(name)} = {value}" for name, value in options.fixed.items())
+        yield f"Held fixed: {', '.join(held)}."
+    if options.bounds:
+        ends = (f"{terms.quantity(n)} from {a} to {b}" for n, (a, b) in options.bounds.items())
+        yield f"Bounded: {', '.join(ends)}."
+
+
+def _on_individuals(found: GroupEstimate) -> Iterator[str]:
+    if not found.covariance.clustered:
+        yield "Errors were taken to be independent, with the same variance function in every group."
+        return
+    names, model = np.array(found.problem.parameters.names), found.model
+    kinds = (("lognormal", model.logged), ("normal", ~model.logged))
+    effects = [
+        f"{_named(names[model.random & chosen])} ({kind})"
+        for kind, chosen in kinds
+        if (model.random & chosen).any()
+    ]
+    if found.effects.automatic:
+        yield (
+            "Random effects were chosen by backward elimination from one for every parameter, by "
+            "likelihood ratio tests at 5% that allow for the boundary (Self and Liang 1987)"
+            + ("." if effects else "; none was kept.")
+        )
+    if effects:
+        yield (
+            f"Individuals had independent random effects on {joined(effects)}, with the same "
+            "variances in every group."
+        )
+    yield (
+        "The individual was the unit of replication: standard errors are cluster-robust by "
+        "individual, pooled over the groups (as in Pan 2001) and corrected for leverage, with "
+        "Satterthwaite degrees of freedom (as in Bell and McCaffrey 2002)."
+    )
+
+
+def _on_tests(found: GroupEstimate) -> Iterator[str]:
+    methods = set(found.tests["method"])
+    if methods and found.covariance.clustered:
+        whole = {
+            HOTELLING: ", and the whole curves by the Hotelling–Lawley trace (McKeon 1974)",
+            SIMES: ", and the whole curves by combining those tests (Simes 1986)",
+        }
+        yield (
+            "Each parameter was compared between groups by a Wald F test, with the others left "
+            f"free{''.join(text for method, text in whole.items() if method in methods)}."
+        )
+    elif methods:
+        test = "likelihood ratio" if found.model.likelihood.counts else "extra-sum-of-squares F"
+        yield (
+            f"Each parameter, and the whole curves, were compared between groups by {test} tests "
+            "against the fit in which they were shared."
+        )
+    adjusted = (
+        " For each quantity, the intervals and p values of the contrasts with the control were "
+        f"adjusted for {len(found.pairs)} comparisons (Dunnett 1955)."
+    )
+    yield (
+        f"The {percent(found.level)} confidence intervals are Wald intervals, by the delta method "
+        "for derived quantities, and on the logarithmic scale for ratios and positive quantities."
+        + adjusted
+        * (len(found.pairs) > 1 and bool(methods))
+    )
+
+
+def _named(names: Iterable[str]) -> str:
+    return joined(terms.quantity(str(name)) for name in names)
+
+
+def _call(found: GroupEstimate) -> str:
+    """The Python call that gives this result."""
+    options, usual = found.problem.options, FitOptions()
+    keywords = {name: value for name, value in found.asked.items() if value != _USUAL.get(name)}
+    for each in fields(options):
+        if repr(value := getattr(options, each.name)) != repr(getattr(usual, each.name)):
+            keywords[each.name] = value
+    words = [f"{name}={value!r}" for name, value in (keywords | {"level": found.level}).items()]
+    words += [f"{name}={name}" for name in found.problem.data.as_given()[2].given]
+    return f"vh.fit_groups(table, {found.problem.model.name!r}, {', '.join(words)})"

@@ -1,0 +1,106 @@
+"""The tables of a fit to groups."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from verhulst.common import numbers
+from verhulst.groups.estimate import GroupEstimate
+from verhulst.groups.hypotheses import EXTRA_SQUARES, LIKELIHOOD_RATIO, SIMES, WALD, WHOLE_CURVE
+from verhulst.reporting.batches.plates import with_interval
+from verhulst.reporting.document import Numeric, Table, quantity_cell
+from verhulst.reporting.groups.sentence import p_text
+from verhulst.reporting.verdict import percent
+from verhulst.reporting.voice import Voice
+
+_METHODS = {
+    EXTRA_SQUARES: "F tests of the extra sum of squares",
+    LIKELIHOOD_RATIO: "Likelihood ratio tests",
+    WALD: "Wald F tests with the individuals as the replicates",
+}
+
+
+def groups_table(
+    found: GroupEstimate, names: Collection[str], voice: Voice, counts: bool = True
+) -> Table:
+    """A row for each group, and a column for each of these quantities."""
+    design = found.design
+    sizes = {"individuals": design.sizes} if design.is_replicated else {}
+    sizes = sizes | {"observations": np.diff(design.group_edges)} if counts else {}
+    rows = [
+        [
+            text,
+            *(Numeric(f"{each[place]:,}") for each in sizes.values()),
+            *(_estimate(found, name, place) for name in names),
+        ]
+        for place, text in enumerate(design.texts)
+    ]
+    header = ["group", *sizes, *map(quantity_cell, names)]
+    whose = "each group's typical individual" if found.random_sd else "each group"
+    note = f"Estimates ± standard errors, for {whose}."
+    note += f" Rates are per {voice.time_unit}." * bool(voice.time_unit)
+    return Table(header, rows, f"The fitted curve of {whose}.", note)
+
+
+def _estimate(found: GroupEstimate, name: str, place: int) -> Numeric:
+    quantity = found.quantities[name]
+    value, error = float(quantity.values[place]), float(quantity.stderr[place])
+    if math.isnan(value) or error == math.inf:
+        return Numeric(numbers.MISSING if math.isnan(value) else "undetermined")
+    shown = found.problem.for_user(name, value)
+    if isinstance(shown, float):
+        return Numeric(numbers.with_error(value, error))
+    date = numbers.moment(shown, error, found.problem.data.clock.unit)
+    return Numeric(f"{date} ± {numbers.number(error, 2)}")
+
+
+def tests_table(found: GroupEstimate) -> Table:
+    rows, methods = [], found.tests["method"].tolist()
+    for test in found.tests.to_dict("records"):
+        finite = f", {numbers.number(test['df_resid'], 3)}" * math.isfinite(test["df_resid"])
+        figures = [numbers.number(test["statistic"], 3), f"{test['df']}{finite}"]
+        if test["method"] == SIMES or math.isnan(test["p"]):
+            figures = [numbers.MISSING] * 2
+        name = test["parameter"]
+        cell = "whole curve" if name == WHOLE_CURVE else quantity_cell(name)
+        rows.append([cell, *map(Numeric, [*figures, p_text(test["p"])])])
+    note = f"{_METHODS[methods[0]]}, of each parameter with the others left free."
+    note += " The whole curve's p combines theirs by Simes's method." * (SIMES in methods)
+    statistic = "chi-squared" if LIKELIHOOD_RATIO in methods else "F"
+    header = ["parameter", statistic, "degrees of freedom", "p"]
+    return Table(header, rows, "Tests for a difference between the groups.", note)
+
+
+def contrasts_table(found: GroupEstimate, names: Collection[str]) -> Table:
+    frame, design = found.contrasts, found.design
+    texts, several = dict(zip(design.names, design.texts, strict=True)), len(found.pairs) > 1
+    roles = ["group", "control"][: 1 + (frame["control"].nunique() > 1)]
+    rows = []
+    for row in frame[frame["quantity"].isin(names)].to_dict("records"):
+        cells = [*(texts[row[role]] for role in roles), quantity_cell(row["quantity"])]
+        for kind in ("difference", "ratio"):
+            cells += with_interval(*(row[kind + end] for end in ("", "_low", "_high")))
+        rows.append([*cells, Numeric(p_text(row["p_adjusted"]))])
+    interval = f"{percent(found.level)} CI"
+    header = [*roles, "quantity", "difference", interval, "ratio", interval]
+    control = "its control" if len(roles) > 1 else texts[frame["control"].iloc[0]]
+    note = f"Each group against {control}. CI: confidence interval."
+    note += " Intervals and p allow for the several groups, by Dunnett's method." * several
+    caption = "Contrasts with the control."
+    return Table([*header, "adjusted " * several + "p"], rows, caption, note)
+
+
+def variation_table(found: GroupEstimate) -> Table:
+    logged = dict(zip(found.problem.parameters.names, found.model.logged, strict=True))
+    parts = [(quantity_cell(name), logged[name], sd) for name, sd in found.random_sd.items()]
+    if not found.model.likelihood.counts:
+        parts.append(("residual", found.model.likelihood.logarithmic, found.sigma))
+    rows = [
+        [name, "lognormal" if log else "normal", Numeric(numbers.number(deviation, 3))]
+        for name, log, deviation in parts
+    ]
+    note = "A lognormal one is of natural logarithms: 0.1 is about 10%."
+    caption = "Variation between individuals, and about an individual's own curve."
+    header = ["source", "distribution", "standard deviation"]
+    return Table(header, rows, caption, note * any(log for _, log, _ in parts))

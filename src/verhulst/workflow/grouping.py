@@ -1,0 +1,141 @@
+"""The other main job: whether groups of series differ."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from verhulst.common.errors import InputError
+from verhulst.common.text import listed
+from verhulst.groups.design import in_two_groups
+from verhulst.groups.fit import estimate_groups
+from verhulst.groups.result import GroupFit
+from verhulst.plates.conditions import condition_columns
+from verhulst.plates.controls import label_text
+from verhulst.reading.tidy.table import TidyTable
+from verhulst.reporting.document import Document
+from verhulst.reporting.groups import documents
+from verhulst.workflow.fitting import Study
+from verhulst.workflow.group_settings import Grouping
+from verhulst.workflow.outcomes import Outcome
+from verhulst.workflow.readings import tidy_readings
+
+
+@dataclass(frozen=True, eq=False)
+class Grouped(Outcome):
+    result: GroupFit
+
+    def document(self) -> Document:
+        return documents.summarise_groups(self.result, self.voice)
+
+    def json(self) -> str:
+        return documents.as_json(self.result, self.voice)
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return documents.sheets(self.result)
+
+    def draw(self, heat_map: str | None = None) -> Any:
+        from verhulst.plot.canvas import off_screen
+        from verhulst.plot.groups.contrasts import beside_curves
+
+        with off_screen():
+            return beside_curves(self.result)
+
+    def _reported(self) -> Any:
+        return self.result
+
+
+def compare_groups(study: Study, grouping: Grouping) -> Outcome:
+    """With no label named, a plate's groups are its conditions, and other data are one group."""
+    if study.modelling.state:
+        raise InputError(
+            "Groups are compared by a curve, which has no states.", "Leave out {state}."
+        )
+    study, by = _with_labels(study, grouping.group or [])
+    is_plate = study.whole.is_plate or bool(study.given.layout or grouping.blank)
+    table = _with_blanks(study) if is_plate else study.chosen
+    by = by or (_conditions(table) if is_plate else [])
+    if not by and (offered := offered_labels(study)):
+        if grouping.control:
+            remedy = "Say with {group} which label it is a value of."
+            raise InputError(f"The labels are {listed(offered)}.", remedy, group=offered)
+        study.listener.note(
+            f"All the series are fitted as one group. To compare groups, give "
+            f"{study.listener.spell('group')} and one of: {listed(offered)}."
+        )
+    frame, columns = tidy_readings(table, study.modelling)
+    frame.attrs["is_plate"] = is_plate
+    asked = {
+        "by": by or None,
+        "shared": _words(grouping.shared),
+        "random": _random(grouping.random),
+    }
+    asked |= {"control": grouping.control, "blank": grouping.blank}
+    request = study.request
+    found = estimate_groups(frame, request.model, request.options, columns, request.level, asked)
+    for line in found.notes:
+        study.listener.note(line)
+    return Grouped(study.tables, study.voice, GroupFit(found))
+
+
+def offered_labels(study: Study) -> dict[str, list[str]]:
+    """Each label that makes several groups, with its values; last, the series themselves."""
+    labels = _without_blanks(study.chosen)
+    columns = {str(name): column for name, column in labels.items()} | {"series": labels.index}
+    values = {n: list(filter(None, dict.fromkeys(map(label_text, c)))) for n, c in columns.items()}
+    return {name: each for name, each in values.items() if len(each) > 1}
+
+
+def _with_labels(study: Study, typed: list[str]) -> tuple[Study, list[str]]:
+    """The study read so that these columns are labels, and their names as the table has them."""
+
+    def names_in(table: TidyTable) -> list[str | None]:
+        known = [*map(str, table.labels.columns), "series"]
+        folded = {name.casefold(): name for name in known}
+        return [name if name in known else folded.get(name.casefold()) for name in typed]
+
+    lacking = [name for name, found in zip(typed, names_in(study.whole), strict=True) if not found]
+    if lacking and "-" not in study.sources:  # a column that changes within a series is no label
+        individual = list(study.given.by or ())
+        split = replace(study, given=replace(study.given, by=[*individual, *lacking]))
+        try:
+            labels = split.whole.labels
+        except InputError:  # there is no such column, which is said with the labels that there are
+            return study, typed
+        if individual and len(labels) > len(study.whole.labels):
+            names = labels.iloc[:, : len(individual)].astype(str).agg("/".join, axis=1)
+            if names.duplicated().any():
+                name = names[names.duplicated()].iloc[0]
+                raise in_two_groups(
+                    name, lacking[0], labels[names == name].iloc[:, len(individual)]
+                )
+        study = split
+    return study, [found or name for name, found in zip(typed, names_in(study.whole), strict=True)]
+
+
+def _with_blanks(study: Study) -> TidyTable:
+    """The wells that were asked for, and the blanks, which are needed even so."""
+    whole = study.whole
+    wanted = whole.rows["series"].isin([*study.chosen.names, *whole.blanks])
+    return whole if wanted.all() else whole.keeping(wanted)
+
+
+def _without_blanks(table: TidyTable) -> pd.DataFrame:
+    return table.labels[~table.labels.index.isin(table.blanks)]
+
+
+def _conditions(table: TidyTable) -> list[str]:
+    labels = _without_blanks(table)
+    return [name for name in condition_columns(labels, None) if labels[name].nunique(False) > 1]
+
+
+def _words(texts: list[str] | None) -> list[str]:
+    return [word.strip() for each in texts or () for word in each.split(",") if word.strip()]
+
+
+def _random(texts: list[str] | None) -> Any:
+    words = _words(texts)
+    if words in ([], ["auto"], ["none"]):
+        return () if words == ["none"] else "auto"
+    parts = (word.partition("=") for word in words)
+    return {name.strip(): kind.strip() or None for name, _, kind in parts}
