@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from verhulst.cli import bifurcation, compare, console, fit, models, read, simulate
+from verhulst.cli import bifurcation, compare, console, fit, groups, models, read, simulate
 from verhulst.cli.flags import with_flags
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.version import __version__
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (fit, read, compare, simulate, bifurcation, models):
+for _module in (fit, groups, read, compare, simulate, bifurcation, models):
     app.command(_module.__name__.rpartition(".")[2])(with_flags(_module.command))
 
 

@@ -26,6 +26,12 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def joined(items: Iterable[object]) -> str:
+    """The items as a sentence lists them: "a, b and c"."""
+    words = [str(item) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun: "1 row", "3 rows"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -215,7 +215,7 @@ def run_plate(
     frame = tidy_frame(tidy).dropna(subset=["t", "value"])
     source = Tidy(frame, None)
     refuse_infinite(source.y, "value")
-    raw = _raw_wells(source, frame.attrs, request.options)
+    raw = raw_wells(source, frame.attrs, request.options)
     blank = "none" if blank is None and request.options.baseline else blank
     backgrounds, blanks, notes = blanking(blank, raw)
     net = {name: well.less(backgrounds[name].offset) for name, well in raw.wells.items()}
@@ -234,7 +234,7 @@ def run_plate(
     return Plate(outcomes, *parts, tuple(notes), measures, frozenset(blanks), blank)
 
 
-def _raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> RawWells:
+def raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> RawWells:
     spans = zip(source.labels["series"], map(slice, source.edges, source.edges[1:]), strict=False)
     wells = {name: Well(source.t[span], source.y[span]) for name, span in spans}
     if not wells:

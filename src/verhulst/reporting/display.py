@@ -4,8 +4,10 @@ from typing import Any
 
 from verhulst.analysis.analysis import Analysis
 from verhulst.fitting.result import Fit
+from verhulst.groups.result import GroupFit
 from verhulst.reporting.batches.overview import summarise_many
 from verhulst.reporting.document import Document
+from verhulst.reporting.groups.documents import summarise_groups
 from verhulst.reporting.summary import summarise_analysis, summarise_fit
 from verhulst.reporting.voice import Voice
 from verhulst.reporting.writers import text
@@ -28,4 +30,6 @@ def _document(result: Any) -> Document:
         return summarise_fit(result, Voice())
     if isinstance(result, Analysis):
         return summarise_analysis(result, Voice())
+    if isinstance(result, GroupFit):
+        return summarise_groups(result, Voice())
     return summarise_many(result, _MOST_SERIES)

@@ -14,6 +14,7 @@ from verhulst.common.errors import InputError
 from verhulst.common.files import REPORT_SUFFIXES, PathLike, check_output
 from verhulst.fitting.result import Fit
 from verhulst.forecasting.limit import DETERMINED
+from verhulst.groups.result import GroupFit
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
 from verhulst.plot.batches.series_grid import SERIES_A_PAGE
@@ -21,6 +22,7 @@ from verhulst.reporting import estimates, tables
 from verhulst.reporting.batches import overview
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
+from verhulst.reporting.groups.documents import report_groups
 from verhulst.reporting.methods import Origin, method_blocks
 from verhulst.reporting.sections import single_blocks
 from verhulst.reporting.voice import Context, Voice
@@ -64,7 +66,7 @@ def report(
     """Write a report, with its figures, methods and references.
 
     Args:
-        result: A Fit, an Analysis, many analyses, a plate, or a table from `fit_many`.
+        result: A Fit, an Analysis, many analyses, a plate, a GroupFit, or a table from `fit_many`.
         path: Ends in .html for one page that needs nothing else, or in .md or .tex, whose figures
             go in a folder beside it.
         context: "population", "epidemic", "market" or "culture", for the wording.
@@ -97,11 +99,13 @@ def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
             overview.overview_title(result),
             [*_many_blocks(result, voice), *method_blocks(result, origin)],
         )
+    if isinstance(result, GroupFit):
+        return report_groups(result, voice, origin)
     if isinstance(result, pd.DataFrame) and {"series", "status", "r2"} <= set(result.columns):
         return overview.summarise_frame(result)
     raise InputError(
-        "report takes the result of fit, analyze, analyze_many, analyze_plate or fit_many, "
-        f"not {type(result).__name__}."
+        "report takes the result of fit, analyze, analyze_many, analyze_plate, fit_groups or "
+        f"fit_many, not {type(result).__name__}."
     )
 
 
@@ -115,6 +119,8 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
     yield from _pictures(result)
     if isinstance(result, Plate) and (conditions := condition_tables(result, every=True)):
         yield Heading("Conditions")
+        caption = "The mean of each condition's wells, less their blank, on a logarithmic axis."
+        yield Picture("mean-curves", partial(plot.mean_curves, result), caption, wide=True)
         caption = "Each well's steepest log-linear rate, with the mean and its interval."
         yield Picture("replicates", partial(plot.replicates, result), caption, wide=True)
         yield from conditions

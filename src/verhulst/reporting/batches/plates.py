@@ -33,11 +33,9 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
     for row in frame.to_dict("records"):
         cells = [row["condition"], Numeric(f"{row['n']} of {row['wells']}")]
         cells += [Numeric(row["undetermined"])] * bool(left_out)
-        cells += _with_interval(row["mean"], row["low"], row["high"])
+        cells += with_interval(row["mean"], row["low"], row["high"])
         if compared:
-            cells += _with_interval(
-                row["difference"], row["difference_low"], row["difference_high"]
-            )
+            cells += with_interval(row["difference"], row["difference_low"], row["difference_high"])
             cells.append(
                 Numeric("control")
                 if row["control"] == row["condition"]
@@ -74,7 +72,7 @@ def _about_gaps(frame: pd.DataFrame, quantity: str) -> Iterator[str]:
         yield "To pool wells, name fewer labels as the condition."
 
 
-def _with_interval(value: float, low: float, high: float) -> list[str]:
+def with_interval(value: float, low: float, high: float) -> list[str]:
     if math.isnan(low):
         return [cell(value, 3), Numeric(numbers.MISSING)]
     middle, *ends = (numbers.rounded_to(each, (high - low) / 2) for each in (value, low, high))
