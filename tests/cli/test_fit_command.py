@@ -141,7 +141,7 @@ def test_many_series_and_many_files(run):
     name = written(tidy({"a": noisy(0), "b": noisy(1), "few": np.where(T < 3, 1, np.nan)}))
     status, out, _ = run("fit", name, "--out", "out.csv", "--plot", "grid.pdf")
     assert status == 0
-    assert "3 series: 2 ok, 1 too_few_points. Limits: 2 determined." in out
+    assert "3 series: 2 fitted, 1 too few observations. Limits: 2 determined." in out
     assert pd.read_csv("out.csv")["K"][1] == pytest.approx(vh.fit(T, noisy(1)).params["K"])
     (found,) = results(run("fit", name, "--series", "b", "--to", 30, "--json"))
     assert found["params"]["K"] == pytest.approx(vh.fit(T[:30], noisy(1)[:30]).params["K"])
@@ -236,7 +236,7 @@ def test_a_failed_write_leaves_the_old_file(run, census, tmp_path, monkeypatch):
 def test_compare_and_models(run, census):
     found = results(run("compare", census, "--model", "gompertz,logistic", "--json"))
     assert [each["model"] for each in found] == ["logistic", "gompertz"]
-    assert "backtest error" in run("compare", census, "--model", "bass").out
+    assert "backtest RMSE" in run("compare", census, "--model", "bass").out
     assert all(name in run("models").out for name in ("baranyi", "seir", "hassell"))
     assert "K exp(-exp(-r (t - t_inflection)))" in run("models", "gompertz").out
 

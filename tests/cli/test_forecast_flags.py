@@ -35,12 +35,12 @@ def test_json_has_the_median_the_fit_and_the_time_to_a_level(census):
     [
         (["--time-to", 150], "The time to reach 150 has a median of 19"),
         (["--time-to", 50.2], "has already passed 50.2: it did so at about 1880"),
-        (["--time-to", 1], "already past 1 at its first reading, 1790"),
+        (["--time-to", 1], "already past 1 at its first observation, 1790"),
         (["--time-to", 600], "More likely than not, the series never reaches 600"),
         (["--time-to", 600, "--ceiling", 500], "never reaches 600, which is above the ceiling"),
         (["--ceiling", 500], "given a ceiling of 500"),
         (["--bound", "K=:500"], "given a ceiling of 500"),
-        (["--model", "grey", "--forecast", 1930], "prediction interval grey fit 1930"),
+        (["--model", "grey", "--forecast", 1930], "prediction interval GM(1,1) fit 1930"),
         (
             ["--to", 1910, "--unit", "%"],
             "in percent. If they cannot pass 100, say so with --ceiling 100",

@@ -43,7 +43,7 @@ def assert_the_top_is_printed(t, y, top):
     assert fit.derived["upper_asymptote"] == pytest.approx(
         top, abs=3 * fit.stderr["upper_asymptote"]
     )
-    assert re.search(r"upper_asymptote [\d.]+ ± ", words(fit))
+    assert re.search(r"upper asymptote [\d.]+ ± ", words(fit))
     assert "height above the baseline" in words(fit)
     assert "the limit" not in words(fit)
 

@@ -10,6 +10,7 @@ from known import BEETLES, CENSUS, HOSTILE, YEARS, T, noisy, tidy
 from markdown_it import MarkdownIt
 
 import verhulst as vh
+from verhulst.common import terms
 from verhulst.models.catalogue import all_models
 from verhulst.reporting.document import Document, Equation
 from verhulst.reporting.writers import latex
@@ -88,11 +89,13 @@ def test_the_pages_numbers_are_the_results(browser, tmp_path, width):
     }
     fit, intervals = analysis.fit, vh.intervals(analysis.fit)
     for name, value in (fit.params | fit.derived).items():
-        shown = [float(each) for each in re.findall(r"[\d.]+", " ".join(rows[name][:2]))]
+        shown = [
+            float(each) for each in re.findall(r"[\d.]+", " ".join(rows[terms.quantity(name)][:2]))
+        ]
         assert shown == pytest.approx(
             [value, fit.stderr[name], *intervals[name]], abs=0.05 * fit.stderr[name]
         )
-    assert rows["max_rate"][2] == "million per year"
+    assert rows["maximum growth rate"][2] == "million per year"
     ends = [
         float(each)
         for each in re.search(r"range (\d+) to (\d+)", page.inner_text(".lead")).groups()
@@ -169,7 +172,7 @@ def test_maps_flows_plates_and_batches_get_their_reports(examples, tmp_path):
             "Phase plane and equilibria",
         ),
         (vh.analyze_plate(readings, control="WT"), "adjusted p"),
-        (vh.fit_many(T, [noisy(0)]), "1 series: 1 ok"),
+        (vh.fit_many(T, [noisy(0)]), "1 series: 1 fitted"),
         (
             vh.fit(
                 pd.date_range("2020-01-01", periods=40), np.gradient(noisy(0, 0.1)), increments=True
@@ -184,6 +187,6 @@ def test_maps_flows_plates_and_batches_get_their_reports(examples, tmp_path):
 
 def test_bad_input(tmp_path):
     with pytest.raises(vh.InputError, match="must end in"):
-        vh.report(vh.fit(YEARS, CENSUS), tmp_path / "r.docx")
+        vh.report(vh.fit(YEARS, CENSUS), tmp_path / "r.doc")
     with pytest.raises(vh.InputError, match="not list"):
         vh.report([], tmp_path / "r.html")

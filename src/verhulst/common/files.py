@@ -10,7 +10,7 @@ from verhulst.common.errors import InputError
 
 PathLike = str | os.PathLike[str]
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-REPORT_SUFFIXES = (".html", ".md", ".tex")
+REPORT_SUFFIXES = (".html", ".docx", ".md", ".tex")
 TABLE_SUFFIXES = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 2**20 - 1  # under the header, in an xlsx file
 

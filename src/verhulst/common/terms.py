@@ -86,12 +86,14 @@ _LETTERS = (
 GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS.split())}
 _SYMBOL = re.compile(rf"([A-Za-z]|{'|'.join(GREEK)})(?:_?(\d+)|_([A-Za-z0-9]+)|(?<=K)(s|m))?")
 _EFFECTIVE_DOSE = re.compile(r"ec\d+(\.\d+)?")
+_FORMULA = re.compile(r"[*/^(+]")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def model(name: str) -> str:
-    """Such as "Gompertz", to stand before "model" or "fit". A user's own keeps its name."""
-    return _MODELS.get(name, name)
+def model(name: str, in_full: bool = False) -> str:
+    """Such as "Gompertz", to stand before "model" or "fit". A user's function keeps its name, and
+    a formula its text if that is wanted in full."""
+    return "user-defined" if not in_full and _FORMULA.search(name) else _MODELS.get(name, name)
 
 
 def quantity(name: str) -> str:

@@ -124,6 +124,18 @@ def plain(text: object, longest: int = 60) -> str:
     return ("\u200b" if label.startswith("_") else "") + label.replace("$", r"\$")
 
 
+def described(drawn: Any) -> str:
+    """What a drawing plots against what, and what its legend lists. Empty if it does not say."""
+    told = []
+    for ax in np.ravel(np.array(drawn, dtype=object)):
+        if ax.get_xlabel() and ax.get_ylabel():
+            key = ax.get_legend()
+            entries = "; ".join(text.get_text() for text in key.get_texts()) if key else ""
+            showing = f", showing: {entries}" * bool(entries)
+            told.append(f"A plot of {ax.get_ylabel()} against {ax.get_xlabel()}{showing}.")
+    return " ".join(told).replace("\n", " ").replace(r"\$", "$")
+
+
 def axis_label(text: object) -> str:
     """A user's text on at most two lines, each short enough for the side of a panel."""
     lines = textwrap.wrap(printable(text), 38 if str(text).isascii() else 22) or [""]

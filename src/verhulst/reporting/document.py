@@ -3,6 +3,7 @@
 Every string in a block is plain text. The writers escape all of it, and they number the figures,
 tables and equations, so no caption holds its own number."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,9 +11,18 @@ from typing import Any
 
 from verhulst.common import terms
 
+_EXPONENT = re.compile(r"(?<=[\d)])e(−?\d+)")
+
 
 class Numeric(str):
     """A table cell that holds numbers and no user's text, so a writer may typeset it."""
+
+    @property
+    def parts(self) -> list[tuple[str, str]]:
+        """Each stretch of text with the exponent that follows it, if any, and true minus signs."""
+        pieces = _EXPONENT.split(re.sub(r"(?<!\d)-", "−", self))
+        powers = zip(pieces[::2], [*pieces[1::2], ""], strict=True)
+        return [(text + "×10" * bool(power), power) for text, power in powers]
 
 
 class Symbol(str):

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
 from verhulst.fitting.periods import GAP
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
-from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Symbol, Table
+from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
+from verhulst.selection.accuracy import accuracy
 from verhulst.uncertainty.ranges import Ranges, shown_ranges
 
 # Of a curve's derived quantities.
@@ -27,18 +28,19 @@ _OF_A_FALL = {
 }
 _FAITHFUL = 0.02  # of the readings' range: how near a printed equation must come to the fit
 _MOST_EXTRA_DIGITS = 4
+_WIDENED = "* Widened to allow for correlated errors, which the standard errors do not."
 
 
 def title(fit: Fit, kind: str = "fit") -> str:
     timeline = estimate_of(fit).problem.timeline
     first, last = (timeline.name_time(each) for each in (timeline.t.min(), timeline.t.max()))
-    what = counted(timeline.y.size, "pair" if estimate_of(fit).options.pairs else "reading")
+    what = counted(timeline.y.size, "pair" if estimate_of(fit).options.pairs else "observation")
     named = f"{timeline.value_name}: " if timeline.value_name else ""
-    return f"{named}{fit.model} {kind} to {what}, {first} to {last}"
+    return f"{named}{terms.model(fit.model)} {kind} to {what}, {first} to {last}"
 
 
 def if_right(fit: Fit, word: str = "If") -> str:
-    return f"{word} the {fit.model} model is right"
+    return f"{word} the {terms.model(fit.model)} model is right"
 
 
 def equation_blocks(fit: Fit) -> list[Block]:
@@ -90,15 +92,20 @@ def _clock_sentence(fit: Fit) -> str:
     if isinstance(problem, CurveProblem) and problem.model.has_origin:
         told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
     elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
-        told.append(f"s is the time since the first reading, {series.name_time(problem.shift)}.")
+        told.append(_since_first(problem))
     if problem.options.increments:
-        told.append("A reading is the gain over the period that ends at its time.")
+        told.append("An observation is the gain over the period that ends at its time.")
         lengths = series.period_lengths(series.t)
         if lengths.max() > GAP * np.median(lengths):
             told.append("One that follows a gap is taken to include the absent periods.")
         if (series.missing_t > series.t[0]).any():
             told.append("Unknown amounts are left out of the fit, and filled in for the total.")
     return " ".join(told)
+
+
+def _since_first(problem: CurveProblem) -> str:
+    first = problem.timeline.name_time(problem.shift)
+    return f"s is the time since the first observation, {first}."
 
 
 def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
@@ -122,27 +129,32 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
     ]
     ranges = shown_ranges(estimate_of(fit), level)
     rows = [_row(fit, name, ranges, voice) for name in names]
-    interval = percent(level) + " Wald" * (ranges.method == "wald") + " interval"
-    header = ["", "estimate ± error", interval + "*" * ranges.correlated, "unit", "meaning"]
+    interval = percent(level) + " Wald" * (ranges.method == "wald") + " confidence interval"
+    interval += "*" * ranges.correlated
+    header = ["quantity", "estimate ± standard error", interval, "unit", "meaning"]
+    notes = [_WIDENED] * ranges.correlated
+    if not everything and any(terms.quantity(name) != name for name in fit.params):
+        notes.append(f"To fix or bound a parameter, use its name: {', '.join(fit.params)}.")
     kept = [j for j in range(len(header)) if any(row[j] for row in rows)]
     return Table(
         [header[j] for j in kept],
         [[row[j] for j in kept] for row in rows],
-        f"Estimates with standard errors and intervals. {if_right(fit)}, they hold; if "
-        "not, they are too narrow.",
+        f"Estimates with their standard errors and confidence intervals. {if_right(fit)}, these "
+        "hold; if not, they are too narrow.",
+        " ".join(notes),
     )
-
-
-def correlation_note(fit: Fit, level: float) -> list[Block]:
-    """What the star in the table means, if it has one."""
-    told = "* Widened to allow for correlated errors, which the ± errors do not."
-    return [Paragraph(told)] if shown_ranges(estimate_of(fit), level).correlated else []
 
 
 def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     if name not in fit.stderr:
         size = numbers.number(fit.derived[name], 3)
-        return [Symbol(name), Numeric(size), "", "", "of the negative binomial: smaller is noisier"]
+        return [
+            quantity_cell(name),
+            Numeric(size),
+            "",
+            "",
+            "of the negative binomial: smaller is noisier",
+        ]
     quantity = estimate_of(fit).problem.quantities[name]
     value = (fit.params | fit.derived)[name]
     error = fit.stderr[name]
@@ -163,7 +175,7 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     if estimate_of(fit).model.kind == "curve" and estimate_of(fit).falls:
         raised = name == "K" and estimate_of(fit).options.baseline
         meaning = meaning if raised else _OF_A_FALL.get(name, meaning)
-    return [Symbol(name), Numeric(estimate), Numeric(interval), unit, meaning]
+    return [quantity_cell(name), Numeric(estimate), Numeric(interval), unit, meaning]
 
 
 def _end_text(fit: Fit, name: str, end: float) -> str:
@@ -180,13 +192,25 @@ def _end_text(fit: Fit, name: str, end: float) -> str:
     return numbers.interval_end(shown, value, error)
 
 
-def goodness(fit: Fit) -> str:
-    """R², with as many digits as tell it from 1."""
+def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
+    """Whichever apply, as text. R² has as many digits as tell it from 1."""
+    estimate = estimate_of(fit)
     digits = min(max(3, 1 - math.floor(math.log10(max(1 - fit.r2, 1e-9)))), 7) if fit.r2 < 1 else 0
-    scale = " on logs" if estimate_of(fit).options.likelihood.logarithmic else ""
-    aicc = f", AICc = {fit.aicc:.1f}" if math.isfinite(fit.aicc) and fit.model != "grey" else ""
-    r2 = f"R² = {fit.r2:.{digits}f} and " if math.isfinite(fit.r2) else ""
-    return f"{r2}RSS = {numbers.number(fit.rss)}{scale}{aicc}."
+    scale, errors = " on logs" * estimate.likelihood.logarithmic, accuracy(estimate)
+    rmse, base = numbers.number(errors.rmse, 3), estimate.options.log_values
+    zeros = f" without {counted(errors.zeros, 'zero')}" * bool(errors.zeros)
+    measures = {
+        "R²": (fit.r2, f"{fit.r2:.{digits}f}{scale}"),
+        "RSS": (fit.rss, numbers.number(fit.rss) + scale),
+        "RMSE": (errors.rmse, f"{rmse} on logs" if base else voice.amount(rmse)),
+        "MAPE": (errors.mape, f"{numbers.number(errors.mape, 3)}%{zeros}"),
+        "AICc": (math.nan if estimate.model.kind == "grey" else fit.aicc, f"{fit.aicc:.1f}"),
+    }
+    return {name: text for name, (value, text) in measures.items() if math.isfinite(value)}
+
+
+def goodness(fit: Fit, voice: Voice) -> str:
+    return ", ".join(f"{name} = {text}" for name, text in measures_of_fit(fit, voice).items()) + "."
 
 
 def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) -> str | None:

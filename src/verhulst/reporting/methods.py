@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses
 from verhulst.analysis.request import Request
+from verhulst.common import terms
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
@@ -92,7 +93,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         if model.kind == "map" and not options.pairs
         else "the amounts per period"
         if options.increments
-        else "the readings"
+        else "the observations"
     )
     starts = (
         "the given starting values"
@@ -100,33 +101,29 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         else "starting values taken from the data"
     )
     yield (
-        f"The {model.name} model{', with a constant baseline,' * options.baseline} was fitted to "
-        f"{target} by {options.likelihood.criterion}, using {solver} from {starts}, in Verhulst "
-        f"{__version__}."
+        f"The {terms.model(model.name)} model{', with a constant baseline,' * options.baseline} "
+        f"was fitted to {target} by {options.likelihood.criterion}, using {solver} from {starts}, "
+        f"in Verhulst {__version__}."
     )
     if _weighted(result):
-        yield "Each reading was weighted by the inverse of its given variance."
+        yield "Each observation was weighted by the inverse of its given variance."
     if isinstance(result, Analysis) and estimate_of(result.fit).problem.noise_levels > 1:
         yield "Each state was weighted by the inverse of its own residual variance."
     if options.fixed:
-        yield (
-            "Held fixed: "
-            f"{', '.join(f'{name} = {value}' for name, value in options.fixed.items())}."
-        )
+        fixed = (f"{terms.label(name)} = {value}" for name, value in options.fixed.items())
+        yield f"Held fixed: {', '.join(fixed)}."
     if options.bounds:
-        yield (
-            "Bounded: "
-            f"{', '.join(f'{name} from {a} to {b}' for name, (a, b) in options.bounds.items())}."
-        )
+        bounds = (f"{terms.label(name)} from {a} to {b}" for name, (a, b) in options.bounds.items())
+        yield f"Bounded: {', '.join(bounds)}."
     if options.robust:
-        yield "Readings were given bisquare weights (Huber 1981)."
+        yield "Observations were given bisquare weights (Huber 1981)."
     analyses = [result] if isinstance(result, Analysis) else result.values()
     if any(
         each.code == "outlier" for one in analyses for each in assessment_of(one).prior_findings
     ):
-        yield "Readings that failed a deletion test were dropped as outliers."
+        yield "Observations that failed a deletion test were dropped as outliers."
     else:
-        yield "No reading was dropped as an outlier."
+        yield "No observation was dropped as an outlier."
     if not isinstance(result, Analysis) or result.fit.status != "no_growth":
         yield from _on_uncertainty(result, model)
 
@@ -143,7 +140,8 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     correlated = ranges is not None and ranges.correlated
     yield (
         "Standard errors come from the curvature at the optimum"
-        + ", and intervals from the profile likelihood (Venzon and Moolgavkar 1988)" * profiled
+        + ", and confidence intervals from the profile likelihood (Venzon and Moolgavkar 1988)"
+        * profiled
         + ("; the standard errors" if correlated else "; they")
         + " suppose the right model and independent errors."
     )
@@ -166,7 +164,7 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     if request.ceiling is not None:
         yield f"The series was taken to be unable to pass {request.ceiling:g}."
     if single and not calibrated:
-        yield "Forecast intervals come from simulating parameters and noise under the model."
+        yield "Prediction intervals come from Monte Carlo draws of the parameters and the noise."
     if isinstance(result, Analysis) and len(result.comparison) > 1:
         yield (
             "Models were compared by AICc (Hurvich and Tsai 1989) and by forecasts from rolling "
@@ -174,9 +172,9 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         )
     if isinstance(result, Plate):
         yield (
-            "log_rate is the steepest slope of log reading against time in a sliding window (Hall "
-            "et al. 2014), lag_time is where that line meets the starting level, and auc is the "
-            "trapezoid area."
+            "The specific growth rate is the steepest slope of the log of the observations against "
+            "time in a sliding window (Hall et al. 2014), the lag time is where that line meets "
+            "the starting level, and the area under the curve is by the trapezoid rule."
         )
         if result._control is not None:
             yield (

@@ -20,6 +20,7 @@ from verhulst.fitting.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
 from verhulst.reporting.verdict import MIDDLE_HALF
+from verhulst.selection.accuracy import accuracy
 from verhulst.uncertainty.ranges import shown_ranges
 
 FORMAT = 1
@@ -48,6 +49,8 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
         "correlated_intervals": None,
         "rss": None,
         "r2": None,
+        "rmse": None,
+        "mape": None,
         "limit": None,
         "findings": [],
         "forecast": [],
@@ -59,6 +62,7 @@ def record(
     name: Any, analysis: Analysis, time_unit: str | None = None, spelling: Spelling = as_argument
 ) -> dict[str, Any]:
     fit, limit, assessment = analysis.fit, analysis.limit, assessment_of(analysis)
+    errors = accuracy(assessment.estimate)
     return empty_record(name, fit.model, fit.status) | {
         "time_unit": fit.time_unit or time_unit or assessment.estimate.problem.timeline.time_unit,
         "params": dict.fromkeys(fit.params) if fit.status == "no_growth" else fit.params,
@@ -67,6 +71,8 @@ def record(
         "correlated_intervals": _correlated_intervals(assessment),
         "rss": fit.rss,
         "r2": fit.r2,
+        "rmse": errors.rmse,
+        "mape": errors.mape,
         "limit": limit
         and asdict(limit) | {"level": analysis.level, "middle_half": limit.interval(MIDDLE_HALF)},
         "findings": [

@@ -1,4 +1,4 @@
-"""A result as a document to keep: a page, Markdown or LaTeX."""
+"""A result as a document to keep: a page, Word, Markdown or LaTeX."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,6 +10,7 @@ import pandas as pd
 from verhulst import plot
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses
+from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.common.files import REPORT_SUFFIXES, PathLike, check_output
 from verhulst.fitting.result import Fit
@@ -27,14 +28,14 @@ from verhulst.reporting.methods import Origin, method_blocks
 from verhulst.reporting.sections import single_blocks
 from verhulst.reporting.voice import Context, Voice
 
-_WRITERS = dict(zip(REPORT_SUFFIXES, ("html", "markdown", "latex"), strict=True))
+_WRITERS = dict(zip(REPORT_SUFFIXES, ("html", "word", "markdown", "latex"), strict=True))
 _MOST_PAGES = 10  # of small plots
 _CODES = {
     "no_growth": "The series changes no more than its noise, and has no rate.",
     "falling": "The series falls; the limit is its floor.",
     "rise_and_fall": "It falls from a peak, as in a death phase. No growth curve can follow that.",
     "several_waves": "Growth pauses and picks up again: a second wave or phase.",
-    "outlier": "Some reading is far from both the curve and its neighbours.",
+    "outlier": "Some observation is far from both the curve and its neighbours.",
     "no_plateau": "The data show too little of the rise to tell where the curve ends.",
     "late_start": "The data begin well into the fitted rise, so its early rate is inferred.",
     "plateau_missed": "The fitted curve ends outside the limit's range. Quote the range.",
@@ -42,15 +43,15 @@ _CODES = {
     "poor_shape": "The model does not suit the series, so its standard errors mislead.",
     "running_total": "Errors carry forward, as in a running total: standard errors are too small.",
     "correlated_errors": "Each residual resembles the last, so standard errors are too small.",
-    "seasonal": "The readings repeat a pattern, which the model takes for noise.",
+    "seasonal": "The observations repeat a pattern, which the model takes for noise.",
     "overdispersed": "The counts vary more than Poisson counts, so standard errors are too small.",
     "uneven_noise": "The noise grows with the level, but was taken to be even.",
     "undetermined": "Very different values of some parameter fit about as well.",
     "extrapolation": "K or the forecast lies far beyond the data.",
-    "rate_needs_blank": "log_rate depends on a background that had to be estimated.",
-    "lag_needs_blank": "lag_time depends on a background that had to be estimated.",
+    "rate_needs_blank": "The specific growth rate depends on a background that was estimated.",
+    "lag_needs_blank": "The lag time depends on a background that was estimated.",
     "faint_inoculum": "The inoculum is too faint to measure, so the lag is likely too long.",
-    "sparse_readings": "Readings are over a doubling apart, so log_rate may be too low.",
+    "sparse_readings": "Observations are over a doubling apart, so the rate may be too low.",
     "blank_grew": "A blank that grew, and was not used as one.",
 }
 
@@ -67,8 +68,8 @@ def report(
 
     Args:
         result: A Fit, an Analysis, many analyses, a plate, a GroupFit, or a table from `fit_many`.
-        path: Ends in .html for one page that needs nothing else, or in .md or .tex, whose figures
-            go in a folder beside it.
+        path: Ends in .html for one page that needs nothing else, in .docx for Word, or in .md or
+            .tex, whose figures go in a folder beside it.
         context: "population", "epidemic", "market" or "culture", for the wording.
         unit, time_unit: Of the values and of the times, such as "million" and "year".
 
@@ -121,7 +122,7 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
         yield Heading("Conditions")
         caption = "The mean of each condition's wells, less their blank, on a logarithmic axis."
         yield Picture("mean-curves", partial(plot.mean_curves, result), caption, wide=True)
-        caption = "Each well's steepest log-linear rate, with the mean and its interval."
+        caption = "Each well's specific growth rate, with the mean and its confidence interval."
         yield Picture("replicates", partial(plot.replicates, result), caption, wide=True)
         yield from conditions
     yield from (Heading("Every series"), tables.series_table(result._table, result._request.level))
@@ -134,13 +135,13 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
     yield Points(
         [
             ("limit", verdicts),
-            *((code.replace("_", " "), text) for code, text in _CODES.items() if code in seen),
+            *((terms.state(code), text) for code, text in _CODES.items() if code in seen),
         ]
     )
 
 
 def _pictures(result: Analyses) -> Iterator[Block]:
-    key = "Grey: readings. Blue: the fit; orange where the limit is not determined."
+    key = "Grey: observations. Blue: the fit; orange where the limit is not determined."
     plates = wells_by_plate(result._labels) if isinstance(result, Plate) else {}
     for number, name in enumerate(plates, 1):
         part, where = result._only(plates[name]), f"{name}. " if name else ""
@@ -153,7 +154,7 @@ def _pictures(result: Analyses) -> Iterator[Block]:
         yield Picture(
             f"heat-map-{number}",
             partial(plot.heat_map, part),
-            f"{where}The steepest log-linear rate. Grey wells have none.",
+            f"{where}The specific growth rate of each well. Grey wells have none.",
             wide=True,
         )
     names = [] if plates else list(result._outcomes)

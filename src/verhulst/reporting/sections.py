@@ -6,7 +6,7 @@ from functools import partial
 
 from verhulst import plot
 from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.diagnostics.trend import persistence
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
@@ -33,22 +33,25 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
             else "leave some parameters undetermined"
         )
         yield Paragraph(
-            f"The data {sure} of the {fit.model} model. All that follows supposes that the model "
-            "is right.",
+            f"The data {sure} of the {terms.model(fit.model)} model. All that follows supposes "
+            "that the model is right.",
             lead=True,
         )
     yield from verdict_blocks(assessment_of(analysis), voice)
     if fit.status == "no_growth":
-        yield Picture("fit", partial(plot.fit, analysis), "The readings.")
+        yield Picture("fit", partial(plot.fit, analysis), "The observations.")
         return
-    yield Picture("fit", partial(plot.fit, analysis), f"The readings and the {fit.model} fit.")
+    yield Picture(
+        "fit",
+        partial(plot.fit, analysis),
+        f"The observations and the {terms.model(fit.model)} fit.",
+    )
     if equations := estimates.equation_blocks(fit):
         yield Heading("Model")
-        yield Paragraph(f"The {fit.model} model: {estimate_of(fit).model.summary}.")
+        yield Paragraph(f"The {terms.model(fit.model)} model: {estimate_of(fit).model.summary}.")
         yield from equations
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
-    yield from estimates.correlation_note(fit, analysis.level)
     for section in (_goodness, _inflection, _phase_plane, _meaning, _forecast, _robustness):
         yield from section(analysis, voice)
 
@@ -59,11 +62,11 @@ def _undetermined(analysis: Analysis) -> list[str]:
 
 def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     fit = analysis.fit
-    told = estimates.goodness(fit)
+    told = estimates.goodness(fit, voice)
     if analysis.limit:
         told += (
-            " R² measures how closely the curve follows the readings so far. However high, it "
-            "does not show where the series will level off."
+            " R² measures how closely the curve follows the observations so far. However high, "
+            "it does not show where the series will level off."
         )
     estimate = estimate_of(fit)
     if fit.r2 < 1 - 1e-12:
@@ -97,7 +100,7 @@ def _inflection(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield Picture(
             "growth-rate",
             partial(plot.growth_rate, analysis),
-            "Growth over time. Points are changes between successive readings.",
+            "Growth over time. Points are changes between successive observations.",
         )
 
 
@@ -201,8 +204,8 @@ def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     if (estimate.options.pairs or estimate.model.in_dose) and assessment.until is None:
         return
     caption = (
-        f"The forecast of a new reading, with its {percent(analysis.level)} prediction interval "
-        "and a narrower one within it."
+        f"The forecast of a new observation, with its {percent(analysis.level)} prediction "
+        "interval and a narrower one within it."
     )
     figure = Picture("forecast", partial(plot.forecast, analysis), caption)
     yield from forecast_blocks(assessment, _FORECAST_ROWS, figure)
@@ -212,7 +215,7 @@ def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     fit = analysis.fit
     yield Heading("Model comparison")
     if len(analysis.comparison) == 1:
-        yield Paragraph("No other built-in model explains the same readings, so none is compared.")
+        yield Paragraph("No other built-in model explains the same observations.")
     else:
         yield from tables.comparison_blocks(analysis.comparison)
     problem, until = estimate_of(fit).problem, assessment_of(analysis).until

@@ -2,12 +2,22 @@
 
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.assessment import Assessment
+from verhulst.common import terms
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.findings import NO_GROWTH
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.reporting import estimates
-from verhulst.reporting.document import Block, Document, Heading, Numeric, Paragraph, Points, Table
+from verhulst.reporting.document import (
+    Block,
+    Document,
+    Heading,
+    Numeric,
+    Paragraph,
+    Points,
+    Table,
+    quantity_cell,
+)
 from verhulst.reporting.tables import cell, forecast_table
 from verhulst.reporting.verdict import MIDDLE_HALF, verdict_blocks
 from verhulst.reporting.voice import Voice
@@ -38,12 +48,13 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
     fit, voice = analysis.fit, voice.suited(analysis.fit)
     values, quantities = fit.params | {"N0": fit.derived["N0"]}, estimate_of(fit).problem.quantities
     rows = [
-        [name, cell(value, 7), voice.of(quantities[name].unit)] for name, value in values.items()
+        [quantity_cell(name), cell(value, 7), voice.of(quantities[name].unit)]
+        for name, value in values.items()
     ]
     blocks = [
         Paragraph("K is assumed, not estimated, so these figures have no standard errors."),
         *estimates.equation_blocks(fit),
-        Table(["", "value", ""], rows),
+        Table(["quantity", "value", "unit"], rows),
         Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice, analysis.level)}"),
     ]
     if assessment_of(analysis).until is not None:
@@ -61,7 +72,7 @@ def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[B
         heading = Heading(f"Forecast, {estimates.if_right(fit, 'if')}")
         return [heading, *figure, forecast_table(frame, None, name, level, most, None)]
     inner = assessment.forecast(level=MIDDLE_HALF)
-    own = None if fit.status == "no_growth" else f"{fit.model} fit"
+    own = None if fit.status == "no_growth" else f"{terms.model(fit.model)} fit"
     told = f'The median and its intervals suppose no model. "{own}" is that model alone.'
     if limit and limit.verdict != "none" and not assessment.description.course.falling:
         passes = (
@@ -88,12 +99,11 @@ def behaviour_blocks(fit: Fit, level: float) -> list[Block]:
 
 
 def _model_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
-    sentences = estimates.goodness(fit), estimates.inflection(fit, voice, level)
+    sentences = estimates.goodness(fit, voice), estimates.inflection(fit, voice, level)
     return [
         Heading(estimates.if_right(fit)),
         *estimates.equation_blocks(fit),
         estimates.estimates_table(fit, voice, level, everything=False),
-        *estimates.correlation_note(fit, level),
         *(Paragraph(each) for each in sentences if each),
         *behaviour_blocks(fit, level),
     ]

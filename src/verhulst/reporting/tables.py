@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
-from verhulst.reporting.document import Block, Numeric, Points, Table
-from verhulst.reporting.verdict import in_step, percent
+from verhulst.reporting.document import Block, Numeric, Points, Table, quantity_cell
+from verhulst.reporting.verdict import MIDDLE_HALF, in_step, percent
 
-COMPARISON_KEY = (
-    "Best first. The weight is the share of the evidence among these models. The backtest error "
-    "is the root mean square error of forecasts from earlier parts of the series."
+_COMPARISON_KEY = (
+    "Best first. The Akaike weight is the share of the evidence among these models. The backtest "
+    "RMSE is the root mean square error of forecasts from earlier parts of the series."
 )
 
 
@@ -47,11 +47,14 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
             *words,
         ]
         cells += _limit(row) if judged else [cell(row["r2"])]
-        rows.append([*cells, ", ".join(dict.fromkeys(words)).replace("_", " ")])
+        rows.append([*cells, ", ".join(map(terms.state, dict.fromkeys(words)))])
     limits = ["limit", "median", f"{percent(level or 0)} range"] if judged else ["R²"]
-    caption = "Estimates ± standard errors hold if the model is right."
-    caption += " The limit and its range allow for other shapes." * bool(judged)
-    return Table(["series", *measures, *parameters, *limits, "findings"], rows, caption)
+    caption = "Estimates ± standard errors, which hold if the model is right."
+    caption += " The limit's range is a prediction interval, and allows for other shapes." * bool(
+        judged
+    )
+    named = map(quantity_cell, (*measures, *parameters))
+    return Table(["series", *named, *limits, "findings"], rows, caption)
 
 
 def _estimate(value: Any, error: float) -> Numeric:
@@ -94,10 +97,12 @@ def forecast_table(
         ]
         cells += [numbers.rounded_to(row["fit"], spread)] * bool(own)
         rows.append([*([row["state"]] if "state" in row else []), *map(Numeric, cells)])
-    middle = ["forecast"] if inner is None else ["median", "middle half"]
+    middle = (
+        ["forecast"] if inner is None else ["median", f"{percent(MIDDLE_HALF)} prediction interval"]
+    )
     header = [*["state"] * ("state" in frame), time_name or "t", *middle]
     header += [f"{percent(level)} prediction interval", *filter(None, [own])]
-    return Table(header, rows, "Forecast of a new reading.")
+    return Table(header, rows, "Forecast of a new observation.")
 
 
 def counts_sentence(frame: pd.DataFrame, time_unit: str | None = None) -> str:
@@ -105,7 +110,8 @@ def counts_sentence(frame: pd.DataFrame, time_unit: str | None = None) -> str:
 
     def tally(column: str) -> str:
         return ", ".join(
-            f"{n:,} {word}" for word, n in Counter(frame[column].dropna()).most_common()
+            f"{n:,} {terms.state(word)}"
+            for word, n in Counter(frame[column].dropna()).most_common()
         )
 
     told = f"{counted(len(frame), 'series', 'series')}: {tally('status')}."
@@ -121,7 +127,7 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
 
     rows = [
         [
-            row["model"],
+            terms.model(row["model"], in_full=True),
             fixed(row["aicc"], 1),
             fixed(row["weight"], 3),
             cell(row["rss"]),
@@ -130,9 +136,12 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
         for row in frame.to_dict("records")
     ]
     notes = [
-        (model, note) for model, note in zip(frame["model"], frame["note"], strict=True) if note
+        (terms.model(model, in_full=True), note)
+        for model, note in zip(frame["model"], frame["note"], strict=True)
+        if note
     ]
-    table = Table(["model", "AICc", "weight", "RSS", "backtest error"], rows, COMPARISON_KEY)
+    header = [terms.column(name) for name in ("model", "aicc", "weight", "rss", "backtest_error")]
+    table = Table(header, rows, "The models compared.", _COMPARISON_KEY)
     return [table, Points(notes)] if notes else [table]
 
 
@@ -145,19 +154,19 @@ def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> T
     for row in pd.concat([frame[frame["kind"] != "reading"], left_out.loc[largest]]).to_dict(
         "records"
     ):
-        rows.append(
-            [
-                row["change"],
-                *(cell(row[name], 5 if name == "t_inflection" else 4) for name in answers),
-            ]
-        )
+        moved, _, share = row["change"].rpartition(" ")
+        change = f"{terms.label(moved)} {share.replace('-', '−')}"
+        cells = (cell(row[name], 5 if name == "t_inflection" else 4) for name in answers)
+        rows.append([change if row["kind"] == "parameter" else row["change"], *cells])
     when = time_text(frame.attrs["t"])
     header = [
-        name.replace("forecast_", "forecast ").replace("forecast", f"fit at {when}")
+        f"{name.partition('_')[2] or 'fit'} at {when}"
+        if name.startswith("forecast")
+        else quantity_cell(name)
         for name in answers
     ]
     caption = (
-        "Each parameter is moved with the others held; a time moves by 10% of the data's span. "
-        "The last rows leave out the readings that matter most, and refit."
+        "Sensitivity. Each parameter is moved with the others fixed; a time moves by 10% of the "
+        "data's span. The last rows leave out the observations that matter most, and refit."
     )
     return Table(["change", *header], rows, caption)

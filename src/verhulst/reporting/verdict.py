@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from verhulst.analysis.assessment import Assessment
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import message_of
 from verhulst.diagnostics.reach import is_luck
@@ -49,8 +49,7 @@ def verdict_blocks(assessment: Assessment, voice: Voice) -> list[Block]:
     if assessment.request.time_to is not None:
         blocks.append(Paragraph(arrival_sentence(assessment, assessment.request.time_to, voice)))
     told = [
-        (each.code.replace("_", " "), message_of(each, voice.spelling))
-        for each in assessment.findings
+        (terms.state(each.code), message_of(each, voice.spelling)) for each in assessment.findings
     ]
     return [*blocks, Points(told)] if told else blocks
 
@@ -105,7 +104,7 @@ def _fixed(assessment: Assessment, limit: Limit, voice: Voice) -> str:
     value = voice.amount(numbers.number(limit.low - estimate.baseline, 7))
     above = " above the fitted baseline" * estimate.options.baseline
     passed = assessment.description.has_passed(limit.high)
-    told = "The readings have already passed it." if passed else "The data did not set it."
+    told = "The series has already passed it." if passed else "The data did not set it."
     return f"The limit is fixed at {value}{above}, as given. {told}"
 
 
@@ -128,7 +127,7 @@ def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Itera
     estimate, y = assessment.estimate, assessment.description.history.y
     if assessment.upper_bound < assessment.ceiling:
         yield (
-            f"The readings have already passed the upper bound on {estimate.model.limit}, so it "
+            f"The series has already passed the upper bound on {estimate.model.limit}, so it "
             "holds the fit down but is no ceiling for the limit or the forecast."
         )
     free = assessment.ceiling == math.inf and limit.low < limit.high
@@ -163,7 +162,7 @@ def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
 
     if median <= timeline.t.min():
         first = timeline.name_time(timeline.t.min())
-        return f"The {what} was already past {level} at its first reading, {first}."
+        return f"The {what} was already past {level} at its first observation, {first}."
     if assessment.has_reached(goal):
         return f"The {what} has already passed {level}: it did so at about {when(median)}."
     if goal > assessment.ceiling:

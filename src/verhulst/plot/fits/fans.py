@@ -36,7 +36,7 @@ def draw_fan(
             color=colour,
             alpha=alpha,
             linewidth=6 * (len(table) == 1),
-            label=label and f"{100 * level:.3g}%",
+            label=label and f"{100 * level:.3g}% prediction interval",
         )
     ax.plot(table["t"], table["value"], color=colour, marker="." * (len(table) < _FEW), label=label)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from verhulst.analysis.many import Analyses, Failure
+from verhulst.common import terms
 from verhulst.common.text import counted
 from verhulst.plates.plate import Plate
 from verhulst.reporting import tables
@@ -22,7 +23,8 @@ def overview_title(result: Analyses) -> str:
     what = (
         counted(count, "well") if isinstance(result, Plate) else counted(count, "series", "series")
     )
-    return f"{f'{Path(source).name}: ' if source else ''}{result._model.name} fits to {what}"
+    named = f"{Path(source).name}: " if source else ""
+    return f"{named}{terms.model(result._model.name)} fits to {what}"
 
 
 def summarise_many(result: Analyses, most: int | None = None) -> Document:
@@ -43,7 +45,9 @@ def summarise_well(result: Plate, voice: Voice) -> Document:
     ((name, analysis),) = result.items()
     document = summarise_analysis(analysis, voice)
     measures = result._measures[name]._asdict()
-    table = Table(list(measures), [[tables.cell(each) for each in measures.values()]])
+    table = Table(
+        [*map(terms.quantity, measures)], [[tables.cell(each) for each in measures.values()]]
+    )
     return replace(document, blocks=[*document.blocks, Heading("With no model"), table])
 
 
@@ -56,8 +60,7 @@ def summarise_frame(frame: pd.DataFrame, most: int | None = None) -> Document:
 
 
 def summarise_comparison(name: str, frame: pd.DataFrame) -> Document:
-    blocks = [*tables.comparison_blocks(frame), Paragraph(tables.COMPARISON_KEY)]
-    return Document(f"{name}: models compared", blocks)
+    return Document(f"{name}: models compared", tables.comparison_blocks(frame))
 
 
 def counts(result: Analyses, time_unit: str | None = None) -> str:

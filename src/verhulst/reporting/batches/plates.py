@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from verhulst.analysis.many import Analyses
-from verhulst.common import numbers
+from verhulst.common import numbers, terms
 from verhulst.common.text import counted, listed
 from verhulst.plates.plate import Plate
-from verhulst.reporting.document import Block, Numeric, Paragraph, Table
+from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.tables import cell
 from verhulst.reporting.verdict import percent
 
@@ -22,8 +22,8 @@ def condition_tables(result: Analyses, every: bool = False) -> list[Block]:
     blocks: list[Block] = []
     for name, frame in result._conditions.groupby("quantity", sort=False):
         if every or name in ("log_rate", "K"):
-            blocks.append(_conditions_table(frame, str(name), result._request.level))
-            gaps = " ".join(_about_gaps(frame, str(name)))
+            blocks.append(_conditions_table(frame, quantity_cell(str(name)), result._request.level))
+            gaps = " ".join(_about_gaps(frame, terms.quantity(str(name))))
             blocks += [Paragraph(gaps)] * bool(gaps)
     return blocks
 
@@ -42,7 +42,7 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
                 else cell(row["p_adjusted"], 2)
             )
         rows.append(cells)
-    interval = f"{percent(level)} CI"
+    interval = f"{percent(level)} confidence interval"
     header = [
         "condition",
         "wells",

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.common.numbers import number
 from verhulst.common.text import listed
@@ -38,7 +39,9 @@ def fitted_sentences(fit: Fit, level: float) -> list[str]:
     if not unknown and estimate.model.kind == "map" and "K" in fit.derived:
         unknown = ["K"] * ranges.is_undetermined("K")
     if unknown:
-        raise InputError(f"It rests on {listed(unknown)}, which the data do not determine.")
+        raise InputError(
+            f"It rests on {listed(map(terms.quantity, unknown))}, which the data do not determine."
+        )
     levels = [name for name in fit.stderr if quantities[name].unit is Unit.VALUE]
 
     def written(state: float) -> str:
@@ -91,7 +94,7 @@ def _number(quantity: Quantity, value: float) -> str:
     after = " after the start" if quantity.unit is Unit.TIME else ""
     if quantity.meaning.startswith("the "):
         return f"T{quantity.meaning[1:]} is {value:.6g}{after}."
-    return f"The {quantity.name.replace('_', ' ')} is {value:.6g} ({quantity.meaning})."
+    return f"The {terms.quantity(quantity.name)} is {value:.6g} ({quantity.meaning})."
 
 
 def band_sentences(frame: pd.DataFrame, given: dict[str, Any]) -> list[str]:

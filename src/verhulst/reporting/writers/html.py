@@ -2,7 +2,6 @@
 
 import base64
 import functools
-import re
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from verhulst.common.files import replacing
 from verhulst.common.text import printable
 from verhulst.reporting import equations
 from verhulst.reporting.document import Document, Equation, Numeric, Picture, Symbol
-from verhulst.reporting.writers.pictures import picture_bytes
+from verhulst.reporting.writers.pictures import rendered
 
 
 def save(document: Document, path: Path) -> None:
@@ -45,8 +44,8 @@ def _templates() -> jinja2.Environment:
 
 def _as_text(value: Any) -> Any:
     if isinstance(value, Numeric):
-        typeset = re.sub(r"(?<=[\d)])e(-?\d+)", r"×10<sup>\1</sup>", str(escape(value)))
-        return Markup(re.sub(r"(?<!\d)-", "−", typeset))
+        parts = (str(escape(text)) + f"<sup>{up}</sup>" * bool(up) for text, up in value.parts)
+        return Markup("".join(parts))
     if isinstance(value, Symbol):
         letter, index = value.parts
         return Markup("<i>{}</i><sub>{}</sub>" if index else "<i>{}</i>").format(letter, index)
@@ -57,5 +56,6 @@ def _math(equation: Equation) -> Markup:
     return Markup(f'<math display="block">{equations.write(equation, equations.MathML())}</math>')
 
 
-def _image(picture: Picture) -> str:
-    return "data:image/png;base64," + base64.b64encode(picture_bytes(picture, "png")).decode()
+def _image(picture: Picture) -> tuple[str, str]:
+    content, description = rendered(picture, "png")
+    return "data:image/png;base64," + base64.b64encode(content).decode(), description

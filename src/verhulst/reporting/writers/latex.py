@@ -3,6 +3,7 @@ graphicx, so it can be pasted into a paper."""
 
 import logging
 import re
+import textwrap
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -79,7 +80,7 @@ _ESCAPES = (
         "‘": "`",
     }
 )
-_LONGEST_CELL, _LINES_A_PAGE = 32, 48
+_LONGEST_CELL, _LEAST_HEAD, _LINES_A_PAGE = 32, 14, 44
 
 
 def save(document: Document, path: Path) -> None:
@@ -135,8 +136,10 @@ def _text(text: str) -> str:
 
 def _cell(cell: str) -> str:
     if isinstance(cell, Numeric):
-        signed = _text(re.sub(r"(?<![\de])-", "−", cell))
-        return re.sub(r"(?<=[\d)])e(-?\d+)", r"$\\times10^{\1}$", signed)
+        return "".join(
+            _text(text) + f"$^{{{power.replace('−', '-')}}}$" * bool(power)
+            for text, power in cell.parts
+        )
     if isinstance(cell, Symbol) and (parts := terms.symbol(cell)):
         letter, index = parts
         return f"${_MATHS.get(letter, letter)}" + rf"_{{\mathrm{{{index}}}}}" * bool(index) + "$"
@@ -179,7 +182,9 @@ def _block(block: Block, paths: Mapping[str, str]) -> str:
 
 def _table(table: Table) -> str:
     """In parts that each fit a page, shrunk if they are too wide for it."""
-    lengths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    lengths = [
+        max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))
+    ]
     wraps = [
         side == "left" and n > _LONGEST_CELL for side, n in zip(table.sides, lengths, strict=True)
     ]
@@ -206,11 +211,21 @@ def _table(table: Table) -> str:
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\small",
         rf"\begin{{tabular}}{{{columns}}}",
     ]
-    head += [r"\hline", written(table.header), r"\hline"]
+    titles = map(_column_head, table.header, table.sides, lengths)
+    head += [r"\hline", " & ".join(titles) + r" \tabularnewline", r"\hline"]
     parts = [[*head, *rows, r"\hline", r"\end{tabular}}"] for rows in parts]
     parts[0].insert(0, _caption("table", table.caption))
     parts[-1] += [rf"\par\smallskip{{\small {_text(table.note)}\par}}"] * bool(table.note)
     return "\n\n".join(map(_together, parts))
+
+
+def _column_head(text: str, side: str, longest: int) -> str:
+    """On several lines if it is longer than the cells below it."""
+    lines = textwrap.wrap(text, max(longest, _LEAST_HEAD), break_long_words=False)
+    if len(lines) < 2 or isinstance(text, Symbol):
+        return _cell(text)
+    stacked = r"\\".join(map(_text, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}{side[0]}@{{}}}}{stacked}\end{{tabular}}"
 
 
 def _caption(counter: str, text: str) -> str:

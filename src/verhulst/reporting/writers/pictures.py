@@ -4,19 +4,27 @@ import hashlib
 import io
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from verhulst.common.errors import InputError
 from verhulst.common.files import replacing
 from verhulst.reporting.document import Document, Picture
 
 
-def picture_bytes(picture: Picture, form: str) -> bytes:
+class Rendered(NamedTuple):
+    content: bytes
+    description: str  # for a reader who cannot see it
+
+
+def rendered(picture: Picture, form: str) -> Rendered:
     from verhulst.plot.canvas import off_screen, render
+    from verhulst.plot.style import described
 
     stream = io.BytesIO()
     with off_screen():
-        render(picture.draw(), stream, form)
-    return stream.getvalue()
+        drawn = picture.draw()
+        render(drawn, stream, form)
+    return Rendered(stream.getvalue(), described(drawn) or picture.caption)
 
 
 def picture_paths(document: Document, report: Path, form: str) -> dict[str, str]:
@@ -33,7 +41,7 @@ def save_with_pictures(document: Document, text: str, report: Path, form: str) -
     """Everything is drawn before anything is written, so a failure leaves no half of a report."""
     paths = picture_paths(document, report, form)
     pictures = (block for block in document.blocks if isinstance(block, Picture))
-    files = {report.parent / paths[each.name]: picture_bytes(each, form) for each in pictures}
+    files = {report.parent / paths[each.name]: rendered(each, form).content for each in pictures}
     for path, content in {**files, report: text.encode()}.items():
         try:
             path.parent.mkdir(exist_ok=True)
