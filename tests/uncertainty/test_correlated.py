@@ -72,7 +72,7 @@ def test_a_running_totals_interval_is_about_that_of_its_count():
     analysis = vh.analyze(T, y)
     low, high = vh.intervals(analysis.fit, correlated=True)["K"]
     assert high - low == pytest.approx(np.diff(stats.poisson.interval(0.95, 1000))[0], rel=0.35)
-    assert "95% interval*" in repr(analysis)
+    assert "95% confidence interval*" in repr(analysis)
     assert "allow for correlated errors" in repr(analysis)
     found = json.loads(as_json([record("y", analysis)]))["results"][0]
     assert found["correlated_intervals"]["K"] == pytest.approx([low, high])
