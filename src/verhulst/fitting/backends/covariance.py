@@ -1,6 +1,7 @@
 """Standard errors at an optimum that SciPy found."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,53 +9,59 @@ from verhulst.common.arrays import Floats
 from verhulst.engine.covariance import is_unidentifiable
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
 
 _LEAST_SINGULAR_VALUE = 1e-9  # derivatives by differences are good to about nine digits
 _LEAST_LENGTH = 1e-140  # of a column of the Jacobian: the square of a shorter one underflows
 
 
-def describe(
-    problem: Problem,
-    theta: Floats,
-    deviance: float,
-    dispersion: float,
-    weights: Floats,
-    likelihood: Likelihood,
-) -> Solution:
-    """The solution at theta."""
-    y = problem.data.y
-    covariance, stderr, free = np.zeros((theta.size,) * 2), np.zeros(theta.size), problem.free
-    if free.any():
-        mean = likelihood.floored(y, problem.mean(theta))
-        root = np.sqrt(weights) / likelihood.deviation(y, mean)
-        with np.errstate(all="ignore"):
-            inverse, information = _invert(problem.jacobian(theta, free) * root[:, None])
-        norm = float(np.sum((root * mean) ** 2))
-        facts = np.column_stack([inverse.diagonal(), information, problem.scales(theta)[free]])
-        unidentifiable = [
-            is_unidentifiable(v, i, s, dispersion, norm) for v, i, s in facts.tolist()
-        ]
-        covariance[np.ix_(free, free)] = inverse * dispersion
-        stderr[free] = np.where(unidentifiable, np.inf, np.sqrt(inverse.diagonal() * dispersion))
-    rss, r2 = goodness(problem.data, likelihood, problem.fitted(theta))
-    return Solution(theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights)
+class Linearisation(NamedTuple):
+    """The whitened Jacobian by the free parameters: left @ diag(singular) @ axes * lengths."""
+
+    mean: Floats
+    norm: float  # the whitened mean's sum of squares
+    lengths: Floats
+    left: Floats
+    singular: Floats
+    axes: Floats
+
+
+@np.errstate(all="ignore")
+def linearise(
+    problem: Problem, theta: Floats, y: Floats, weights: Floats, likelihood: Likelihood
+) -> Linearisation:
+    from scipy.linalg.lapack import dgesvd  # NumPy's checks take longer than so small a job
+
+    mean = likelihood.floored(y, problem.mean(theta))
+    root = np.sqrt(weights) / likelihood.deviation(y, mean)
+    rows, whitened = problem.jacobian(theta, problem.free).T * root, root * mean
+    lengths = np.sqrt(np.vecdot(rows, rows))
+    for j, length in enumerate(lengths.tolist()):
+        if not _LEAST_LENGTH < length < math.inf:
+            rows[j], lengths[j] = 0.0, 1.0
+    left, singular, axes, _ = dgesvd(rows.T / lengths, full_matrices=False)
+    return Linearisation(mean, float(whitened @ whitened), lengths, left, singular, axes)
+
+
+def uncertainty(
+    problem: Problem, theta: Floats, at: Linearisation, dispersion: float
+) -> tuple[Floats, Floats]:
+    """The standard errors and the covariance of all the parameters."""
+    factor = np.zeros((theta.size, at.singular.size))  # of the inverse of JᵀWJ
+    factor[problem.free] = (at.axes / at.lengths).T / np.maximum(at.singular, _LEAST_SINGULAR_VALUE)
+    inverse, stderr = factor @ factor.T, [0.0] * theta.size
+    variances, scales = inverse.diagonal().tolist(), problem.scales(theta).tolist()
+    for j, length in zip(problem.free.nonzero()[0].tolist(), at.lengths.tolist(), strict=True):
+        lost = is_unidentifiable(variances[j], length * length, scales[j], dispersion, at.norm)
+        stderr[j] = math.inf if lost else math.sqrt(variances[j] * dispersion)
+    return np.array(stderr), inverse * dispersion
 
 
 def goodness(data: Dataset, likelihood: Likelihood, fitted: Floats) -> tuple[float, float]:
     """RSS and R²."""
-    y, prior = data.y, data.weights
-    rss = float(np.sum((prior * likelihood.residuals(y, fitted)) ** 2))
-    scored = np.log(y) if likelihood.logarithmic else y
-    tss = float(np.sum((prior * (scored - np.average(scored, weights=prior**2))) ** 2))
+    y, prior = data.y, data.weights * data.weights
+    residuals, scored = likelihood.residuals(y, fitted), np.log(y) if likelihood.logarithmic else y
+    scored = scored - scored[0]  # so that a constant has no spread at all
+    spread = scored - prior @ scored / prior.sum()
+    rss, tss = float(prior @ (residuals * residuals)), float(prior @ (spread * spread))
     return rss, 1 - rss / tss if tss else math.nan
-
-
-def _invert(jacobian: Floats) -> tuple[Floats, Floats]:
-    """The inverse of JᵀJ, and the diagonal of JᵀJ itself."""
-    lengths = np.linalg.norm(jacobian, axis=0)
-    idle = ~((lengths > _LEAST_LENGTH) & (lengths < np.inf))
-    lengths[idle] = 1
-    _, singular, axes = np.linalg.svd(np.where(idle, 0, jacobian / lengths), full_matrices=False)
-    scaled = (axes.T / np.maximum(singular, _LEAST_SINGULAR_VALUE) ** 2) @ axes
-    return scaled / np.outer(lengths, lengths), lengths**2

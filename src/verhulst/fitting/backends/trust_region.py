@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from verhulst.common.errors import FitError
 from verhulst.engine import irls
 from verhulst.engine.covariance import dispersion_of
 from verhulst.engine.solver import blank_series
-from verhulst.fitting.backends.covariance import describe
+from verhulst.fitting.backends.covariance import Linearisation, goodness, linearise, uncertainty
 from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.problems.base import Problem, Solution
 
@@ -118,6 +119,7 @@ class SciPyProblem(Problem):
 
     tolerance = 1e-12  # on the relative fall in deviance; no finer than `mean` is accurate
     evaluations = 400  # a search that needs more is crawling along a ridge
+    _last: tuple[Target, bytes, Linearisation] | None = None
 
     @abstractmethod
     def starts(self) -> Iterable[Floats]:
@@ -139,11 +141,28 @@ class SciPyProblem(Problem):
                 f"The model {self.model.name} has no usable fit: it gives no finite values at the "
                 "start. Give another start, or check any fixed values."
             )
+        noise = self.likelihood.noise(bool(self.options.robust))
         theta, target, series = self._reweight(target, theta, deviance)
-        dispersion = float(dispersion_of(self.likelihood.noise(bool(self.options.robust)), series))
-        return describe(
-            self, theta, float(series.deviance), dispersion, target.weights, target.likelihood
+        dispersion = float(dispersion_of(noise, series))
+        if self.parameters.free_count:
+            stderr, covariance = uncertainty(
+                self, theta, self.linearised(target, theta), dispersion
+            )
+        else:
+            stderr, covariance = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        _, weights, likelihood, _ = target
+        rss, r2 = goodness(self.data, likelihood, self.fitted(theta))
+        deviance = float(series.deviance)
+        return Solution(
+            theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights
         )
+
+    def linearised(self, target: Target, theta: Floats) -> Linearisation:
+        """The last is kept, since the one that proves an optimum also gives its standard errors."""
+        last = self._last
+        if last is None or last[0] is not target or last[1] != theta.tobytes():
+            self._last = last = target, theta.tobytes(), linearise(self, theta, *target[:3])
+        return last[2]
 
     def refit(
         self, like: Solution, start: Floats, fixed: Mapping[int, float]
@@ -169,20 +188,23 @@ class SciPyProblem(Problem):
         self, target: Target, theta: Floats, deviance: float
     ) -> tuple[Floats, Target, Any]:
         """Alternate descents with the engine's updates of the size and the robust weights."""
-        noise, used = self.likelihood.noise(bool(self.options.robust)), target.weights > 0
-        y, inverse_sigma = target.y[used], np.sqrt(target.weights[used])
-        series = blank_series(
-            n=y.size, free=self.parameters.free_count, negbin_size=math.inf, deviance=deviance
+        noise = self.likelihood.noise(bool(self.options.robust))
+        known = {"n": np.count_nonzero(target.weights), "free": self.parameters.free_count}
+        if not (noise.robust or noise.estimates_size):
+            return theta, target, SimpleNamespace(**known, deviance=deviance)  # a record is slow
+        series, used = (
+            blank_series(**known, negbin_size=math.inf, deviance=deviance),
+            target.weights > 0,
         )
-        while noise.robust or noise.estimates_size:
+        y, inverse_sigma = target.y[used], np.sqrt(target.weights[used])
+        while True:
             mean, weights = self.mean(theta)[used], target.weights.copy()
             likelihood = target.likelihood
             with np.errstate(all="ignore"):
                 series.norm = np.sum((inverse_sigma * mean / likelihood.deviation(y, mean)) ** 2)
             readings = y, mean, likelihood.pearson_residuals(y, mean) * inverse_sigma, inverse_sigma
             if not irls.update(noise, series, readings, own := weights[used], np.empty(y.size)):
-                break
+                return theta, target, series
             weights[used] = own
             target = Target(target.y, weights, likelihood.at_size(float(series.negbin_size)))
             theta, series.deviance = self.descend(target, theta, self.free)
-        return theta, target, series

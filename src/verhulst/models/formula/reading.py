@@ -36,7 +36,7 @@ def interpret(text: str) -> Meaning:
     if _RATE.match(text):
         raise InputError(
             "A formula gives the curve itself, and this gives its rate of change. Write the "
-            "solution, or define the equation in Python with vh.flow."
+            "solution, or define the equation in Python with vh.define_flow."
         )
     left = _LEFT_SIDE.match(text)
     value, declared, begin = (left[1], left[2], left.end()) if left else (None, None, 0)
