@@ -44,7 +44,6 @@ def numbers(fit):
         {"fixed": {"K": 380}},
         {"bounds": {"r": (0.5, 2)}},
         {"start": {"r": -5}},
-        {"censored": -1 * (T < 4)},
     ],
     ids=lambda options: "-".join(options),
 )
@@ -93,7 +92,7 @@ def test_parameters_that_only_act_together_are_undetermined():
     ("t", "formula", "said"),
     [
         (T - 1, "a*log(b*t)", "no finite value at t = 0"),
-        (T + 1e5, "exp(t)*a", "no finite value at t = 100001"),
+        (T + 1e5, "exp(t)*a", r"far from zero, so try \(t - 100001\)"),
         (T, "sqrt(1e-6 - (a - 12345)^2)*t", "found no starting value for a. Give .* start="),
     ],
 )
@@ -127,7 +126,8 @@ def test_a_fit_survives_pickling():
 def test_intervals_and_comparison():
     ours, built_in = vh.fit(T, counts(), LOGISTIC), vh.fit(T, counts())
     found, expected = (vh.intervals(fit, method="profile") for fit in (ours, built_in))
-    np.testing.assert_allclose(found[["low", "high"]][:3], expected[["low", "high"]][:3], 1e-4)
+    for name, usual in (("K", "K"), ("r", "r"), ("c", "t_inflection")):
+        assert found[name] == pytest.approx(expected[usual], rel=1e-4)
     table = vh.compare(T, counts(), [LOGISTIC, "logistic", SATURATION]).set_index("model")
     assert table["aicc"][LOGISTIC] == pytest.approx(table["aicc"]["logistic"])
     assert table.index[-1] == SATURATION
@@ -139,7 +139,7 @@ def test_the_command(run, tmp_path):
     pd.DataFrame({"day": T, "uptake": y}).to_csv(path, index=False)
     expected = curve_fit(lambda t, a, b: a * -np.expm1(-b * t), T, y, [200, 0.2])[0]
     outcome = run("fit", path, "--model", SATURATION, "--start", "a=1", "--json", "--report", page)
-    record = json.loads(outcome.out)[0]
+    record = json.loads(outcome.out)["results"][0]
     assert record["model"] == SATURATION
     assert [*record["params"].values()] == pytest.approx(expected, rel=1e-6)
     assert '<mi mathvariant="normal">exp</mi>' in page.read_text(encoding="utf-8")

@@ -2,11 +2,14 @@
 
 import functools
 import re
+from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
 
 from verhulst.common.errors import unknown
 from verhulst.models.base import Model
+
+_NEARLY = 0.8  # the likeness of "logistic()" to a name is above this, and of any formula below
 
 
 @functools.cache
@@ -38,10 +41,11 @@ def find_model(model: object) -> Model:
 
 
 def _is_a_name(text: str) -> bool:
-    """Whether the text is only words, as a mistyped name is. In "a - t", one of them is time."""
-    words = re.split(r"[-\s]+", text.strip())
-    subtracts = "-" in text and {"t", "x"} & set(words)
-    return not (subtracts or re.search(r"[^-–\w\s.,'’]|[²³]", text))
+    """Whether the text is only words, as a mistyped name is, or is near a name and lacks time."""
+    if {"t", "x"} & set(re.split(r"[\W\d]+", text)) and not text.replace(" ", "").isalnum():
+        return False
+    only_words = not re.search(r"[^-–\w\s.,'’]", text)
+    return only_words or bool(get_close_matches(text.lower(), _modules(), cutoff=_NEARLY))
 
 
 @functools.cache

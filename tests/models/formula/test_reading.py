@@ -121,7 +121,7 @@ def test_what_is_not_a_formula(text, cause):
 def test_any_text_is_a_model_or_an_input_error():
     pieces = [*"abt+-*/^(),=.e2 0²", "**", "exp(", "log(", "min(", "1e308", "1e-320", "t", "*"]
     draw, made = random.Random(0), 0
-    for _ in range(4000):
+    for _ in range(6000):
         text = "a*t" * draw.randint(0, 1) + "".join(draw.choices(pieces, k=draw.randint(1, 7)))
         try:
             made += len(find_model(text).names) > 0

@@ -189,7 +189,7 @@ class SciPyProblem(Problem):
     ) -> tuple[Floats, Target, Any]:
         """Alternate descents with the engine's updates of the size and the robust weights."""
         noise = self.likelihood.noise(bool(self.options.robust))
-        known = {"n": np.count_nonzero(target.weights), "free": self.parameters.free_count}
+        known = {"n": int(np.count_nonzero(target.weights)), "free": self.parameters.free_count}
         if not (noise.robust or noise.estimates_size):
             return theta, target, SimpleNamespace(**known, deviance=deviance)  # a record is slow
         series, used = (

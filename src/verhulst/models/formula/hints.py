@@ -78,7 +78,7 @@ def _dimensions(terms: list[Term], count: int) -> tuple[Floats, list[bool]]:
     inverse = np.linalg.pinv(own := table[:, :count], _ROUNDING)
     powers = np.round(2 * inverse @ -table[:, count:]) / 2 + 0.0
     # t - 1790 says nothing against the rest, but t^b and ln t leave their factors with no unit.
-    counted = [*own[:-1].any(axis=1), True]
+    counted = np.append(own[:-1].any(axis=1), True)
     logs = (each.arguments[0] for each in terms if each.operation.startswith("log"))
     sound = not (own @ powers + table[:, count:])[counted].any() and all(a.parameters for a in logs)
     return powers, (np.isclose((inverse @ own).diagonal(), 1) & sound).tolist()

@@ -20,7 +20,7 @@ from verhulst.models.formula.reading import TIME_NAMES, interpret
 
 _ATTEMPTS_EACH = 8  # for each parameter that is not linear
 _FAR = 10  # spans from zero, at which an exponential in t itself nears the range of a float
-_PROBES = 64  # random sets of parameters; if none gives a value at some time, none will
+_PROBES = 64  # random sets of parameters, to find a time at which none gives a value
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,7 +37,7 @@ class FormulaCurve(Curve):
         probes *= np.logspace(-6, 6, _PROBES)[:, None]
         probes = np.vstack([probes, np.abs(probes), start[None]])
         undefined = ~np.isfinite(solver.values(self.kernel, x, probes)).any(axis=0)
-        if undefined.any():
+        if 0 < np.count_nonzero(undefined) < x.size:
             return FitError(
                 f"The formula {self.name} has no finite value at {name} = {x[undefined][0]:g}. "
                 "Leave that reading out, or change the formula."

@@ -137,7 +137,7 @@ class _Parser:
                 raise self._fault(token, "This number is too large.")
             return _at(token, ast.Constant(int(token.text) if token.text.isdigit() else value))
         if token := self._take("name"):
-            name = _at(token, ast.Name(token.text))
+            name = _at(token, ast.Name(token.text, ast.Load()))
             opener = self._take(*_CLOSERS)
             return _at(token, ast.Call(name, self._arguments(opener), [])) if opener else name
         if opener := self._take(*_CLOSERS):
