@@ -88,7 +88,8 @@ def _grows(work: Workspace) -> bool:
     series, n, target = work.series, work.series.n, work.target
     if not series.tss > _ROUNDING * series.norm:
         return False
-    if series.roughness < series.tss or work.settings.noise.robust:
+    # A user's formula need not be of growth, and its standard errors say how weak a trend is.
+    if series.roughness < series.tss or work.settings.noise.robust or work.settings.searches:
         return True
     run = 0
     while run < min(n - 1, _RUN) and target[n - 1 - run] > target[n - 2 - run]:

@@ -4,6 +4,7 @@ runs the same source in Python throughout."""
 import functools
 import operator
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,7 +14,7 @@ from verhulst.engine.jit import ledger
 from verhulst.engine.jit.ledger import Part
 from verhulst.engine.jit.state import State
 
-UNCOMPILED: dict[int, Part] = {}  # the kernels that are in use in Python, by address
+UNCOMPILED: dict[int, weakref.ref[Part]] = {}  # the kernels that are in use in Python, by address
 _AN_ELEMENT = 3e-6  # seconds in Python for each element of an entry's arrays, unless it says
 
 
@@ -84,7 +85,7 @@ def _kernels_in(arguments: tuple[Any, ...]) -> list[Part]:
     found = []
     for each in arguments:
         if type(each) is int:
-            if each in UNCOMPILED and (kernel := UNCOMPILED.get(each)):
+            if each in UNCOMPILED and (held := UNCOMPILED.get(each)) and (kernel := held()):
                 found.append(kernel)
         elif isinstance(each, tuple):
             found += _kernels_in(each)

@@ -4,6 +4,7 @@ likelihood, and nothing is compiled that is not used."""
 import ctypes
 import functools
 import pkgutil
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -17,7 +18,7 @@ from verhulst.engine.jit.marks import marked
 from verhulst.engine.jit.state import State
 
 VECTOR, MATRIX = np.empty(0), np.empty((0, 0))
-_BY_ADDRESS: dict[int, "Kernel"] = {}
+_SOURCES: dict[int, Callable[..., Any]] = {}  # by address
 
 
 class Kernel(Part):
@@ -35,9 +36,11 @@ class Kernel(Part):
         """Of a pointer to the machine code. It is the same before there is any, and after."""
         with ledger.LOCK:
             address = ctypes.addressof(self._pointer)
-            _BY_ADDRESS[address] = self
+            _SOURCES[address] = self.source
             if self.compiled is None:
-                UNCOMPILED[address] = self
+                UNCOMPILED[address] = weakref.ref(self)
+            for registry in (_SOURCES, UNCOMPILED):  # a formula's kernel does not last for ever
+                weakref.finalize(self, registry.pop, address, None)
         return address
 
     def compile(self) -> None:
@@ -69,7 +72,7 @@ class Convention:
 
         def call(address: int, *arguments: Any) -> Any:
             State.counted += fixed + (each and each * len(arguments[0]))
-            return _BY_ADDRESS[address].source(*arguments)
+            return _SOURCES[address](*arguments)
 
         return marked(call, None, calls=self._kinds)
 

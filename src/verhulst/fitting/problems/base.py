@@ -108,10 +108,10 @@ class Problem(ABC):
 
     def jacobian(self, theta: Floats, wanted: Mask) -> Floats:
         """The derivatives of `mean`, a column for each wanted parameter."""
-        centre = self.mean(theta)
-        return np.column_stack(
-            [self._derivative(theta, j, centre) for j in np.flatnonzero(wanted).tolist()]
-        )
+        centre, scales = self.mean(theta), self.scales(theta).tolist()
+        norm, places = math.sqrt(centre @ centre), wanted.nonzero()[0].tolist()
+        columns = np.array([self._derivative(theta, j, scales[j], norm) for j in places]).T
+        return np.where(np.isfinite(columns), columns, 0.0)
 
     def scales(self, theta: Floats) -> Floats:
         """What counts as a large change in each parameter."""
@@ -205,24 +205,20 @@ class Problem(ABC):
             return self.data.clock.time(value)
         return value
 
-    def _derivative(self, theta: Floats, j: int, centre: Floats) -> Floats:
-        scale = self.scales(theta)[j]
-        shortest, longest = (scale * each for each in _STEP_RANGE)
-        step, norm = _FIRST_STEP * (abs(theta[j]) or scale), np.linalg.norm(centre)
+    def _derivative(self, theta: Floats, j: int, scale: float, norm: float) -> Floats:
+        shortest, longest = scale * _STEP_RANGE[0], scale * _STEP_RANGE[1]
+        value, low, high = theta.item(j), self.parameters.low.item(j), self.parameters.high.item(j)
+        step, above, below = _FIRST_STEP * (abs(value) or scale), theta.copy(), theta.copy()
         for _ in range(_TRIES):
-            above, below = theta.copy(), theta.copy()
-            above[j] = min(theta[j] + step, self.parameters.high[j])
-            below[j] = max(theta[j] - step, self.parameters.low[j])
+            above[j], below[j] = min(value + step, high), max(value - step, low)
             change = self.mean(above) - self.mean(below)
             # The parameter's own size can mislead: it may be a calendar year, or nearly zero.
-            share = np.linalg.norm(change) / norm if norm else STEP
+            share = math.sqrt(change @ change) / norm if norm else STEP
             if share < _LEAST_CHANGE and step < longest:
                 step = min(max(1e3 * step, shortest), longest)
             elif not share < _MOST_CHANGE:
                 step *= max(STEP / share, 1e-4) if math.isfinite(share) else 1e-2
             else:
                 break
-        derivative: Floats = np.nan_to_num(
-            change / (above[j] - below[j]), nan=0, posinf=0, neginf=0
-        )
+        derivative: Floats = change / (above[j] - below[j])
         return derivative
