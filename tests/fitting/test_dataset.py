@@ -5,7 +5,6 @@ from numpy.testing import assert_array_equal
 import verhulst as vh
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import make_dataset
-from verhulst.fitting.likelihoods import Normal
 
 T, Y = [7, 1, np.nan, 4, 2], [70, 10, 99, np.nan, 20]
 
@@ -40,8 +39,3 @@ def test_a_missing_reading_still_ends_a_period():
 def test_a_wrong_column_is_named(columns, cause):
     with pytest.raises(vh.InputError, match=cause):
         make_dataset(T, Y, Columns(**columns))
-
-
-def test_censored_readings_are_not_taken_for_exact_ones():
-    with pytest.raises(vh.InputError, match="censored"):
-        Normal().check(make_dataset(T, Y, Columns(censored=[1, 0, 0, 0, 0])))

@@ -14,6 +14,7 @@ from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
 from verhulst.fitting.columns import NO_COLUMNS, Columns
+from verhulst.fitting.logs import PLAIN, Scale
 from verhulst.fitting.periods import period_lengths, usual_step
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
@@ -46,14 +47,21 @@ class Dataset:
     all_t: Floats
     time_name: str | None = None
     value_name: str | None = None
-    censoring: Integers | None = None  # for each y: -1 if the truth is below it, 1 if above, or 0
+    # For each y: -1 if the truth is below it, 1 if above, or 0. None if all are exact.
+    censoring: Integers | None = None
     catch: Floats | None = None  # for each of `all_t`
     group: Any = None  # the label of the group that the series belongs to
+    scale: Scale = PLAIN  # on which the user keeps the values; `y` is always plain
 
     @cached_property
     def weights(self) -> Floats:
         """What each residual is multiplied by: 1/sigma, or 1."""
         return self.inverse_sigma if self.inverse_sigma.size else np.ones(self.y.size)
+
+    @cached_property
+    def exact(self) -> Mask:
+        """Which readings are not censored."""
+        return np.ones(self.y.size, dtype=bool) if self.censoring is None else self.censoring == 0
 
     @cached_property
     def missing_t(self) -> Floats:
@@ -85,7 +93,7 @@ class Dataset:
         columns = columns.taken(order).padded(missing.size)
         if self.catch is not None:
             columns = columns._replace(catch=self.catch[np.searchsorted(self.all_t, t)])
-        return self.clock.times(t), np.append(self.y[order], missing), columns
+        return self.clock.times(t), np.append(self.scale.shown(self.y[order]), missing), columns
 
     def period_lengths(self, t: Floats) -> Floats:
         """How long the period that ends at each t is. Later ones have the usual length, since the
@@ -154,7 +162,7 @@ def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = 
         all_t,
         _name(t),
         _name(y),
-        None if censored is None else _censoring(_column(censored, "censored", times), rows),
+        None if censored is None else _censoring(censored, times, values, rows),
         None if catch is None else _column(catch, "catch", times)[timed],
         group,
     )
@@ -177,11 +185,28 @@ def _column(given: Any, name: str, times: Floats) -> Floats:
     return values
 
 
-def _censoring(flags: Floats, rows: Integers) -> Integers:
-    bad = np.sort(rows[~np.isin(flags[rows], (-1, 0, 1))])
+def _censoring(given: Any, times: Floats, values: Floats, rows: Integers) -> Integers | None:
+    sides = sides_from(
+        _column(given, "censored", times), np.where(np.isnan(times), np.nan, values)
+    )[rows]
+    if not sides.any():
+        return None
+    y, marked = values[rows], sides != 0
+    if np.asarray(given).dtype == bool and y[marked].max() < y.max():
+        raise InputError(
+            "censored is True or False, which does not say on which side of its bound a reading "
+            "is. Give -1 for below, 0 for exact and 1 for above."
+        )
+    return sides.astype(np.int64)
+
+
+def sides_from(flags: Floats, values: Floats) -> Floats:
+    """The censoring of each of `values`, checked where there is one."""
+    flags = np.where(np.isnan(values), 0.0, flags)
+    bad = np.flatnonzero(~np.isin(flags, (-1, 0, 1)))
     if bad.size:
         raise InputError(f"censored must be -1, 0 or 1. It is not in row {listed(bad + 1)}.")
-    return flags[rows].astype(np.int64)
+    return flags
 
 
 def means_by_time(t: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.common.errors import FitError
+from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.censoring import refuse_censoring
 from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
@@ -41,6 +42,7 @@ def fit(
     censored: Any = None,
     catch: Any = None,
     ec: float | Sequence[float] | None = None,
+    future_catch: float | Sequence[float] | None = None,
 ) -> Fit:
     """Fit a model to a series. A built-in model needs no starting values.
 
@@ -67,6 +69,8 @@ def fit(
             0 if y is exact.
         catch: For schaefer, the catch that follows each time. y is then an index of abundance.
         ec: For a dose-response curve, percentages of the effect whose doses are to be derived.
+        future_catch: For schaefer, the catch at each step after the record, of which the last
+            goes on for good. By default the last catch does.
 
     Returns:
         A `Fit`, with `params`, `derived`, `stderr` and `predict`.
@@ -83,13 +87,14 @@ def fit(
     """
     options = FitOptions(
         errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
-        waves, log_values, ec,
+        waves, log_values, ec, future_catch,
     )  # fmt: skip
     found = fit_problem(make_problem(t, y, model, options, Columns(sigma, censored, catch)))
     estimate = estimate_of(found)
     if not estimate.solution.grows and not np.ptp(estimate.data.y):
+        level = options.scale.shown(estimate.data.y[0])
         raise FitError(
-            f"The series does not grow: it is flat at {estimate.data.y[0]:g}, so there is "
+            f"The series does not grow: it is flat at {level:g}, so there is "
             "no rate or limit to estimate. Check that this is the right column."
         )
     return found
@@ -109,10 +114,31 @@ def make_problem(
 ) -> Problem:
     """The problem to solve. Each kind of model has the module of its name in `problems`."""
     found = resolve(model, options)
+    options = options.for_model(found)
+    check_columns(found, options, columns)
     if options.increments:
         t, y, columns = with_unknown_periods(t, y, columns)
+    y = options.scale.checked(y, "y")
     problem: Problem = _problems(found.kind).make_problem(found, t, y, columns, options)
     return problem
+
+
+def check_columns(model: Model, options: FitOptions, columns: Columns) -> None:
+    """Raise if the model has no use for a column, or for logged values, or lacks what it needs."""
+    if columns.any_censored:
+        refuse_censoring(model, options)
+    if model.kind not in ("curve", "function", "stock"):
+        options.refuse(model.name, "log_values")
+    if columns.catch is not None and model.kind != "stock":
+        raise InputError(
+            f"The model {model.name} has no use for a catch series.", "Give {model:schaefer}."
+        )
+    if model.kind != "stock" and options.future_catch is not None:
+        raise InputError("", "{future_catch} is for {model:schaefer}.")
+    if columns.catch is None and model.kind == "stock":
+        raise InputError(
+            f"The model {model.name} needs the catch at each time.", "Give it with {catch}."
+        )
 
 
 def fit_problem(problem: Problem) -> Fit:

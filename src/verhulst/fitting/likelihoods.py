@@ -30,6 +30,7 @@ _ROUNDING = 1e-14  # of a reading: below it, one exact fit is no better than ano
 _LARGEST_LOG = 100.0  # of a drawn error: with few readings the tails would overflow
 _LARGEST_RATE = 1e15  # NumPy draws no Poisson count much above it
 _NEGLIGIBLE_COUNT = 1e-9  # of its mean: y ln(y/mean) is then zero, and log1p would give -inf
+_UNCENSORED = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,19 @@ class Likelihood(ABC):
     def at_size(self, size: float) -> Self:
         return self if size == self.size else replace(self, size=size)
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        """What was fitted of the noise, and is reported among the derived quantities."""
+        return {"size": self.size} if self.estimates_size else {}
+
+    def as_fitted(self, series: Any) -> Self:
+        """With what the engine's record of a series says of its noise."""
+        return self.at_size(series.negbin_size)
+
+    def as_recorded(self, readings: Floats) -> tuple[Floats, Floats]:
+        """Readings as an instrument would give them, and their censoring, if it has limits."""
+        return readings, _UNCENSORED
+
     def noise(self, robust: bool) -> Noise:
         """The traits above, as the engine takes them."""
         traits = self.logarithmic, self.counts, self.estimates_size
@@ -89,8 +103,6 @@ class Likelihood(ABC):
         if self.lowest > -math.inf and (impossible := data.y < self.lowest).any():
             rows = data.name_rows(impossible)
             raise InputError(self.refusal.format(name=self.name.capitalize(), rows=rows))
-        if data.censoring is not None and data.censoring.any():
-            raise InputError(f"{self.name.capitalize()} errors cannot take censored readings.")
         self.refuse_sigma(data.inverse_sigma.size > 0)
 
     def refuse_sigma(self, given: bool) -> None:

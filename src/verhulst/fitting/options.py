@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from verhulst.common.errors import InputError, unknown
 from verhulst.fitting.likelihoods import LIKELIHOODS, USUAL_ERRORS, Likelihood, Unchosen
+from verhulst.fitting.logs import PLAIN, Scale
+from verhulst.models.base import Model
 
 MOST_WAVES = 5  # more cannot be told apart in a series of any usual length
 _LOG_BASES = {"10": 10.0, "e": math.e, "2": 2.0}
@@ -28,6 +30,7 @@ class FitOptions:
     waves: int | str | None = None  # from 1 to MOST_WAVES, or "auto"
     log_values: int | str | None = None  # the base of the logarithms in y: 10, "e" or 2
     ec: float | Sequence[float] | None = None  # percentages of the effect, whose doses are derived
+    future_catch: float | Sequence[float] | None = None  # at each step after a stock's record
 
     def __post_init__(self) -> None:
         if self.errors not in tuple(LIKELIHOODS):
@@ -60,6 +63,10 @@ class FitOptions:
                 f"Logged values have lognormal errors on the plain scale, not {self.errors} ones.",
                 "Leave out {errors}.",
             )
+        if self.increments or self.pairs:
+            raise InputError(
+                "Logged values are levels in time.", "Leave out {increments} and {pairs}."
+            )
         object.__setattr__(self, "log_values", int(text) if text.isdigit() else text)
         object.__setattr__(self, "errors", "lognormal")
 
@@ -76,9 +83,13 @@ class FitOptions:
         return LIKELIHOODS[self.errors]
 
     @property
-    def log_base(self) -> float | None:
-        """Of the logarithms that the values are, if they are."""
-        return _LOG_BASES.get(str(self.log_values))
+    def scale(self) -> Scale:
+        return PLAIN if self.log_values is None else Scale(_LOG_BASES[str(self.log_values)])
+
+    def for_model(self, model: Model) -> "FitOptions":
+        """With the model's own errors, if it has any and the user chose none."""
+        own = model.errors if isinstance(self.errors, Unchosen) else None
+        return replace(self, errors=own) if own else self
 
     def refuse(self, model: str, *names: str) -> None:
         """Raise if any of these options was given, since `model` has no use for it."""

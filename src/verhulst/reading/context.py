@@ -49,9 +49,16 @@ class Context:
         """The notes, with those that count cells."""
         notes = list(self.notes)
         if self.halved:
-            notes.append(f'{counted(self.halved, "cell")} such as "<1" counted as half the bound.')
+            notes.append(
+                f'{counted(self.halved, "cell")} such as "<1" counted as half the bound. That can '
+                "bias a fit: give --censored to fit them as bounds."
+            )
         if self.overflowed:
-            notes.append(f"{counted(self.overflowed, 'overflow mark')} counted as missing.")
+            hint = " To fit a saturated reading as a bound, give --censored."
+            notes.append(
+                f"{counted(self.overflowed, 'overflow mark')} counted as missing."
+                + hint * (not self.options.censored)
+            )
         if self.flagged:
             notes.append(f"Status flags were dropped from {counted(self.flagged, 'reading')}.")
         return tuple(notes)

@@ -13,8 +13,9 @@ import pandas as pd
 
 from verhulst.common.errors import InputError
 from verhulst.reading.cells.kinds import TEXT, kind
+from verhulst.reading.cells.meanings import names_a_catch
 from verhulst.reading.cells.wells import is_plate, well_name
-from verhulst.reading.context import TIDY, Context
+from verhulst.reading.context import TIDY, Context, quoted
 from verhulst.reading.formats.delimited import refuse_cut_short, split_text
 from verhulst.reading.formats.grid import Grid
 from verhulst.reading.formats.load import Content
@@ -141,5 +142,18 @@ def _from_table(table: RawTable) -> TidyTable:
     context, table = table.context, with_one_read(with_keys_apart(table))
     if context.options.channel is not None:
         context.note("No separate reads were found, so --channel was not used.")
+    headings = tuple(column.name for column in table.columns)
+    if context.options.covariates.get("catch") == "":
+        _find_catch(headings, context)
     roles = roles_by_header(table) or roles_by_column(table)
-    return as_plate(assemble(melt(table, roles), context), context)
+    return replace(as_plate(assemble(melt(table, roles), context), context), headings=headings)
+
+
+def _find_catch(headings: tuple[str, ...], context: Context) -> None:
+    """Put the column's name in the options, where the user left it to be found."""
+    options, found = context.options, [*filter(names_a_catch, headings)]
+    if len(found) != 1:
+        cause = "a stock is fitted to its catches, and no one column is named as those."
+        raise context.error(cause, "Say which it is with {catch}.", catch=found or headings)
+    context.note(f"The catches were taken from {quoted(found[0])}.")
+    context.options = replace(options, covariates={**options.covariates, "catch": found[0]})

@@ -39,8 +39,9 @@ class ReadOptions:
     max_unpacked_mb: float = MAX_UNPACKED_MB
     max_cells: int = MAX_CELLS
     encoding: str | None = None
-    covariates: Mapping[str, str] = field(default_factory=dict)  # as in {"sigma": "SD of OD"}
-    censored: bool = False  # whether the caller can use a bound, so that ">4" is no error
+    # As in {"sigma": "SD of OD"}. A catch of "" is found by its name.
+    covariates: Mapping[str, str] = field(default_factory=dict)
+    censored: bool = False  # whether cells such as "<1" and ">4" are kept as bounds
 
     def __post_init__(self) -> None:
         if self.decimal is not None:

@@ -11,6 +11,7 @@ from verhulst.reading.formats.load import load
 from verhulst.reading.formats.source import display_name
 from verhulst.reading.interpret import interpret
 from verhulst.reading.options import MAX_CELLS, MAX_FILE_MB, MAX_UNPACKED_MB, ReadOptions
+from verhulst.reading.tidy.bounds import with_bounds
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reading.tidy.wells import with_blanks, with_layout
 
@@ -30,6 +31,8 @@ def read(
     interval: str | float | None = None,
     layout: Any = None,
     encoding: str | None = None,
+    censored: bool = False,
+    catch: str | None = None,
     max_file_mb: float = MAX_FILE_MB,
     max_unpacked_mb: float = MAX_UNPACKED_MB,
     max_cells: int = MAX_CELLS,
@@ -49,6 +52,10 @@ def read(
         interval: The step between readings that have no times, such as "10min" or 0.5.
         layout: A file or DataFrame that says what each well holds.
         encoding: The encoding of a text file, such as "cp1250", in place of the guess.
+        censored: Keep cells such as "<0.3" and ">4" as bounds: `value` holds the bound, and a
+            column `censored` its side, as `fit` takes them.
+        catch: The column of catches, for schaefer. It is added as `catch`, and a row that has a
+            catch is kept even if it has no value.
         max_file_mb: The largest file to accept.
         max_unpacked_mb: The most that a packed file or workbook may unpack to.
         max_cells: The most cells to accept.
@@ -66,7 +73,8 @@ def read(
     """
     time, channel = (None if each is None else str(each) for each in (time, channel))
     reading = (time, _names(value), _names(by), sheet, decimal, day_first, channel, interval)
-    options = ReadOptions(*reading, layout, max_file_mb, max_unpacked_mb, max_cells, encoding)
+    more = encoding, {} if catch is None else {"catch": str(catch)}, bool(censored)
+    options = ReadOptions(*reading, layout, max_file_mb, max_unpacked_mb, max_cells, *more)
     return read_table(path, options).described()
 
 
@@ -74,6 +82,8 @@ def read_table(source: Any, options: ReadOptions) -> TidyTable:
     """The tidy table in a path, an open file or a DataFrame, with what was understood."""
     context = Context(options, display_name(source))
     table = interpret(load(source, context), context)
+    if options.censored:
+        table = with_bounds(table, context)
     if options.layout is not None:
         table = with_layout(table, context)
     if table.is_plate or options.layout is not None:

@@ -43,7 +43,8 @@ def sample(fit: Fit, t: Any, draws: int = 1000, seed: int = SEED) -> Floats:
     times, draws = estimate.data.clock.numbers(t), as_count(draws, "draws")
     require_memory(4.0 * draws * times.size, f"{draws:,} draws", "Ask for fewer draws or times.")
     random = np.random.default_rng(as_count(seed, "seed", 0))
-    return estimate.problem.predict_many(draw_parameters(estimate, draws, random), times)
+    drawn = estimate.problem.predict_many(draw_parameters(estimate, draws, random), times)
+    return np.asarray(estimate.data.scale.shown(drawn))
 
 
 def draw_parameters(estimate: Estimate, draws: int, random: np.random.Generator) -> Floats:
@@ -87,6 +88,12 @@ def _resampled(estimate: Estimate, mean: Floats, count: int, random: np.random.G
     likelihood, data = estimate.likelihood, estimate.data
     if isinstance(likelihood, Counts):
         return likelihood.draw(np.tile(mean, (count, 1)), random)
+    if data.censoring is not None:
+        # The residuals that remain are cut off on one side. The refit censors these afresh.
+        df = estimate.problem.df_resid
+        scale = np.sqrt(estimate.solution.dispersion * df / random.chisquare(df, (count, 1)))
+        normal = random.standard_normal((count, mean.size))
+        return likelihood.displaced(mean, scale * normal / data.weights)
     used = data.weights > 0
     residuals = estimate.pearson_residuals(mean)[used]
     # Residuals understate the noise, and their spread is itself uncertain: hence the chi-squared.

@@ -14,11 +14,14 @@ from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
+from verhulst.diagnostics.finding import message_of
+from verhulst.diagnostics.names import about_catch, about_name
 from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
 from verhulst.fitting.options import FitOptions
 from verhulst.models.catalogue import find_model
 from verhulst.plates.plate import grouped, run_plate
+from verhulst.reading.cells.meanings import names_a_catch
 from verhulst.reading.tidy.concatenate import concatenate
 from verhulst.reading.tidy.selection import select_series
 from verhulst.reading.tidy.table import TidyTable
@@ -57,6 +60,9 @@ class Study:
                 "Leave out {fit_only} and {method}.",
             )
         request = self.request
+        self._point_out_names(
+            request, self.count == 1 and not (self.batch.fit_only or self.is_plate)
+        )
         if self.question.method == "linearized":
             return self._linearized(request)
         if self.batch.fit_only:
@@ -74,6 +80,7 @@ class Study:
                 "Choose one with {series}.",
                 series=names,
             )
+        self._point_out_names(self.request, False)
         name, t, y, columns = one_series(self.chosen, self.modelling)
         frame = rank(models, self.request.options, (t, y, columns))
         return Compared(self.tables, self.voice, name, frame)
@@ -98,7 +105,10 @@ class Study:
     def tables(self) -> list[TidyTable]:
         # A plate's blanks are needed even if only some wells are asked for.
         every = replace(self.given, series=None)
-        return [load_for_fit(each, every, self.modelling, self.listener) for each in self.sources]
+        modelling = self.modelling
+        if modelling.catch is None and find_model(self.question.model).kind == "stock":
+            modelling = replace(modelling, catch="")  # the reader finds it by its name
+        return [load_for_fit(each, every, modelling, self.listener) for each in self.sources]
 
     @cached_property
     def whole(self) -> TidyTable:
@@ -122,6 +132,18 @@ class Study:
         until = time_in(self.whole, asked.forecast, self.given)
         rest = asked.drop_outliers, asked.seed, asked.ceiling, asked.time_to
         return Request(asked.model, options, asked.level, until, *rest)
+
+    def _point_out_names(self, request: Request, analysed_alone: bool) -> None:
+        """What the columns' names suggest, unless the findings of one series will say it."""
+        table, model, found = self.chosen, request.resolved, []
+        if model.name == "harvest":
+            found += map(about_catch, filter(names_a_catch, table.headings))
+        if not analysed_alone:
+            values = table.rows["value"].to_numpy()
+            for name in [table.value_name] if table.value_name else table.names:
+                found += about_name(name, values, model, request.options)
+        for each in {each.code: each for each in reversed(found)}.values():
+            self.listener.note(message_of(each, self.listener.spell))
 
     @contextmanager
     def _workers(self) -> Iterator[tuple[Any, Progress]]:
@@ -178,7 +200,7 @@ class Study:
         options = FitOptions(fixed=None if K is None else {"K": K})
         plain = Request(request.model, options, request.level, request.until, seed=request.seed)
         other = request != plain or request.resolved.name != "logistic"
-        if other or self.count > 1 or self.modelling.sigma:
+        if other or self.count > 1 or self.modelling.sigma or self.chosen.carried:
             raise InputError(
                 "",
                 "{method:linearized} is for the plain logistic and one series, with {fix:K}, "

@@ -1,12 +1,14 @@
 """Files to the table that will be fitted."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
+from verhulst.fitting.logs import Scale
+from verhulst.fitting.options import FitOptions
+from verhulst.reading.cells.numbers import BELOW_BOUND
 from verhulst.reading.options import ReadOptions
 from verhulst.reading.read import read_table
 from verhulst.reading.tidy.selection import select_series, trim_time
@@ -27,13 +29,17 @@ _SMALL_BESIDE = 0.5  # of the readings' mean: a column with such a name but larg
 
 
 def load(
-    source: Any, given: Input, listener: Listener, covariates: Mapping[str, str] | None = None
+    source: Any, given: Input, listener: Listener, modelling: Modelling | None = None
 ) -> TidyTable:
     """Read a path or an open file, say what was understood, and keep what was asked for."""
     shared = {each.name for each in fields(ReadOptions)} & vars(given).keys()
     names = {"value": tuple(given.value or ()), "by": tuple(given.by or ())}
     options: dict[str, Any] = {name: getattr(given, name) for name in shared} | names
-    reading = ReadOptions(**options, covariates=covariates or {})
+    if modelling:
+        named = {"sigma": modelling.sigma or None, "catch": modelling.catch}
+        options["covariates"] = {role: name for role, name in named.items() if name is not None}
+        options["censored"] = modelling.censored
+    reading = ReadOptions(**options)
     table = source.table(reading) if isinstance(source, Upload) else read_table(source, reading)
     for line in (table.summary, *table.notes):
         listener.note(line)
@@ -55,8 +61,18 @@ def load_for_fit(source: Any, given: Input, modelling: Modelling, listener: List
         except InputError:  # the names may be those of series in a long table
             if source == "-":
                 raise
-    table = load(source, given, listener, {"sigma": modelling.sigma} if modelling.sigma else None)
+    table = load(source, given, listener, modelling)
+    if modelling.log_values and "bound" in table.rows and not modelling.censored:
+        table = _with_logs_of_halves(table, FitOptions(log_values=modelling.log_values).scale)
     return as_amounts(table, modelling, listener) if modelling.of_amounts else table
+
+
+def _with_logs_of_halves(table: TidyTable, scale: Scale) -> TidyTable:
+    """Half of a bound on the counts is not half of the bound's logarithm."""
+    rows = table.rows
+    below = (rows["censored"] < 0) & rows["value"].notna()
+    value = rows["value"].mask(below, rows["bound"] + scale.shown(BELOW_BOUND))
+    return replace(table, rows=rows.assign(value=value))
 
 
 def states_of(modelling: Modelling) -> dict[str, str]:

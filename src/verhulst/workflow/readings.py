@@ -46,19 +46,21 @@ def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOpti
     origin, errors = time_in(table, modelling.origin, given), modelling.errors or USUAL_ERRORS
     parameters = fixed or None, start or None, bounds or None
     forms = modelling.waves, modelling.log_values, tuple(modelling.ec or ()) or None
-    return FitOptions(errors, *switches, origin, *parameters, *forms)
+    planned = tuple(modelling.future_catch or ()) or None
+    return FitOptions(errors, *switches, origin, *parameters, *forms, planned)
 
 
 def tidy_readings(table: TidyTable, modelling: Modelling) -> tuple[pd.DataFrame, Columns]:
     """The tidy frame and its other columns. Amounts keep their unknown periods."""
     rows = table.rows
+    columns = Columns(rows.get("sigma"), **{name: rows[name] for name in table.carried})
     if modelling.fits_amounts and rows["value"].isna().any():
         frame = (
             rows[["series", "t", "value"]].astype({"series": str}).join(table.labels, on="series")
         )
         frame.attrs.update(table.about)
-        return frame, Columns(rows.get("sigma"))
-    return table.described(), Columns(rows.get("sigma")).taken(rows["value"].notna())
+        return frame, columns
+    return table.described(), columns.taken(table.known)
 
 
 def one_series(table: TidyTable, modelling: Modelling) -> Readings:

@@ -57,7 +57,13 @@ class Modelling:
     sigma: Annotated[str | None, Help("Weight by these standard deviations.", "COLUMN")] = None
     censored: Annotated[bool, Help("Fit cells such as <0.3 and >4 as bounds.")] = False
     log_values: Annotated[str | None, Help("The values are logarithms: 10, e or 2.", "BASE")] = None
-    catch: Annotated[str | None, Help("For schaefer: the catch at each time.", "COLUMN")] = None
+    catch: Annotated[
+        str | None, Help("For schaefer: the catches, if no column is named so.", "COLUMN")
+    ] = None
+    future_catch: Annotated[
+        list[float] | None,
+        Help("Project the stock under this catch. Repeat for each year of a plan.", "AMOUNT"),
+    ] = None
     waves: Annotated[str | None, Help("Fit a sum of logistics: 2 to 5, or auto.", "COUNT")] = None
     ec: Annotated[
         list[float] | None, Help("Also give the dose of this much of the effect.", "PERCENT")
@@ -93,6 +99,11 @@ class Modelling:
             raise InputError("", "{gaps} and {revisions} are for amounts. Add {increments}.")
         if self.sigma and (self.cumulate or self.differences or self.state or self.revisions):
             raise InputError("", "{sigma} is for one column of values, fitted as they are.")
+        changed = self.cumulate or self.differences or self.state or self.revisions
+        if changed and (self.censored or self.log_values or self.catch):
+            raise InputError(
+                "", "{censored}, {log_values} and {catch} are for values fitted as they are."
+            )
 
     @property
     def of_amounts(self) -> bool:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from verhulst.engine.threads import in_threads, thread_count
 from verhulst.fitting.batch import remote
-from verhulst.fitting.batch.plan import Plan
-from verhulst.fitting.batch.sources import make_source, result_frame
+from verhulst.fitting.batch.sources import COMPILED_KINDS, make_source, result_frame
+from verhulst.fitting.batch.stocks import make_plan
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
@@ -49,7 +49,8 @@ def fit_many(
         executor: A `concurrent.futures` executor or a Dask client to do the work instead.
         model, errors, increments, robust, fixed, start, bounds, sigma, baseline, origin: As for
             `fit`.
-        waves, log_values, censored, catch, ec: As for `fit`.
+        waves, log_values, censored, catch, ec: As for `fit`. Like `sigma`, `censored` and `catch`
+            go with the values or with shared times, or name a column of the table.
 
     Returns:
         A row for each series: each parameter and its `_se`, the derived quantities, `rss`, `r2`
@@ -81,13 +82,14 @@ def fit_all(
     progress: Callable[[int], None] = lambda _: None,
 ) -> pd.DataFrame:
     found = resolve(model, options)
-    options.likelihood.refuse_sigma(columns.sigma is not None)
+    if Y is None and hasattr(t, "columns"):
+        columns = columns.in_table(t, found)
     if remote.is_dask(t) or remote.is_dask(Y):
         return remote.fit_collection(t, Y, columns, found, options, threads, executor)
     if options.increments and Y is None:
         t, columns = table_with_unknown_periods(t, columns)
     source = make_source(t, Y, columns)
-    plan = Plan(found, options, source.clock)
+    plan = make_plan(found, options, columns, source.clock)
     plan.check(source.edges)
     table = np.empty((len(plan.columns), len(source.labels)))
     parts = source.parts(plan, thread_count(threads))
@@ -95,7 +97,7 @@ def fit_all(
         results = remote.in_executor(executor, plan.solve, map(source.piece, parts))
     else:
         # SciPy's solvers are not all safe to call from several threads.
-        cores = threads if found.kind == "curve" else 1
+        cores = threads if found.kind in COMPILED_KINDS else 1
         results = in_threads(lambda part: plan.solve(source.piece(part)), parts, cores)
     for part, result in zip(parts, results, strict=True):
         table[:, part] = result

@@ -13,13 +13,15 @@ from verhulst.common.errors import InputError
 from verhulst.common.text import listed
 from verhulst.engine.solver import Batch
 from verhulst.fitting.batch.plan import STATUSES, Plan
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import refuse_infinite, weights_from
+from verhulst.fitting.batch.stocks import Stocks
+from verhulst.fitting.columns import NO_COLUMNS, Columns
+from verhulst.fitting.dataset import refuse_infinite, sides_from, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
 
+COMPILED_KINDS = ("curve", "stock")  # of model, which the engine takes many series at a time
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
-_SLOWER = 10  # a robust or count fit takes about this many times as long
+_SLOWER = 10  # a robust, censored or count fit takes about this many times as long
 _PIECES_A_WORKER, _FEWEST_POINTS = 4, 10_000  # so that none idles at the end, or waits on Python
 
 
@@ -29,34 +31,36 @@ class Source(ABC):
     edges: Integers
 
     @abstractmethod
-    def piece(self, part: slice) -> Batch:
+    def piece(self, part: slice) -> Batch | Stocks:
         """These series, ready for the engine."""
 
     def parts(self, plan: Plan, workers: int) -> list[slice]:
         """Runs of series, several for each worker and none slow enough to delay an interrupt."""
         total, count = int(self.edges[-1]), len(self.labels)
-        slow = plan.options.robust or plan.options.likelihood.counts
+        slow = plan.options.robust or plan.options.likelihood.counts or plan.censored
         even = max(total // (_PIECES_A_WORKER * workers), _FEWEST_POINTS)
         points = min(POINTS_A_PIECE // (_SLOWER if slow else 1), even)
         cuts = np.searchsorted(self.edges, np.arange(0, total, points))
-        cuts = cuts if plan.model.kind == "curve" else np.arange(count)
+        cuts = cuts if plan.model.kind in COMPILED_KINDS else np.arange(count)
         return [slice(*ends) for ends in pairwise(np.union1d(cuts, [0, count]).tolist())]
 
 
 def make_source(t: Any, Y: Any, columns: Columns, clock: Clock | None = None) -> Source:
-    return Tidy(t, columns.sigma, clock) if Y is None else Matrix(t, Y, columns.sigma)
+    return Tidy(t, columns, clock) if Y is None else Matrix(t, Y, columns)
 
 
 class Matrix(Source):
     """A row for each series. It is converted a piece at a time, so it is never copied whole."""
 
-    def __init__(self, t: Any, Y: Any, sigma: Any) -> None:
+    def __init__(self, t: Any, Y: Any, columns: Columns) -> None:
         own_times = np.ndim(t) == 2 and min(np.shape(t)) > 1
         times, self.clock = read_times(np.ravel(t) if own_times else t)
         refuse_infinite(times, "t")
         names = None
         if hasattr(Y, "columns"):
             by_column = len(Y) == times.size or not hasattr(Y, "index")
+            if by_column:
+                columns = columns.changed(lambda c: c.T if c.shape == Y.shape else c)
             names, Y = (list(Y.columns), Y.to_numpy().T) if by_column else (Y.index, Y.to_numpy())
         plain = type(Y) in (np.ndarray, np.memmap) and Y.dtype.kind in "fiu"
         self.values = np.atleast_2d(Y if plain else as_numbers(Y, "Y"))
@@ -66,7 +70,8 @@ class Matrix(Source):
                 f"t has shape {self.t.shape} and Y has shape {self.values.shape}. Y needs a row "
                 "for each series and a column for each time."
             )
-        self.weight = np.empty(0) if sigma is None else self._weights(sigma)
+        self.weight = np.empty(0) if columns.sigma is None else self._weights(columns.sigma)
+        self.censoring, self.catch = _other_columns(columns, self.values)
         count, length = self.values.shape
         self.labels = pd.DataFrame({"series": np.arange(count) if names is None else names})
         self.edges = np.arange(count + 1) * length
@@ -77,45 +82,75 @@ class Matrix(Source):
             return flat.reshape(self.values.shape)
         return weights_from(sigma, np.zeros(self.values.shape[1]))
 
-    def piece(self, part: slice) -> Batch:
+    def piece(self, part: slice) -> Batch | Stocks:
         y = self.values[part].astype(float, copy=False)
         t, weight = (each[part] if each.ndim == 2 else each for each in (self.t, self.weight))
+        sides, catch = (each[part] if each.size else each for each in (self.censoring, self.catch))
         if not (np.diff(t) >= 0).all():
             order = np.argsort(t, kind="stable").reshape(-1, t.shape[-1])
             y = np.take_along_axis(np.where(np.isnan(t), np.nan, y), order, axis=1)
             t = np.sort(t)
-            if weight.size:
-                weight = np.take_along_axis(np.atleast_2d(weight), order, axis=1)
-        return Batch(t.ravel(), y.ravel(), weight.ravel(), self.edges[: len(y) + 1])
+            weight, sides, catch = (
+                np.take_along_axis(np.atleast_2d(each), order, axis=1) if each.size else each
+                for each in (weight, sides, catch)
+            )
+        found = Batch(t.ravel(), y.ravel(), weight.ravel(), self.edges[: len(y) + 1], sides.ravel())
+        return Stocks(found, catch.ravel()) if self.catch.size else found
 
 
 class Tidy(Source):
     """A row for each reading. Series keep the order in which they first appear."""
 
-    def __init__(self, tidy: Any, sigma: Any, clock: Clock | None = None) -> None:
-        frame = tidy_frame(tidy)
+    def __init__(self, tidy: Any, columns: Columns | None, clock: Clock | None = None) -> None:
+        frame, columns = tidy_frame(tidy), columns or NO_COLUMNS
+        used = [*TIDY, *(name for name in columns if isinstance(name, str))]
+        columns = columns.read_from(frame)
         t, self.clock = (clock.numbers(frame["t"]), clock) if clock else read_times(frame["t"])
         y = as_column(frame["value"], "value")
         # A reading with an infinite time makes its own series bad, and no other.
         y = np.where(np.isinf(t), np.inf, np.where(np.isnan(t), np.nan, y))
-        weight = np.empty(0) if sigma is None else weights_from(sigma, y)
+        weight = np.empty(0) if columns.sigma is None else weights_from(columns.sigma, y)
         codes, names = pd.factorize(frame["series"], use_na_sentinel=False)
         steps = np.diff(codes)
         with np.errstate(invalid="ignore"):
             ordered = ((steps > 0) | ((steps == 0) & (np.diff(t) >= 0))).all()
         self.order = np.arange(t.size) if ordered else np.lexsort((t, codes))
         self.t, self.y = (t, y) if ordered else (t[self.order], y[self.order])
-        self.weight = weight[self.order] if weight.size else weight
+        self.weight, self.censoring, self.catch = (
+            each[self.order] if each.size else each
+            for each in (weight, *_other_columns(columns, y))
+        )
         self.edges = np.append(0, np.cumsum(np.bincount(codes, minlength=len(names))))
         firsts = self.order[self.edges[:-1]]
-        extra = [name for name in frame.columns if name not in TIDY]
+        extra = [name for name in frame.columns if name not in used]
         kept = [name for name in extra if _is_label(frame[name], firsts[codes])]
         self.labels = frame[["series", *kept]].iloc[firsts].reset_index(drop=True)
 
-    def piece(self, part: slice) -> Batch:
+    def piece(self, part: slice) -> Batch | Stocks:
         edges = self.edges[part.start : part.stop + 1]
         points = slice(edges[0], edges[-1])
-        return Batch(self.t[points], self.y[points], self.weight[points], edges - edges[0])
+        readings = self.t[points], self.y[points], self.weight[points]
+        found = Batch(*readings, edges - edges[0], self.censoring[points])
+        return Stocks(found, self.catch[points]) if self.catch.size else found
+
+
+def _other_columns(columns: Columns, values: Floats) -> tuple[Floats, Floats]:
+    """The censoring and the catch, each in the shape of `values` or else empty."""
+
+    def shaped(given: Any, name: str) -> Floats:
+        column = as_numbers(given, name)
+        if column.shape not in (values.shape, values.shape[1:] or values.shape):
+            raise InputError(
+                f"{name} has shape {column.shape} and the values have shape {values.shape}. It "
+                "needs an entry for each value, or for each shared time."
+            )
+        return np.broadcast_to(column, values.shape)
+
+    none, catch = np.empty(0), columns.catch
+    sides = (
+        sides_from(shaped(columns.censored, "censored"), values) if columns.any_censored else none
+    )
+    return sides, none if catch is None else shaped(catch, "catch")
 
 
 def tidy_frame(tidy: Any) -> pd.DataFrame:

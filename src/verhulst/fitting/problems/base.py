@@ -3,12 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.fitting.censoring import likelihood_for, require_exact
 from verhulst.fitting.dataset import Dataset, require_points
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import FitOptions
@@ -47,15 +49,17 @@ class Problem(ABC):
 
     def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
         self.model = model
-        self.data = data
+        self.data = replace(data, scale=options.scale) if options.log_values else data
         self.options = options
         self.parameters = make_spec(model, options, data.clock)
-        self.likelihood = options.likelihood
+        self.likelihood = likelihood_for(data, options)
         self.free = self.parameters.free
 
     def check(self) -> None:
         """Raise if the data cannot be fitted at all."""
         require_points(self.data, self.model.name, self.parameters.free_count)
+        if self.data.censoring is not None:
+            require_exact(self.data, self.model.name, self.parameters.free_count)
         self.likelihood.check(self.data)
 
     @abstractmethod
@@ -127,9 +131,10 @@ class Problem(ABC):
         return float(peak**value_power * span**time_power)
 
     def whitening(self, best: Solution) -> Floats:
-        """What makes the error of each reading, in its own units, as large as any other's."""
+        """What makes the error of each reading, in its own units, as large as any other's.
+        A censored reading's error is not known, and counts for nothing."""
         deviation = best.likelihood.deviation(self.data.y, self.mean(best.theta))
-        return np.asarray(np.sqrt(best.weights) / deviation)
+        return np.asarray(np.sqrt(best.weights) * self.data.exact / deviation)
 
     @cached_property
     def _extent(self) -> tuple[float, float]:
@@ -173,8 +178,10 @@ class Problem(ABC):
 
     @cached_property
     def df_resid(self) -> int:
-        """The residual degrees of freedom."""
-        return int(np.count_nonzero(self.data.weights)) - self.parameters.free_count
+        """The residual degrees of freedom. Only exact readings show the noise."""
+        return (
+            int(np.count_nonzero(self.data.weights * self.data.exact)) - self.parameters.free_count
+        )
 
     def values(self, thetas: Floats) -> dict[str, Floats]:
         """Parameters and derived quantities by name, for each row of parameters."""

@@ -14,9 +14,9 @@ MISSING = frozenset(
     | {"#na", *ERROR_CELLS}
     | {"masked", "missed"}
 )
+_SATURATED = re.compile(r"ovrflw|over(flow)?|ovf|#sat|sat(urated)?", re.IGNORECASE)
 _OVERFLOW = re.compile(
-    r"ovrflw|over(flow)?|ovf|#sat|#low|sat(urated)?|range\?|path\?|invalid|\?{3,}|\*{3,}",
-    re.IGNORECASE,
+    rf"{_SATURATED.pattern}|#low|range\?|path\?|invalid|\?{{3,}}|\*{{3,}}", re.IGNORECASE
 )
 # The status flags of statistical offices: provisional, estimated, a break in the series and so on.
 _FLAG = re.compile(
@@ -54,6 +54,7 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
+_ABOVE = (">", "≥", "＞")
 BELOW_BOUND = 0.5  # "<1" counts as half its bound, the usual stand-in for a non-detect
 
 
@@ -67,9 +68,19 @@ def is_overflow(text: str) -> bool:
     return bool(_OVERFLOW.fullmatch(text))
 
 
+def is_saturated(text: str) -> bool:
+    """Whether `text` is such a mark, and says that the reading was too high."""
+    return bool(_SATURATED.fullmatch(text))
+
+
 def without_flag(text: str) -> str:
     """`text` without a status flag, as in "5400 p" or ": c"."""
     return _FLAG.sub("", text)
+
+
+def without_above(text: str) -> str:
+    """The bound in a cell such as ">4", and any other cell as it is."""
+    return text[1:].lstrip("= ") if text.startswith(_ABOVE) else text
 
 
 def has_multiplier(text: str) -> bool:
@@ -119,4 +130,4 @@ def bound_side(text: str) -> int:
     if text[:1] in "0123456789" and text.isascii():
         return 0
     below = text.startswith(("<", "≤", "＜")) or _IN_WORDS.fullmatch(text)
-    return -1 if below and not is_missing(text) else int(text.startswith((">", "≥", "＞")))
+    return -1 if below and not is_missing(text) else int(text.startswith(_ABOVE))

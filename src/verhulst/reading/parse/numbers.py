@@ -20,7 +20,9 @@ from verhulst.reading.cells.numbers import (
     has_multiplier,
     is_missing,
     is_overflow,
+    is_saturated,
     number_values,
+    without_above,
     without_flag,
 )
 from verhulst.reading.context import Context, Locator, quoted
@@ -59,25 +61,30 @@ class NumberParser:
     ) -> Fields:
         """The cells as values, with the bound and its side for those such as <1 and >4.
 
-        `uses` counts how often each cell occurs. One above its bound has no value, and is an error
-        unless the instrument `saturates` or the caller can use bounds.
+        `uses` counts how often each cell occurs. Unless bounds are kept, one above its bound has no
+        value, and is an error unless the instrument `saturates`.
         """
         if (plain := self._plain(cells)) is not None:
             return {"value": finite(plain, where)}
         texts = [cell if isinstance(cell, str) else "" for cell in cells]
         sides = np.array([*map(bound_side, texts)])
-        above = (sides > 0) & (saturates or self.context.options.censored)
-        self.context.halved += int(uses[sides < 0].sum())
-        self.context.overflowed += int(uses[above | [*map(is_overflow, texts)]].sum())
+        kept = self.context.options.censored
+        above = (sides > 0) & (saturates or kept)
+        if kept:  # a mark names no bound, and `with_bounds` finds one
+            sides[[*map(is_saturated, texts)]] = 1
+        lost = (above | [*map(is_overflow, texts)]) & ~((sides > 0) & kept)
+        self.context.halved += int(uses[sides < 0].sum()) * (not kept)
+        self.context.overflowed += int(uses[lost].sum())
         self.context.error_cells += int(uses[[text.lower() in ERROR_CELLS for text in texts]].sum())
         self.context.flagged += int(uses[[*map(_is_flagged, texts)]].sum())
         value = self.read(
-            [texts[i][1:].lstrip("= ") if above[i] else c for i, c in enumerate(cells)], where
+            [without_above(texts[i]) if above[i] else c for i, c in enumerate(cells)], where
         )
         if not sides.any():
             return {"value": value}
         bound = np.select([sides < 0, above], [value / BELOW_BOUND, value], np.nan)
-        return {"value": np.where(above, np.nan, value), "bound": bound, "censored": sides}
+        value = np.where(sides != 0, bound, value) if kept else np.where(above, np.nan, value)
+        return {"value": value, "bound": bound, "censored": sides}
 
     def _plain(self, cells: Sequence[Cell]) -> Floats | None:
         """The quick way, for cells that need no thought."""
@@ -96,6 +103,11 @@ class NumberParser:
         plain = dict(zip(filled, _with_capitals(_without_unit(filled)), strict=True))
         found = {text: number_values(without_flag(each)) for text, each in plain.items()}
         for text in filled:
+            if not found[text] and number_values(without_above(text)):
+                raise InputError(
+                    f"{where(text)}: {quoted(text)} is not a number but a bound.",
+                    "To fit it as one give {censored:True}, or else leave the cell empty.",
+                )
             if not found[text]:
                 raise InputError(
                     f"{where(text)}: {quoted(text)} is not a number. "

@@ -14,6 +14,7 @@ from verhulst.reading.cells.numbers import with_points
 from verhulst.reading.context import TIDY, Context, quoted
 from verhulst.reading.locate.raw_table import distinct
 from verhulst.reading.parse.observations import Fields, Observations
+from verhulst.reading.tidy.bounds import with_saturation_level
 from verhulst.reading.tidy.table import TidyTable
 
 _AS_TYPED = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,2})?")
@@ -23,6 +24,8 @@ _MOST_TYPOS = 2  # steps against the order of a series; with more, it was never 
 def assemble(found: Observations, context: Context) -> TidyTable:
     """The readings a series at a time and in time order, with notes on what looks amiss."""
     names, series, fields = distinct(found.names), found.series, found.fields
+    if context.options.censored and "censored" in fields:
+        fields = with_saturation_level(fields, context)
     if not (timed := pd.notna(fields["t"])).all():
         if untimed := np.count_nonzero(~timed & ~np.isnan(fields["value"])):
             context.note(f"Left out {counted(int(untimed), 'reading')} with no time.")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from verhulst.reading.tidy import empty_cells
 
+CARRIES_BOUNDS = "censored"  # the attr of a frame whose column of that name marks its bounds
 _DESCRIBED = ("summary", "source", "time_name", "value_name", "time_unit", "is_plate")
 
 
@@ -33,20 +34,35 @@ class TidyTable:
     notes: tuple[str, ...] = ()
     source: str = "table"
     content: bytes | None = field(default=None, repr=False)
+    headings: tuple[str, ...] = ()  # of all the columns, used or not
+    keeps_bounds: bool = False  # whether `value` is the bound itself where a cell gave one
 
     @property
     def names(self) -> list[str]:
         """The names of the series."""
         return self.labels.index.tolist()
 
+    @property
+    def known(self) -> "pd.Series[bool]":
+        """Which rows have a value, or a catch."""
+        known = self.rows["value"].notna()
+        return known | self.rows["catch"].notna() if "catch" in self.rows else known
+
+    @property
+    def carried(self) -> list[str]:
+        """The columns that the frame has between `value` and the labels."""
+        return ["censored"] * self.keeps_bounds + ["catch"] * ("catch" in self.rows)
+
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """The rows that have a value, as `series`, `t`, `value` and then the labels."""
-        known = self.rows["value"].notna()
+        """The `known` rows, as `series`, `t`, `value`, any that are `carried`, and the labels."""
+        known = self.known
         rows = self.rows if known.all() else self.rows[known].reset_index(drop=True)
         codes, names = rows["series"].cat.codes.to_numpy(), self.labels.index.array
         columns = {"series": names.take(codes), "t": rows["t"], "value": rows["value"]}
+        columns |= {name: rows[name] for name in self.carried}
         for title, label in self.labels.items():
+            title = f"{title}_label" if title in self.carried else title
             is_name = label.array.equals(names)
             columns[str(title)] = columns["series"].copy() if is_name else label.array.take(codes)
         return pd.DataFrame(columns, copy=False)
@@ -64,7 +80,7 @@ class TidyTable:
 
     def described(self) -> pd.DataFrame:
         """`frame`, with `about` as its attrs, and the times of any empty cells."""
-        self.frame.attrs.update(self.about)
+        self.frame.attrs.update(self.about, **{CARRIES_BOUNDS: True} if self.keeps_bounds else {})
         if empty := empty_cells.describe_empty_cells(self.rows):
             self.frame.attrs[empty_cells.ATTRIBUTE] = empty
         return self.frame

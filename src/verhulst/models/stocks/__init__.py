@@ -1,0 +1,1 @@
+"""Harvested stocks, which a series of catches drives. Each file holds one, as `MODEL`."""
