@@ -14,7 +14,7 @@ from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.diagnostics.finding import message_of
+from verhulst.diagnostics.finding import Finding, message_of
 from verhulst.diagnostics.names import about_catch, about_name
 from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
@@ -135,7 +135,8 @@ class Study:
 
     def _point_out_names(self, request: Request, analysed_alone: bool) -> None:
         """What the columns' names suggest, unless the findings of one series will say it."""
-        table, model, found = self.chosen, request.resolved, []
+        table, model = self.chosen, request.resolved
+        found: list[Finding] = []
         if model.name == "harvest":
             found += map(about_catch, filter(names_a_catch, table.headings))
         if not analysed_alone:

@@ -171,7 +171,21 @@ def test_a_restarted_run_is_joined(curves, label):
 def test_overflow_is_missing_and_counted(read):
     table = read(gen5().replace("0.45", "OVRFLW").replace("0.44", ">4.0"))
     assert len(table) == 22
-    assert table.attrs["notes"] == ["2 overflow marks counted as missing."]
+    (note,) = table.attrs["notes"]
+    assert note.startswith("2 overflow marks counted as missing.")
+    assert "--censored" in note
+
+
+@pytest.mark.parametrize("mark", ["OVRFLW", ">0.5", "0.5"])
+def test_a_saturated_well_is_censored_above(read, mark):
+    text = gen5()
+    for value in ("0.45", "0.44", "0.43"):
+        text = text.replace(value, mark)
+    table, plain = read(text, censored=True), read(gen5())
+    marked = plain["value"].isin([0.43, 0.44, 0.45])
+    assert table["censored"].tolist() == marked.astype(int).tolist()
+    bound = plain["value"][~marked].max() if mark == "OVRFLW" else 0.5
+    assert table["value"][marked].tolist() == [bound] * 3
 
 
 @pytest.mark.parametrize(

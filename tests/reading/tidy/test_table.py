@@ -32,10 +32,9 @@ def table_of(text, name="data.csv", **options):
 )
 def test_rows_keep_unknown_values_and_bounds(text):
     table = select_series(table_of(text, censored=True), ["A1"])
-    due = [[0, 1, NAN, 0], [1, NAN, NAN, 0], [2, 2, 4, -1], [3, NAN, 9, 1]]
+    due = [[0, 1, NAN, 0], [1, NAN, NAN, 0], [2, 4, 4, -1], [3, 9, 9, 1]]
     assert_array_equal(table.rows[["t", "value", "bound", "censored"]], due)
-    assert table.frame[["t", "value"]].to_numpy().tolist() == [[0, 1], [2, 2]]
-    assert not {"bound", "censored"} & set(table.frame)
+    assert_array_equal(table.frame[["t", "value", "censored"]], [[0, 1, 0], [2, 4, -1], [3, 9, 1]])
 
 
 def test_a_lower_bound_is_an_error_for_a_caller_that_cannot_use_it():
@@ -47,7 +46,7 @@ def test_covariates_go_with_their_rows_and_are_not_series():
     text = "year,Landings,index\n2003,30,5\n2001,10,9\n2002,20,\n2000,0,8\n"
     table = trim_time(table_of(text, covariates={"catch": "landings"}), "2001", None, None)
     assert_array_equal(table.rows[["value", "catch"]], [[9, 10], [NAN, 20], [5, 30]])
-    assert (table.names, list(table.frame)) == (["index"], ["series", "t", "value"])
+    assert (table.names, list(table.frame)) == (["index"], ["series", "t", "value", "catch"])
 
 
 def test_a_series_left_with_no_value_is_dropped():

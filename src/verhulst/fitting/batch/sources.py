@@ -31,8 +31,8 @@ class Source(ABC):
     edges: Integers
 
     @abstractmethod
-    def piece(self, part: slice) -> Batch | Stocks:
-        """These series, ready for the engine."""
+    def piece(self, part: slice) -> Any:
+        """These series as a plan solves them: a `Batch`, or with catches `Stocks`."""
 
     def parts(self, plan: Plan, workers: int) -> list[slice]:
         """Runs of series, several for each worker and none slow enough to delay an interrupt."""
@@ -82,7 +82,7 @@ class Matrix(Source):
             return flat.reshape(self.values.shape)
         return weights_from(sigma, np.zeros(self.values.shape[1]))
 
-    def piece(self, part: slice) -> Batch | Stocks:
+    def piece(self, part: slice) -> Any:
         y = self.values[part].astype(float, copy=False)
         t, weight = (each[part] if each.ndim == 2 else each for each in (self.t, self.weight))
         sides, catch = (each[part] if each.size else each for each in (self.censoring, self.catch))
@@ -126,7 +126,7 @@ class Tidy(Source):
         kept = [name for name in extra if _is_label(frame[name], firsts[codes])]
         self.labels = frame[["series", *kept]].iloc[firsts].reset_index(drop=True)
 
-    def piece(self, part: slice) -> Batch | Stocks:
+    def piece(self, part: slice) -> Any:
         edges = self.edges[part.start : part.stop + 1]
         points = slice(edges[0], edges[-1])
         readings = self.t[points], self.y[points], self.weight[points]

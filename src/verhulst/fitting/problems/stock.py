@@ -187,7 +187,7 @@ class StockProblem(Problem):
 
     def _catches(self, count: int) -> Floats:
         planned = np.append(self._known, self.future_catch)
-        return planned[np.minimum(np.arange(count), planned.size - 1)]
+        return np.pad(planned[:count], (0, max(count - planned.size, 0)), "edge")
 
     def _places(self, t: Floats) -> Floats:
         """Times as steps from the first."""

@@ -12,11 +12,11 @@ from verhulst.models.base import Quantity
 from verhulst.models.stock import NO_INDEX, Stock
 
 _MOST_R = 2.0  # above it an unfished stock cycles, and then turns chaotic and can fit any noise
-_RATES = (0.3, 0.08, 0.7, 1.4)  # from a tuna's to a shark's and an anchovy's
-_LEAST_R = 0.005
+_R_BANDS = (0.03, 0.2, 0.6, _MOST_R)  # a start in each, for sharks, tunas and anchovies
+_IN_A_BAND = 3
 _K_RANGE = 0.002, 100.0  # times the whole catch: from 250 years at r = 2, to barely touched
-_NARROWINGS = 20  # leave K good to 0.1%, as is needed where a little less would collapse
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_MOST_HALVINGS = 40  # of that range, which leave K good to eleven digits
+_NEARLY_GONE = 0.05  # of K: a descent can find its way to any lower stock from there
 
 
 @curve_kernel
@@ -33,35 +33,48 @@ def _evaluate(x: Floats, p: Floats, out: Floats) -> None:
 
 
 @helper
-def _misfit(x: Floats, y: Floats, r: float, K: float) -> tuple[Any, Any]:
-    """A measure that rises with the scatter of ln(index/B), and the q that goes with it."""
-    B, ratios, inverses = K, 0.0, 0.0
+def _misfit(x: Floats, y: Floats, r: float, K: float) -> tuple[Any, Any, Any]:
+    """A measure that rises with the scatter of ln(index/B), the q that goes with it, and the least
+    share of K that is ever left."""
+    B, least, ratios, inverses = K, K, 0.0, 0.0
     for i in range(x.size):
         if not B > 0:
-            return math.inf, math.nan
+            return math.inf, math.nan, 0.0
         if y[i] > NO_INDEX:
             ratios, inverses = ratios + y[i] / B, inverses + B / y[i]
+        least = min(least, B)
         B += r * B * (1 - B / K) - (x[min(i + 1, x.size - 1)] - x[i])
-    return ratios * inverses, np.sqrt(ratios / np.float64(inverses))
+    return ratios * inverses, np.sqrt(ratios / np.float64(inverses)), least / K
+
+
+@helper
+def _best_K(x: Floats, y: Floats, r: float) -> Any:
+    """The misfit has several dips, and the right one may be within a millionth of the K at which
+    the stock collapses. Bisection for that K samples every distance from it on the way."""
+    low, high = _K_RANGE[0] * x[-1], _K_RANGE[1] * x[-1]
+    best, least = high, math.inf
+    for _halving in range(_MOST_HALVINGS):
+        K = np.sqrt(low) * np.sqrt(high)
+        misfit, _, left = _misfit(x, y, r, K)
+        if misfit < least:
+            best, least = K, misfit
+        low, high = (low, K) if left > 0 else (K, high)
+        if 0 < left < _NEARLY_GONE:
+            break
+    return best
 
 
 @guess_kernel
 def _guess(x: Floats, y: Floats, attempt: int, p: Floats) -> None:
-    """The best K for a typical r, or the best r if K is known, by golden section. Too little of
-    either is a collapse, so a tie sends the search upwards."""
-    r, K, seeks_K = _RATES[attempt] if math.isnan(p[0]) else p[0], p[1], math.isnan(p[1])
-    low = np.log(_K_RANGE[0] * x[-1] if seeks_K else _LEAST_R)
-    high = np.log(_K_RANGE[1] * x[-1] if seeks_K else _MOST_R)
-    best, least = high - _GOLDEN * (high - low), math.inf
-    for turn in range(_NARROWINGS if seeks_K or math.isnan(p[0]) else 0):
-        other = low + high - best if turn else best
-        r, K = (r, np.exp(other)) if seeks_K else (np.exp(other), K)
-        misfit = _misfit(x, y, r, K)[0]
-        if misfit < least or (least == math.inf and other > best):
-            best, other, least = other, best, misfit
-        low, high = other if other < best else low, other if other > best else high
-        r, K = (r, np.exp(best)) if seeks_K else (np.exp(best), K)
-    p[0], p[1], p[2] = r, K, _misfit(x, y, r, K)[1]
+    """The best of several r in one band, each with its own best K."""
+    known_r, known_K, least = p[0], p[1], math.inf
+    low, high = _R_BANDS[attempt], _R_BANDS[attempt + 1]
+    for k in range(_IN_A_BAND if math.isnan(known_r) else 1):
+        r = high * (low / high) ** (k / _IN_A_BAND) if math.isnan(known_r) else known_r
+        K = _best_K(x, y, r) if math.isnan(known_K) else known_K
+        misfit, q, _ = _misfit(x, y, r, K)
+        if misfit < least or not k:
+            p[0], p[1], p[2], least = r, K, q, misfit
 
 
 def _derive(r: Floats, K: Floats, q: Floats) -> dict[str, Floats]:
@@ -88,6 +101,6 @@ MODEL = Stock(
     "Sciences 50, 2597–2607.",
     kernel=_evaluate,
     guess=_guess,
-    attempts=len(_RATES),
+    attempts=len(_R_BANDS) - 1,
     derive=_derive,
 )
