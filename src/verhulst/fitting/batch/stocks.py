@@ -1,5 +1,6 @@
 """The choice of a plan, and that for a batch of stocks, each with its own catches."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Integers
 from verhulst.common.clock import Clock
+from verhulst.engine.jit import ledger
+from verhulst.engine.multistart import seconds_in_python
 from verhulst.engine.settings import BAD_VALUES, SOLVED
 from verhulst.engine.solver import Batch
 from verhulst.fitting.batch.plan import STATUSES, Plan
@@ -29,9 +32,12 @@ class Stocks(NamedTuple):
 class StockPlan(Plan):
     model: Stock
 
-    def check(self) -> None:
+    def check(self, edges: Integers | None = None) -> None:
+        seconds = math.inf if edges is None else seconds_in_python(self.model.attempts, edges)
         steps = np.arange(1.0, 9.0)  # any sound series will do
-        self.solve(Stocks(Batch(steps, steps[::-1], steps[:0], np.array([0, steps.size])), steps))
+        readings = Batch(steps, steps[::-1], steps[:0], np.array([0, steps.size]))
+        with ledger.expecting(seconds):
+            self.solve(Stocks(readings, steps))
 
     def solve(self, piece: Batch | Stocks) -> Floats:
         assert isinstance(piece, Stocks)
