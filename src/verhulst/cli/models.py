@@ -29,6 +29,7 @@ def command(
             ("Curves", ("curve", "grey")),
             ("Flows", ("flow",)),
             ("Maps", ("map",)),
+            ("Fished stocks", ("stock",)),
         ):
             models = [each for each in all_models() if each.kind in kinds]
             items = [(f"{each.name} ({', '.join(each.names)})", each.summary) for each in models]

@@ -10,6 +10,7 @@ from verhulst.dynamics.derived import derive
 from verhulst.dynamics.equilibria.find import rate_parameters
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.simulate import model_for
+from verhulst.dynamics.stocks import as_harvest
 from verhulst.models.base import Unit
 from verhulst.models.curve import Curve
 from verhulst.models.flow import BuiltInFlow, Flow
@@ -33,6 +34,9 @@ def behaviour(model: Any, **parameters: Any) -> dict[str, Any]:
         ('outbreak', 4.0, 0.75)
     """
     found = model_for(model, parameters)
+    if found.kind == "stock":
+        own = behaviour("harvest", **as_harvest(found, parameters))
+        return {"msy" if name == "largest_quota" else name: each for name, each in own.items()}
     if found.kind == "map":
         from verhulst.dynamics.maps import map_behaviour
 

@@ -9,10 +9,12 @@ import pandas as pd
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
 from verhulst.dynamics.curves import curve_values
+from verhulst.dynamics.stocks import simulate_stock
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Curve
 from verhulst.models.flow import Flow
+from verhulst.models.stock import Stock
 
 
 def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
@@ -23,7 +25,8 @@ def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
             `lambda N, r: r*N*(1 - N)`.
         t: The times. For a map, whole steps, or how many to take.
         **parameters: A value for each. A starting value, such as `N0`, is that at the earliest
-            time. The stochastic logistic also takes `paths`, `seed`, `bands` and `threshold`.
+            time. The stochastic logistic also takes `paths`, `seed`, `bands` and `threshold`,
+            and schaefer a `catch` for all times or for each.
 
     Returns:
         A column `t`, and one for each state. If a harvested stock collapses, the table's
@@ -50,6 +53,8 @@ def simulate(model: Any, t: Any, **parameters: Any) -> pd.DataFrame:
 
         run = simulate_paths if found.method == "stochastic" else simulate_flow
         return run(found, times, clock, parameters)
+    if isinstance(found, Stock):
+        return simulate_stock(found, times, clock, parameters)
     if not isinstance(found, Curve):
         raise InputError(f"{found.name} cannot be simulated.")
     return pd.DataFrame(

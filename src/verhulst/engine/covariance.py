@@ -37,7 +37,7 @@ def dispersion_of(noise: Noise, series: SeriesState) -> float:
     df_resid = series.n - series.free
     if noise.counts:  # maximum likelihood understates the spread that the size stands for
         return series.n / df_resid if noise.estimates_size else 1.0
-    return series.dispersion if noise.robust else series.deviance / df_resid
+    return series.dispersion if noise.robust or noise.censored else series.deviance / df_resid
 
 
 @helper

@@ -11,7 +11,7 @@ from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import REORDERED, helper, merged, summing
 from verhulst.engine.jit.kernels import CURVE, VECTOR, Convention, Kernel
 from verhulst.engine.vector_math import log
-from verhulst.engine.workspace import UNROLLED, Workspace, padded
+from verhulst.engine.workspace import UNROLLED, Workspace, call_stage, padded
 
 _DEVIANCE = Convention(float, *[VECTOR] * 6, float, float)
 call_deviance = _DEVIANCE.caller(each=3e-6)
@@ -55,6 +55,9 @@ def evaluate(work: Workspace, p: Floats) -> float:
         for i in range(m):
             mean[i] += p[own]
             derivative[i] = 1.0
+    if settings.noise.censored:
+        bounded: float = call_stage(settings.deviance, work)
+        return bounded
     if not settings.deviance:
         return _sum_of_squares(target, mean, work.weight, work.score)
     least = settings.noise.least_mean * series.peak

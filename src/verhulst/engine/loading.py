@@ -15,9 +15,9 @@ _ZERO, _FIRST = int(Anchor.ZERO), int(Anchor.FIRST)
 
 
 @helper
-def load_readings(work: Workspace, t: Floats, values: Floats, given: Floats) -> None:
+def load_readings(work: Workspace, t: Floats, values: Floats, given: Floats, sides: Floats) -> None:
     """Copy the readings that are there, onto the series' own clock. t is sorted. `given` is
-    1/sigma, or empty. Sets the status if the values cannot be used."""
+    1/sigma and `sides` the censoring, or empty. Sets the status if the values are unusable."""
     settings, series = work.settings, work.series
     x, before, y, inverse_sigma = work.x, work.x_before, work.y, work.inverse_sigma
     n, good, lowest = values.size, 0, settings.noise.lowest
@@ -26,6 +26,10 @@ def load_readings(work: Workspace, t: Floats, values: Floats, given: Floats) -> 
         good += (values[i] >= lowest) & (abs(values[i]) < math.inf)
     for i in range(given.size):
         inverse_sigma[i] = given[i]
+    kept = 0
+    for i in range(sides.size):
+        work.censoring[kept] = sides[i]
+        kept += not math.isnan(values[i])
     step = _period_starts(t, before) if settings.increments else 0.0
     if good < n:
         n = _close_gaps(x, before, y, inverse_sigma, n)
@@ -104,6 +108,7 @@ def measure(work: Workspace) -> None:
     series.tss, series.roughness = tss, roughness(target, series.n) * weights / series.n
     # Twice the root mean square stands for the peak: unlike a maximum, it vectorises.
     series.peak = 2 * np.sqrt(squares / weights) if squares > 0 else 1.0
-    series.sign = -1.0 if mean < 0 and not (settings.deviance or settings.baseline) else 1.0
-    series.norm = squares if not settings.deviance else mean * weights if noise.counts else weights
+    normal = not settings.deviance or (noise.censored and not noise.logarithmic)
+    series.sign = -1.0 if mean < 0 and normal and not settings.baseline else 1.0
+    series.norm = squares if normal else mean * weights if noise.counts else weights
     series.negbin_size = noise.size

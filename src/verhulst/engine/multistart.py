@@ -37,6 +37,7 @@ def solve_each(
     y: Floats,
     inverse_sigma: Floats,
     edges: Integers,
+    censoring: Floats,
     memory: tuple[Any, Floats, Floats],
     results: Any,
     estimates: Floats,
@@ -53,7 +54,7 @@ def solve_each(
         work = Workspace(settings, series, memory[0], *arrays)
         times = t[begin:end] if t.size == y.size else t
         own = inverse_sigma[begin:end] if inverse_sigma.size == y.size else inverse_sigma
-        load_readings(work, times, y[begin:end], own)
+        load_readings(work, times, y[begin:end], own, censoring[begin:end])
         if series.status != SOLVED:
             continue
         load_parameters(work, given[i * q : i * q + q] if given.size > q else given)

@@ -1,5 +1,6 @@
 """What the engine is told about a fit, apart from the readings, and its verdicts."""
 
+import math
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -48,6 +49,8 @@ class Noise(NamedTuple):
     least_variance: float
     size: float  # the negative binomial's, or where its estimate starts
     robust: bool
+    censored: bool = False  # if so, `Settings.deviance` is a stage: see `censoring.py`
+    sigma: float = math.nan  # the noise of censored readings, if it is not to be estimated
 
 
 class Settings(NamedTuple):

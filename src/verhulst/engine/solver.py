@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats, Integers
+from verhulst.engine.censoring import for_censored
 from verhulst.engine.jit.compiler import lean_entry
 from verhulst.engine.jit.kernels import Kernel, call_curve
 from verhulst.engine.multistart import solve_each
@@ -32,6 +33,7 @@ class Batch(NamedTuple):
     y: Floats
     inverse_sigma: Floats  # like t, or empty
     edges: Integers
+    censoring: Floats = np.empty(0)  # like y, or empty
 
 
 class Results(NamedTuple):
@@ -64,8 +66,9 @@ def solve(settings: Settings, table: Any, readings: Batch, covariance: bool = Fa
     longest = readings.y.size if count < 2 else int(np.diff(readings.edges).max())
     memory = allocate(q, longest, count > 1)
     series, out = np.empty(count, UNSOLVED.dtype), np.empty((count, q * (2 + q * covariance)))
-    t, y, inverse_sigma, edges = map(plain, readings)
-    solve_each(settings, table, t, y, inverse_sigma, edges, memory, series, out)
+    t, y, inverse_sigma, edges, censoring = map(plain, readings)
+    settings = for_censored(settings) if censoring.size else settings
+    solve_each(settings, table, t, y, inverse_sigma, edges, censoring, memory, series, out)
     return Results(series, out[:, :q], out[:, q : 2 * q], out[:, 2 * q :], memory[1][_WEIGHT])
 
 

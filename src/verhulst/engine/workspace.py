@@ -56,6 +56,7 @@ class SeriesState:
     tss: float
     roughness: float
     negbin_size: float  # not `size`, which NumPy's own attribute of a record would hide
+    sigma: float  # of censored readings, by maximum likelihood
     size_rounds: int  # since the weights last changed
     robust_rounds: int
     robust_scale: float
@@ -91,6 +92,7 @@ class Workspace(NamedTuple):
     variance: Floats
     residual: Floats  # Pearson's
     scratch: Floats
+    censoring: Floats  # -1 where the truth is below y, 1 where above, and otherwise 0
     model: Floats  # a row for the mean, and one for its derivative by each parameter
     model_before: Floats
     # These have an entry for each parameter, or a row and a column.
@@ -118,7 +120,7 @@ def allocate(parameters: int, longest: int, aligned: bool) -> tuple[Any, Floats,
 def carve(r: Floats, s: Floats) -> Any:
     """The arrays of a Workspace, from the memory by reading and that by parameter."""
     q = s.shape[1]
-    by_reading = r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7], r[8], r[9], r[10]
+    by_reading = r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7], r[8], r[9], r[10], r[11]
     models = r[_VECTORS : _VECTORS + 1 + q], r[_VECTORS + 1 + q :]
     return by_reading + models + (s[0], s[1], s[2 : 2 + q], s[2 + q :])
 

@@ -58,9 +58,9 @@ class Fit(Displayed):
             for name, value in estimate.values.items()
             if name not in self.params and not math.isnan(value) and estimate.solution.grows
         }
-        if estimate.likelihood.estimates_size:
-            found["size"] = estimate.likelihood.size
-        return FrozenDict(found)
+        noise = estimate.likelihood.estimates.items()
+        unit = estimate.data.scale.unit
+        return FrozenDict(found | {n: x / unit for n, x in noise if n not in self.params})
 
     @cached_property
     def stderr(self) -> dict[str, float]:
@@ -82,30 +82,32 @@ class Fit(Displayed):
     def fitted(self) -> Floats:
         """The model's value for each reading, in the order of `residuals`. For a map, that is one
         step on from the reading before."""
-        return frozen(self._estimate.fitted[self._estimate.data.input_order])
+        data = self._estimate.data
+        return frozen(np.asarray(data.scale.shown(self._estimate.fitted[data.input_order])))
 
     @cached_property
     def residuals(self) -> Floats:
         """Reading minus fit, in the order given and without missing readings; on logs under
-        lognormal errors."""
+        lognormal errors. A bound that the fit respects leaves none."""
         estimate, data = self._estimate, self._estimate.data
-        return frozen(estimate.likelihood.residuals(data.y, estimate.fitted)[data.input_order])
+        found = estimate.likelihood.residuals(data.y, estimate.fitted) / data.scale.unit
+        return frozen(found[data.input_order])
 
     @property
     def n(self) -> int:
         """How many readings the fit explains. Missing ones do not count, nor does one that only
         starts a map or the grey model."""
-        return self.df_resid + self._estimate.problem.parameters.free_count
+        return int(np.count_nonzero(self._estimate.data.weights))
 
     @property
     def df_resid(self) -> int:
-        """The residual degrees of freedom: `n` less the number of free parameters."""
+        """The residual degrees of freedom: the exact readings less the free parameters."""
         return self._estimate.problem.df_resid
 
     @property
     def rss(self) -> float:
         """The sum of squared residuals, each divided by its sigma if those were given."""
-        return self._estimate.solution.rss
+        return self._estimate.solution.rss / self._estimate.data.scale.unit**2
 
     @property
     def r2(self) -> float:
@@ -118,16 +120,17 @@ class Fit(Displayed):
         estimate, data = self._estimate, self._estimate.data
         used = data.weights > 0
         readings = data.y[used], estimate.fitted[used], data.weights[used]
+        logging = data.scale.log_jacobian(data.y[used & data.exact])
         if estimate.options.robust:
-            return contaminated_log_likelihood(estimate.likelihood, *readings)
-        return estimate.likelihood.log_likelihood(*readings)
+            return contaminated_log_likelihood(estimate.likelihood, *readings) + logging
+        return estimate.likelihood.log_likelihood(*readings) + logging
 
     @property
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting the noise as a parameter. Infinite if
         there are too few points for it."""
         noise = self._estimate.likelihood.noise_parameters * self._estimate.problem.noise_levels
-        n, k = self.n, self.n - self.df_resid + noise
+        n, k = self.n, self._estimate.problem.parameters.free_count + noise
         return 2 * k * n / (n - k - 1) - 2 * self.log_likelihood if n > k + 1 else math.inf
 
     @property
@@ -144,6 +147,7 @@ class Fit(Displayed):
         """The expected readings at these times: an array, or a float for one time."""
         estimate = self._estimate
         found = estimate.problem.predict(estimate.theta, estimate.data.clock.numbers(t))
+        found = estimate.data.scale.shown(found)
         return float(found[0]) if np.ndim(t) == 0 and np.ndim(found) == 1 else found
 
 

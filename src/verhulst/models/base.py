@@ -56,6 +56,7 @@ class Model:
     source: str = ""  # a reference, ready to print
     limit: str | None = None  # the quantity at which the model levels off
     rests_at_zero: bool = True  # False if growth needs nothing to start from
+    errors: str | None = None  # the error model by default, if that is not the normal one
     in_time: bool = True  # False where something else takes the place of time
     in_dose: bool = False  # whether that is a dose: never negative, and drawn on a log axis
     direction: str = "r"  # the parameter that is negative if the model falls

@@ -1,4 +1,4 @@
-"""Finding a model by name. Each file in curves/, flows/ and maps/ holds one, as `MODEL`."""
+"""Finding a model by name. Each file in a family's folder holds one, as `MODEL`."""
 
 import functools
 import re
@@ -16,13 +16,13 @@ _NEARLY = 0.8  # the likeness of "logistic()" to a name is above this, and of an
 def _modules() -> dict[str, str]:
     return {
         path.stem.replace("_", "-"): f"verhulst.models.{family}.{path.stem}"
-        for family in ("curves", "flows", "maps")
+        for family in ("curves", "flows", "maps", "stocks")
         for path in sorted((Path(__file__).parent / family).glob("[a-z]*.py"))
     }
 
 
 def all_models() -> list[Model]:
-    """Every built-in model: curves, then flows, then maps."""
+    """Every built-in model: curves, flows, maps, then stocks."""
     return [_load(name) for name in _modules()]
 
 

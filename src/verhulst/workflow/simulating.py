@@ -22,6 +22,7 @@ from verhulst.workflow.settings import Times
 
 _FIGURES = ("time", "phase", "fold", "amplitude")
 _ONLY_FOR = {"fold": "harvest", "amplitude": "delay"}
+_STEPPED = ("map", "stock")
 _LEAST_ROWS = 200
 _ROUNDING = 1e-9  # so that a span of exactly 200 steps counts as one
 
@@ -42,7 +43,9 @@ class Simulation:
             self.given.setdefault("origin", self.times.start)
 
     def table(self) -> pd.DataFrame:
-        return simulate(self.model, _row_times(self.times, self.model.kind == "map"), **self.given)
+        return simulate(
+            self.model, _row_times(self.times, self.model.kind in _STEPPED), **self.given
+        )
 
     def sentences(self) -> list[str]:
         told = []

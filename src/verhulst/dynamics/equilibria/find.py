@@ -9,6 +9,7 @@ from verhulst.dynamics.equilibria.user_flows import find_rests
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.simulate import model_for
+from verhulst.dynamics.stocks import as_harvest
 from verhulst.models.curve import Curve
 from verhulst.models.flow import BuiltInFlow, Flow, Rest
 
@@ -35,7 +36,10 @@ def equilibria(model: Any, **parameters: Any) -> list[Equilibrium]:
         from verhulst.dynamics.equilibria.maps import map_equilibria
 
         return map_equilibria(found, parameters)
-    if isinstance(found, Flow):
+    if found.kind == "stock":
+        own = equilibria("harvest", **as_harvest(found, parameters))
+        rests: list[Rest] = [((each.state["N"],), each.kind) for each in own]
+    elif isinstance(found, Flow):
         p = flow_parameters(found, parameters, need_start=False)
         rests = found.rests(*p.tolist()) if isinstance(found, BuiltInFlow) else find_rests(found, p)
     else:

@@ -127,7 +127,7 @@ class CompiledProblem(Problem):
             series.rss,
             1 - series.rss / series.tss if series.tss else math.nan,
             series.dispersion,
-            self.likelihood.at_size(series.negbin_size),
+            self.likelihood.as_fitted(series),
             found.weights[: self.data.y.size].copy(),
             series.grows or self.model.kind != "curve",
         )
@@ -161,9 +161,11 @@ class CompiledProblem(Problem):
     def _readings(self, y: Floats, weight: Floats | None = None) -> solver.Batch:
         """One series, or a row for each. Increments need the times without a reading too."""
         t, weight = self.data.t, self.data.inverse_sigma if weight is None else weight
+        y, sides = self.likelihood.as_recorded(y)
         if self.options.increments and (missing := self.data.missing_t).size:
             places = np.searchsorted(t, missing)
             weight = np.insert(weight, places, 1.0) if weight.size else weight
+            sides = np.insert(sides, places, 0.0, axis=-1) if sides.size else sides
             t, y = np.insert(t, places, missing), np.insert(y, places, np.nan, axis=-1)
         edges = np.array((0, t.size)) if y.ndim == 1 else np.arange(len(y) + 1) * t.size
-        return solver.Batch(t, y.ravel(), weight, edges)
+        return solver.Batch(t, y.ravel(), weight, edges, sides.ravel())

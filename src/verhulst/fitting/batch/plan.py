@@ -52,6 +52,7 @@ class Plan:
     model: Model
     options: FitOptions
     clock: Clock = NUMBERS
+    censored: bool = False
 
     @cached_property
     def reported(self) -> tuple[str, ...]:
@@ -60,11 +61,12 @@ class Plan:
     @cached_property
     def columns(self) -> list[str]:
         estimates = [name + ending for name in self.reported for ending in ("", "_se")]
-        size = ["size"] * self.options.likelihood.estimates_size
+        noise = [*self.options.likelihood.estimates]
+        noise += ["sigma"] * (self.censored and "sigma" not in self.reported)
         derived = [each.name for each in self.model.derived]
         if isinstance(self.model, Curve) and has_raised_top(self.model, self.options):
             derived.append(UPPER_ASYMPTOTE.name)
-        return [*estimates, *derived, *size, "rss", "r2", "status"]
+        return [*estimates, *derived, *noise, "rss", "r2", "status"]
 
     def check(self, edges: Integers | None = None) -> None:
         """Raise for an option that is wrong for every series. Compile if that will pay for series
@@ -76,7 +78,7 @@ class Plan:
         if isinstance(self.model, Curve):
             seconds = math.inf if edges is None else seconds_in_python(self.model.attempts, edges)
             with ledger.expecting(seconds):
-                self.solve(EMPTY_BATCH)
+                self.solve(EMPTY_BATCH._replace(censoring=np.zeros(int(self.censored))))
         else:
             steps = np.arange(1.0, 9.0)  # any sound series will do
             make_problem(self._times(steps), steps, self.model, self.options)
@@ -88,6 +90,7 @@ class Plan:
         form, options = form_to_fit(self.model, self.options), self.options
         spec = make_spec(form, options, self.clock)
         settings = make_settings(form, options, origin_of(self.model, options, self.clock))
+        piece, unit = piece._replace(y=options.scale.plain(piece.y)), options.scale.unit
         results = solver.solve(settings, spec.table, piece, covariance=form is not self.model)
         hold_to_model(form, spec, results)
         series, theta, stderr = results.series, np.asfortranarray(results.theta), results.stderr
@@ -105,7 +108,8 @@ class Plan:
             r2 = np.where(series["tss"] > 0, 1 - series["rss"] / series["tss"], np.nan)
             found |= {
                 "size": series["negbin_size"],
-                "rss": series["rss"],
+                "sigma": found.get("sigma", series["sigma"] / unit),
+                "rss": series["rss"] / unit**2,
                 "r2": r2,
                 "status": status,
             }
@@ -120,14 +124,16 @@ class Plan:
     def _alone(self, piece: Batch, part: slice) -> list[float]:
         """One series of a model that the engine does not take in batches."""
         t, y, weight = (each[part] if each.size == piece.y.size else each for each in piece[:3])
-        columns = Columns(1 / weight if weight.size else None)
+        columns = Columns(
+            1 / weight if weight.size else None,
+            piece.censoring[part] if piece.censoring.size else None,
+        )
         try:
             fit = fit_problem(make_problem(self._times(t), y, self.model, self.options, columns))
             row = {f"{name}_se": se for name, se in fit.stderr.items()} | estimate_of(fit).values
             row = {} if fit.status == "no_growth" else row
             row |= {"rss": fit.rss, "r2": fit.r2, "status": STATUSES.index(fit.status)}
-            if self.options.likelihood.estimates_size:
-                row["size"] = estimate_of(fit).likelihood.size
+            row = fit.derived | row  # for what was estimated of the noise
         except (InputError, FitError) as error:
             row = {"status": STATUSES.index(status_for(error))}
         return [row.get(name, np.nan) for name in self.columns]

@@ -13,6 +13,7 @@ from verhulst.common.errors import InputError
 from verhulst.engine.threads import thread_count
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame, tidy_frame
+from verhulst.fitting.batch.stocks import make_plan
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model
@@ -61,19 +62,23 @@ def fit_collection(
     """Fit a Dask array or DataFrame where its partitions are. Only the results are gathered."""
     import dask
 
-    if np.ndim(columns.sigma) > (Y is not None):
-        raise InputError("With Dask, sigma can only be one number, or one for each shared time.")
+    for name, column in columns.given.items():
+        if np.ndim(column) > (Y is not None):
+            raise InputError(
+                f"With Dask, {name} can only be one number, one for each shared time, or the name "
+                "of a table's column."
+            )
     where = {} if executor is None else {"scheduler": executor}
     if executor is None and threads is not None:
         where = {"num_workers": thread_count(threads)}  # a Dask client keeps its own workers
     if Y is None:
-        plan, parts = _tidy_parts(t, model, options, where)
+        plan, parts = _tidy_parts(t, model, options, columns, where)
         jobs = [(part, None) for part in parts]
     else:
         if not is_dask(Y) or Y.ndim != 2 or hasattr(Y, "columns"):
             raise InputError("With times, Y must be a Dask array with a row for each series.")
         t = t.compute(**where) if is_dask(t) else t
-        plan = Plan(model, options, read_times(t)[1])
+        plan = make_plan(model, options, columns, read_times(t)[1])
         jobs = [(t, block) for block in Y.rechunk({1: -1}).to_delayed().ravel()]
     plan.check()
     frames = dask.compute(*(dask.delayed(_fit_part)(plan, *job, columns) for job in jobs), **where)
@@ -87,7 +92,7 @@ def fit_collection(
 
 
 def _tidy_parts(
-    tidy: Any, model: Model, options: FitOptions, where: dict[str, Any]
+    tidy: Any, model: Model, options: FitOptions, columns: Columns, where: dict[str, Any]
 ) -> tuple[Plan, list[Any]]:
     """Partitions that each hold whole series, and one clock for them all."""
     tidy_frame(getattr(tidy, "_meta", None))
@@ -98,7 +103,7 @@ def _tidy_parts(
     numbered = tidy.map_partitions(_numbered, meta=meta)
     # Tasks, unlike a peer-to-peer shuffle, are simply run again when a worker is lost.
     shuffled = numbered.shuffle("series", shuffle_method="tasks")
-    return Plan(model, options, clock), list(shuffled.to_delayed())
+    return make_plan(model, options, columns, clock), list(shuffled.to_delayed())
 
 
 def _numbered(part: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
