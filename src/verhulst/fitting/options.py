@@ -83,8 +83,13 @@ class FitOptions:
         return LIKELIHOODS[self.errors]
 
     @property
+    def log_base(self) -> float | None:
+        """Of the logarithms that the values are, if they are."""
+        return _LOG_BASES.get(str(self.log_values))
+
+    @property
     def scale(self) -> Scale:
-        return PLAIN if self.log_values is None else Scale(_LOG_BASES[str(self.log_values)])
+        return PLAIN if self.log_values is None else Scale(self.log_base)
 
     def for_model(self, model: Model) -> "FitOptions":
         """With the model's own errors, if it has any and the user chose none."""
