@@ -8,7 +8,6 @@ CORPUS.json is only ever judged."""
 import argparse
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,7 +36,7 @@ class Trial(NamedTuple):
     distribution: Distribution
 
     def answer(self, table: Calibration) -> Answer:
-        distribution = replace(self.distribution, calibration=table)
+        distribution = self.distribution.calibrated(table)
         readings = distribution.readings(self.case.later_t, _WANTED)
         floor = 0 if distribution.history.nonnegative else -np.inf
         return Answer(rows_at(distribution.limit, _WANTED), np.maximum(readings, floor))
@@ -53,7 +52,7 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
     quantiles, as a normal score, and a weight that counts cases, and sources, alike."""
     rows = []
     for number, (case, distribution) in enumerate(tried):
-        raw = replace(distribution, calibration=UNCALIBRATED)
+        raw = distribution.calibrated(UNCALIBRATED)
         if raw.history.season or not raw.conditions.grows:
             continue  # the network's answer is not the forecast there
         columns = np.array([np.interp(case.later_t, raw.times, row) for row in raw.free_paths]).T

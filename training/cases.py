@@ -9,6 +9,7 @@ from training.draws import chance, log_normal, log_uniform
 from training.plateaus import Plateaus, coming_limit, find_plateaus
 from training.simulator import Simulation, simulate
 from verhulst.common.arrays import Floats, Integers
+from verhulst.common.rows import Rows
 from verhulst.forecasting import network
 from verhulst.forecasting.features import MOST_READINGS, encode
 
@@ -40,7 +41,7 @@ def make_cases(seed: tuple[int, ...], simulations: int) -> Cases:
                 cut.append((simulation, read, coming_limit(simulation, plateaus, read[-1])))
     totals = [simulation.total and chance(rng, 0.4) for simulation, _, _ in cut]
     seen = [simulation.readings[read] for simulation, read, _ in cut]
-    encoding = encode([read.astype(float) for _, read, _ in cut], seen, totals)
+    encoding = encode(Rows.of([read.astype(float) for _, read, _ in cut], seen), np.array(totals))
     answers = np.full((len(cut), network.ANSWERS), np.nan)
     for i, (simulation, read, (limit, _)) in enumerate(cut):
         times, row = read[-1] + encoding.horizons[i], answers[i]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from training.cases import make_cases
+from verhulst.common.rows import Rows
 from verhulst.forecasting import network
 from verhulst.forecasting.features import encode
 
@@ -32,9 +33,10 @@ def test_a_series_is_encoded_alike_alone_and_among_others():
     random = np.random.default_rng(0)
     times = [np.sort(random.random(n)) for n in (2, 3, 9, 120)]
     values = [random.normal(size=t.size).cumsum() for t in times]
-    together = encode(times, values, [False] * 4).features
-    alone = [encode([t], [y], [False]).features[0] for t, y in zip(times, values, strict=True)]
-    assert together == pytest.approx(np.array(alone), abs=1e-6)
+    together = encode(Rows.of(times, values), np.zeros(4, bool)).features
+    singles = [Rows.single(t, y) for t, y in zip(times, values, strict=True)]
+    alone = [encode(each, np.zeros(1, bool)).features[0] for each in singles]
+    assert together == pytest.approx(np.array(alone), abs=1e-9)
 
 
 @pytest.mark.slow

@@ -7,8 +7,9 @@ from scipy import stats
 
 import verhulst as vh
 from verhulst.fitting.result import estimate_of
+from verhulst.fitting.stacked.fits import fits_of
 from verhulst.reporting.records import as_json, record
-from verhulst.uncertainty.error_structure import _CORRELATIONS, _PRIOR, error_structure
+from verhulst.uncertainty.error_structure import _CORRELATIONS, _PRIOR, ErrorStructures
 from verhulst.uncertainty.ranges import shown_ranges
 
 TRUTH = {"K": 1000, "r": 0.3}
@@ -46,7 +47,7 @@ def test_coverage_under_correlated_errors(kind):
 
 def test_a_structure_is_weighed_as_with_whole_matrices():
     fit = vh.fit(T, SERIES["AR(1), 0.8"](np.random.default_rng(0)))
-    structure, j = error_structure(estimate_of(fit)), 5
+    structure, j = ErrorStructures(fits_of(estimate_of(fit))), 5
     theta = np.array(list(fit.params.values()))
     steps = np.diag(1e-6 * theta)
     J = np.column_stack(
@@ -62,9 +63,11 @@ def test_a_structure_is_weighed_as_with_whole_matrices():
         return -logs / 2, rss / 37 * influence @ V @ influence
 
     evidence, variance = restricted(_CORRELATIONS[j] ** np.abs(T - T[:, None]))
-    own = structure._autoregressive.evidence[: _PRIOR.size] - _PRIOR
+    own = structure.by_level[0, 0] - _PRIOR
     assert own[j] - own[0] == pytest.approx(evidence - restricted(np.eye(40))[0], rel=1e-5)
-    assert structure._inflation("K")[j] * fit.stderr["K"] ** 2 == pytest.approx(variance, rel=1e-5)
+    assert structure.own_inflation[0, 0, j] * fit.stderr["K"] ** 2 == pytest.approx(
+        variance, rel=1e-5
+    )
 
 
 def test_a_running_totals_interval_is_about_that_of_its_count():

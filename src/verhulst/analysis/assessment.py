@@ -1,16 +1,15 @@
 """An analysis as the package sees it. `Analysis` is the user's view of one."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.assessments import Assessments, assess_fits
 from verhulst.analysis.forecast import Arrival, arrival_times, forecast_table
-from verhulst.analysis.history import history_of
 from verhulst.analysis.request import Request
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
@@ -18,91 +17,60 @@ from verhulst.common.errors import InputError
 from verhulst.diagnostics import findings, reach
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import Finding
-from verhulst.diagnostics.outliers import Outliers, find_outliers
-from verhulst.diagnostics.trend import try_fit
+from verhulst.diagnostics.outliers import Outliers
 from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.fit import fit_problem, make_problem
-from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.forecasting.conditioning import Conditions
+from verhulst.fitting.stacked.fits import fits_of
 from verhulst.forecasting.distribution import Distribution
-from verhulst.forecasting.limit import Limit, limit_from
+from verhulst.forecasting.limit import Limit
 
 _HORIZON = 0.25  # of the record: how far a forecast runs if nobody says
-_ORDERLY = 0.5  # a map that explains this share of a series' variance is not fitting noise
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    fit: Fit
-    request: Request
-    prior_findings: tuple[Finding, ...] = ()  # from before this fit, such as what was dropped
-    settled: bool = False  # whether the fit's word on growth is final
+    """One series of a batch. Its objects and sentences are made when they are first read."""
+
+    batch: Assessments
+    row: int
+    later_findings: tuple[Finding, ...] = ()  # from outside the fit, such as a well's cautions
 
     @property
-    def estimate(self) -> Estimate:
-        return estimate_of(self.fit)
+    def request(self) -> Request:
+        return self.batch.request
 
-    def judged(self, grows: bool) -> "Assessment":
-        """The same, with the question of whether the series grows settled."""
-        estimate = self.estimate
-        fit = Fit(replace(estimate, solution=estimate.solution._replace(grows=grows)))
-        return replace(self, fit=fit, settled=True)
+    @property
+    def prior_findings(self) -> tuple[Finding, ...]:
+        return self.batch.prior_findings
 
-    @cached_property
+    @property
     def grows(self) -> bool:
-        estimate = self.estimate
-        options, kind, grows = estimate.options, estimate.model.kind, estimate.solution.grows
-        if self.settled or options.increments or options.pairs or kind == "flow":
-            return grows
-        if grows and kind == "curve" and not options.robust:
-            return True
-        if self.description.has_trend:
-            return True
-        history = self.description.history
-        logistic, varies = (
-            try_fit(history.t, history.y, "logistic", FitOptions()),
-            np.ptp(history.y),
-        )
-        if kind == "map" and varies and (self.fit.r2 > _ORDERLY or not logistic):
-            return True  # chaos would pass for noise
-        return estimate_of(logistic).solution.grows if logistic else grows and bool(varies)
+        return bool(self.batch.fits.grows[self.row])
 
     @cached_property
+    def estimate(self) -> Estimate:
+        return self.batch.fits.estimate(self.row)
+
+    @cached_property
+    def fit(self) -> Fit:
+        return Fit(self.estimate)
+
+    @property
     def outliers(self) -> Outliers:
-        estimate = self.estimate
-        one_series = estimate.problem.explains == "the series" and estimate.model.kind != "grey"
-        if not one_series or not np.ptp(estimate.data.y):
-            return Outliers.none(estimate)
-        return find_outliers(estimate)
+        own = self.row, slice(self.batch.fits.data.n[self.row])
+        return Outliers(self.batch.outliers.which[own], self.batch.outliers.mean[own])
 
     @cached_property
     def description(self) -> Description:
-        return Description(history_of(self.estimate, self.outliers.which))
+        return Description(self.batch.descriptions, self.row)
 
     @cached_property
     def distribution(self) -> Distribution | None:
         """None where the data are not one series in time."""
-        if not self.request.has_limit:
-            return None
-        described = self.description
-        if not self.grows:
-            return Distribution(described.history, Conditions(grows=False))
-        course, name = described.course, self.estimate.model.limit
-        known = None
-        if name and name in (self.estimate.options.fixed or ()) and not course.falling:
-            known = self.fit.params[name] + self.estimate.baseline
-        straight = described.sustained and described.unchecked == "linear"
-        shape = (
-            course.falling,
-            course.turned,
-            described.sustained,
-            described.slope if straight else None,
-        )
-        conditions = Conditions(True, *shape, described.floor, self.ceiling, known)
-        return Distribution(described.history, conditions)
+        return None if self.batch.outlook is None else Distribution(self.batch.outlook, self.row)
 
     @property
     def forecaster(self) -> Distribution | None:
@@ -116,42 +84,30 @@ class Assessment:
 
     @cached_property
     def limit(self) -> Limit | None:
-        if self.distribution is None:
-            return None
-        return limit_from(self.distribution.limit, self.request.level, self.grows)
+        return None if self.batch.limits is None else self.batch.limits.one(self.row)
 
     @property
     def standing(self) -> reach.Standing | None:
         """How the model's own plateau stands to the data and to the limit."""
-        return reach.standing(self.estimate, self.description, self.limit) if self.limit else None
+        batch = self.batch
+        if batch.limits is None or not self.grows:
+            return None
+        found = reach.standings(batch.fits, batch.descriptions, batch.limits)[self.row]
+        return cast(reach.Standing, str(found)) or None
 
-    @cached_property
+    @property
     def upper_bound(self) -> float:
-        """The highest level that the user's bound on the model's limit allows."""
-        name, parameters = self.estimate.model.limit, self.estimate.problem.parameters
-        if name not in (self.request.options.bounds or ()):
-            return math.inf
-        return float(parameters.high[parameters.names.index(name)]) + self.estimate.baseline
+        return float(self.batch.upper_bounds[self.row])
 
-    @cached_property
+    @property
     def ceiling(self) -> float:
-        """Infinite if there is none. A bound on K that the series has passed binds only the fit."""
-        bound, given = self.upper_bound, self.request.ceiling
-        bound = math.inf if bound == math.inf or self.description.has_passed(bound) else bound
-        return bound if given is None else min(bound, given)
+        return float(self.batch.ceilings[self.row])
 
     @cached_property
     def findings(self) -> list[Finding]:
-        if not self.grows:
-            return [findings.NO_GROWTH, *self.prior_findings]
-        future = (self.description, self.limit) if self.limit else None
-        return [
-            *findings.about_outliers(self.estimate, self.outliers.which, dropped=False),
-            *self.prior_findings,
-            *findings.about_fit(
-                self.estimate, self.outliers, future, self.until, self.request.level
-            ),
-        ]
+        _ = self.until  # which may be refused
+        own = (each for each in self.batch.flags if each.where[self.row])
+        return [*(each.about(self.row, self.estimate) for each in own), *self.later_findings]
 
     @cached_property
     def until(self) -> float | None:
@@ -203,8 +159,8 @@ def assess_fit(
 ) -> Assessment:
     """Of a fit that is already made."""
     estimate = estimate_of(fit)
-    found = Assessment(fit, request or Request(estimate.model, estimate.options), prior_findings)
-    return found if found.grows == estimate.solution.grows else found.judged(found.grows)
+    request = request or Request(estimate.model, estimate.options)
+    return Assessment(assess_fits(fits_of(estimate), request, prior_findings), 0)
 
 
 def assess(request: Request, t: Any, y: Any, columns: Columns = NO_COLUMNS) -> Assessment:
@@ -224,7 +180,7 @@ def assess(request: Request, t: Any, y: Any, columns: Columns = NO_COLUMNS) -> A
         data, apart = found.estimate.data, found.outliers.which
         values = pd.Series(as_column(y, "y"), name=data.value_name, copy=True)
         values.iloc[data.rows[apart]] = np.nan
-        found = fitted(values, tuple(findings.about_outliers(found.estimate, apart, dropped=True)))
+        found = fitted(values, (findings.about_dropped(found.estimate, apart),))
     if request.ceiling is not None and found.description.has_passed(request.ceiling):
         what = "total" if request.options.increments else "series"
         raise InputError(

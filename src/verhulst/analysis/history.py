@@ -2,43 +2,57 @@
 
 import numpy as np
 
-from verhulst.common.arrays import Mask
-from verhulst.fitting.estimate import Estimate
-from verhulst.forecasting.history import History, history_of_amounts, history_of_levels
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Rows, changes, dot, medians, pick
+from verhulst.fitting.stacked.fits import Fits
+from verhulst.forecasting.history import Histories, histories_of_amounts, histories_of_levels
 
 _GROSS = 0.3  # of the range
 _FIRST_PERIODS = 5
 _IGNORED = 0.03  # of the usual weight
 
 
-def history_of(estimate: Estimate, outliers: Mask) -> History:
+def histories_of(fits: Fits, outliers: Mask) -> Histories:
     """Outliers stay in the fit, but a spike would mislead the trend. A jump that lasts is real."""
-    data = estimate.problem.timeline
-    if estimate.options.increments:
-        return history_of_amounts(data.t, data.y, data.all_t, _total_before(estimate))
-    if not (data.inverse_sigma.size or outliers.any()):
-        return history_of_levels(data.t, data.y)
-    kept = data.weights >= _IGNORED * np.median(data.weights)
-    kept |= data.weights == 0  # a weight of the model's own, not the user's
+    data, weights = fits.timeline()
+    if fits.options.increments:
+        missing = fits.missing_times()
+        return histories_of_amounts(data, missing, _total_before(fits, missing))
+    if weights is None and not outliers.any():
+        return histories_of_levels(data)
+    kept = data.valid.copy()
+    if weights is not None:
+        heavy = weights >= _IGNORED * medians(weights, data.valid)[:, None]
+        kept &= heavy | (weights == 0)  # a weight of the model's own, not the user's
     if outliers.any():
-        changes = np.diff(data.y)
-        spike = np.pad(changes[1:] * changes[:-1] < 0, 1)
-        gross = np.abs(changes[[0, -2]]) > _GROSS * np.ptp(data.y[~outliers])
-        # A last reading, or a small dip before it, may be the start of something.
-        spike[0], spike[-2], spike[-1] = gross[0], spike[-2] and gross[1], estimate.options.robust
-        kept &= ~(outliers & spike)
-    if not np.ptp(data.t[kept]):
-        kept[:] = True
-    return history_of_levels(data.t[kept], data.y[kept])
+        kept &= ~(outliers & _spikes(data, outliers, fits.options.robust))
+    kept[data.kept(kept).span == 0] = True
+    return histories_of_levels(data.kept(kept))
 
 
-def _total_before(estimate: Estimate) -> float:
+def _spikes(data: Rows, outliers: Mask, robust: bool) -> Mask:
+    moves, rows, n = changes(data.y), np.arange(len(data)), data.n
+    spike = np.zeros(outliers.shape, bool)
+    spike[:, 1:-1] = moves[:, 1:] * moves[:, :-1] < 0
+    gross = np.abs(moves) > _GROSS * data.kept(~outliers).range[:, None]
+    # A last reading, or a small dip before it, may be the start of something.
+    spike[:, 0] = gross[:, 0]
+    spike[rows, n - 2] &= pick(gross, n - 3)
+    spike[rows, n - 1] = robust
+    return spike
+
+
+def _total_before(fits: Fits, missing: dict[int, Floats]) -> Floats:
     """What the model says came before the first period, if it can tell. That is scaled down as far
     as the model overstates the first amounts."""
-    if estimate.status != "ok" or "N0" not in estimate.values:
-        return 0.0
-    data, early = estimate.data, slice(_FIRST_PERIODS)
-    start = data.period_starts(data.all_t[:1])
-    before = float(estimate.problem.curve(estimate.theta[None], start)[0, 0])
-    seen, expected = data.y[early].sum(), estimate.fitted[early].sum()
-    return max(before * min(seen / expected, 1), 0.0) if expected > 0 else 0.0
+    if not fits.regular.any() or fits.value("N0") is None:
+        return np.zeros(len(fits))
+    data = fits.data
+    first, second = data.t[:, 0].copy(), pick(data.t, (data.t > data.t[:, :1]).argmax(axis=1))
+    for row, times in missing.items():
+        first[row], second[row] = np.sort([first[row], second[row], *times[:2]])[:2]
+    before = fits.curve((2 * first - second)[:, None])[:, 0]
+    early = data.valid & (data.columns < _FIRST_PERIODS)
+    seen, expected = dot(data.y, early), dot(fits.fitted, early)
+    scaled = np.maximum(before * np.minimum(seen / expected, 1), 0)
+    return np.where(fits.regular & (expected > 0), scaled, 0.0)

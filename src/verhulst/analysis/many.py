@@ -1,46 +1,39 @@
 """The full analysis of every series in a table."""
 
 import functools
-import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self, cast
 
+import numpy as np
 import pandas as pd
 
+from verhulst.analysis import pieces
 from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.assessment import assess
+from verhulst.analysis.assessment import Assessment
+from verhulst.analysis.assessments import Assessments
+from verhulst.analysis.pieces import Judge, TableReadings
+from verhulst.analysis.pieces import Readings as Readings
+from verhulst.analysis.pieces import value_label as value_label
 from verhulst.analysis.request import Request
+from verhulst.analysis.table import Failure as Failure
+from verhulst.analysis.table import table_of
 from verhulst.common.display import Displayed
-from verhulst.common.errors import FitError, InputError, unknown
+from verhulst.common.errors import unknown
+from verhulst.common.rows import numbered
+from verhulst.engine.threads import in_threads
 from verhulst.fitting.batch import remote
-from verhulst.fitting.batch.plan import Plan, status_for
+from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
 from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import table_with_unknown_periods
-from verhulst.fitting.result import estimate_of
-from verhulst.models.base import Model, Unit
+from verhulst.models.base import Model
 from verhulst.uncertainty.confidence import SEED
 
 _SERIES_A_TASK = 8
-_ARRIVAL = ("time_to", "time_to_low", "time_to_high")
 Progress = Callable[[int], None]
-
-
-class Failure(NamedTuple):
-    """Why a series has no analysis."""
-
-    status: str
-    message: str
-
-
-class Readings(NamedTuple):
-    name: Any
-    t: pd.Series
-    y: Any
-    columns: Columns = NO_COLUMNS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,43 +79,9 @@ class Analyses(Displayed, Mapping[Any, Analysis]):
         return beside(self._labels, self._results())
 
     def _results(self) -> pd.DataFrame:
-        columns = Plan(self._model, self._request.options).columns
-        rows = [_row(each) for each in self._outcomes.values()]
-        extra = ["verdict", "limit_low", "limit_high", "findings", "limit_median"]
-        extra += [*_ARRIVAL * (self._request.time_to is not None), "time_unit", "message"]
-        frame = pd.DataFrame(rows, columns=columns + extra)
-        return frame.drop(columns=[name for name in extra[-2:] if frame[name].isna().all()])
-
-
-def _row(outcome: Analysis | Failure) -> dict[str, Any]:
-    if isinstance(outcome, Failure):
-        return outcome._asdict()
-    fit, limit = outcome.fit, outcome.limit
-    row: dict[str, Any] = {
-        "rss": fit.rss,
-        "r2": fit.r2,
-        "status": fit.status,
-        "time_unit": fit.time_unit,
-    }
-    if fit.status != "no_growth":
-        row |= fit.params | fit.derived | {f"{name}_se": se for name, se in fit.stderr.items()}
-        if estimate_of(fit).data.clock.epoch is not None:  # a date past the calendar's ends
-            row = {
-                name: value
-                for name, value in row.items()
-                if not _is_endless_date(outcome, name, value)
-            }
-    if limit:
-        row |= {"verdict": limit.verdict, "limit_low": limit.low, "limit_high": limit.high}
-        row["limit_median"] = limit.median
-    if (goal := assessment_of(outcome).request.time_to) is not None:
-        row |= dict(zip(_ARRIVAL, outcome.time_to(goal), strict=True))
-    return row | {"findings": " ".join(dict.fromkeys(each.code for each in outcome.findings))}
-
-
-def _is_endless_date(analysis: Analysis, name: str, value: Any) -> bool:
-    quantity = estimate_of(analysis.fit).problem.quantities.get(name)
-    return quantity is not None and quantity.unit is Unit.TIME and value in (math.inf, -math.inf)
+        outcomes = self._outcomes.values()
+        rows = [assessment_of(each) if isinstance(each, Analysis) else each for each in outcomes]
+        return table_of(rows, self._request)
 
 
 def analyze_many(
@@ -165,48 +124,39 @@ def run_many(
     executor: Any = None,
     progress: Progress = lambda _: None,
     columns: Columns = NO_COLUMNS,
+    judge: Judge | None = None,
 ) -> Analyses:
     frame = tidy_frame(tidy)
     if request.options.increments:
         frame, columns = table_with_unknown_periods(frame, columns)
     source = Tidy(frame, None)
     Plan(request.resolved, request.options, source.clock).check()
-    times = frame["t"].iloc[source.order].rename(frame.attrs.get("time_name"))
-    values = frame["value"].iloc[source.order]
-    times.attrs = values.attrs = {}  # pandas would copy them for every slice
-    columns = columns.taken(source.order)
-    readings = [
-        Readings(
-            name,
-            times.iloc[a:b],
-            values.iloc[a:b].rename(value_label(name, frame.attrs.get("value_name"))),
-            columns.taken(slice(a, b)),
-        )
-        for name, a, b in zip(source.labels["series"], source.edges, source.edges[1:], strict=False)
-    ]
-    tasks = [readings[i : i + _SERIES_A_TASK] for i in range(0, len(readings), _SERIES_A_TASK)]
-    work = functools.partial(_analyse, request)
-    outcomes: dict[Any, Analysis | Failure] = {}
-    for done in map(work, tasks) if executor is None else remote.in_executor(executor, work, tasks):
-        outcomes |= done
-        progress(len(done))
-    by_name = {each.name: each for each in readings}
-    return Analyses(
-        outcomes, source.labels, by_name, request, {str(k): v for k, v in frame.attrs.items()}
+    readings = TableReadings(frame, source, columns)
+    outcomes: list[Any] = [None] * len(readings)
+
+    together = functools.partial(pieces.analyse_together, request, judge)
+    groups = readings.pieces(request)
+    if executor is None:
+        batches = in_threads(lambda group: together(readings.sheet(group)), groups)
+    else:
+        batches = remote.in_executor(executor, together, map(readings.sheet, groups))
+    for places, batch, stands in batches:
+        for place, row in zip(places[stands].tolist(), numbered(stands), strict=True):
+            outcomes[place] = Analysis(Assessment(cast(Assessments, batch), row))
+        progress(int(np.count_nonzero(stands)))
+
+    alone = functools.partial(pieces.analyse_alone, request, judge)
+    rest = [place for place, each in enumerate(outcomes) if each is None]
+    tasks = (
+        [(place, readings.at(place)) for place in rest[first : first + _SERIES_A_TASK]]
+        for first in range(0, len(rest), _SERIES_A_TASK)
     )
-
-
-def value_label(series: Any, column: str | None) -> str:
-    """What to call a series' values: its name, and that of their column if that says more."""
-    return str(series) if column in (None, series, "value") else f"{series} ({column})"
-
-
-def _analyse(request: Request, task: list[Readings]) -> dict[Any, Analysis | Failure]:
-    outcomes: dict[Any, Analysis | Failure] = {}
-    for name, *data in task:
-        try:
-            outcomes[name] = analysis = Analysis(assess(request, *data))
-            _ = analysis.limit, analysis.findings  # here, where the worker is
-        except (InputError, FitError) as error:
-            outcomes[name] = Failure(status_for(error), str(error))
-    return outcomes
+    for done in (
+        map(alone, tasks) if executor is None else remote.in_executor(executor, alone, tasks)
+    ):
+        for place, each in done:
+            outcomes[place] = each if isinstance(each, Failure) else Analysis(each)
+        progress(len(done))
+    by_name = dict(zip(readings, outcomes, strict=True))
+    about = {str(key): each for key, each in frame.attrs.items()}
+    return Analyses(by_name, source.labels, readings, request, about)

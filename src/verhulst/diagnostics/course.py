@@ -1,11 +1,10 @@
 """Which way a series goes: up, down, over a peak, in cycles or in waves."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.diagnostics.trend import Trend
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Rows, Stacked, changes, dot, interpolated, medians, numbered, pick
+from verhulst.diagnostics.trend import Trends
 
 _LEAST_SWING = 0.15  # of the range
 _SWING_ERRORS = 3.5  # standard errors of the level: a smaller swing may be noise
@@ -13,6 +12,7 @@ _SWING_ERRORS = 3.5  # standard errors of the level: a smaller swing may be nois
 _HEIGHTS_ALIKE, _LENGTHS_ALIKE = 0.4, 0.55
 _FEWEST_FOR_A_WAVE = 12
 _UNDAMPED, _SWINGING, _UNEXPLAINED = -0.7, 1.75, 0.2  # of an AR(2) fit; see `_is_wave`
+_COLLINEAR = 1e-12  # of the largest that a determinant could be
 _HUMP = 0.35  # of the range, on each side of the peak
 # A rise is cut into equal bands, and a pause is one that took this much longer to cross than some
 # band before it and some band after. Fine bands find a small first phase; coarse ones bear noise.
@@ -23,67 +23,76 @@ _SCALES = (
 )  # bands, their least height in noise, least share of time
 
 
-class Course(NamedTuple):
-    falling: bool  # whether the series ends nearer its lowest level than its highest
-    turns: tuple[int, ...]  # where the level starts, clearly turns, and reaches its last extreme
-    rises_first: bool
-    regular: bool  # whether its swings are alike in height and in length
+class Courses(Stacked):
+    """`take` with the number of a row gives one series' own."""
 
-    @classmethod
-    def of(cls, trend: Trend) -> "Course":
-        smooth = trend.smooth
-        turns = _turns(smooth, max(_LEAST_SWING * np.ptp(smooth), _SWING_ERRORS * trend.error))
-        if len(turns) < 5 and _is_wave(trend.readings):
-            smooth = trend.readings
-            turns = _turns(smooth, _LEAST_SWING * np.ptp(smooth))
-        elif len(turns) < 3 and _is_one_hump(trend.readings):
-            smooth = trend.readings
-            turns = [0, int(smooth.argmax()), smooth.size - 1]
-        rises_first = len(turns) > 1 and bool(smooth[turns[1]] > smooth[turns[0]])
-        # A series that has come back to where it was is measured by its way down.
-        falling = bool(smooth.max() - smooth[-1] > smooth[-1] - smooth.min())
-        heights, lengths = np.abs(np.diff(smooth[turns])), np.diff(trend.t[turns])
-        regular = len(turns) > 2 and bool(
-            heights.std() < _HEIGHTS_ALIKE * heights.mean()
-            and lengths.std() < _LENGTHS_ALIKE * lengths.mean()
+    def __init__(self, trends: Trends) -> None:
+        levels, smooth, readings = trends.levels, trends.levels.y, trends.means
+        least = np.maximum(_LEAST_SWING * levels.range, _SWING_ERRORS * trends.error)
+        rises = (smooth - np.minimum.accumulate(smooth, axis=1)).max(axis=1) > least
+        falls = (np.maximum.accumulate(smooth, axis=1) - smooth).max(axis=1) > least
+        self.swings, self.rises_first = (rises | falls).astype(int), rises
+        self.falling = _is_falling(levels.top, smooth[:, -1], levels.bottom)
+        self.regular = np.zeros(len(levels), bool)  # whether swings are alike in height and length
+        self.last_turn = np.zeros(len(levels), int)  # where the last swing began
+        waves, humps = _is_wave(readings), _is_one_hump(readings)
+        for row in numbered((rises & falls) | waves | humps):
+            t, level = levels.one(row)
+            turns = _turns(level, least[row])
+            if len(turns) < 5 and waves[row]:
+                level = readings.one(row)[1]
+                turns = _turns(level, _LEAST_SWING * np.ptp(level))
+            elif len(turns) < 3 and humps[row]:
+                level = readings.one(row)[1]
+                turns = [0, int(level.argmax()), level.size - 1]
+            self.falling[row] = _is_falling(level.max(), level[-1], level.min())
+            self.swings[row] = max(len(turns) - 1, 0)
+            self.rises_first[row] = len(turns) > 1 and level[turns[1]] > level[turns[0]]
+            if len(turns) > 2:
+                heights, lengths = np.abs(np.diff(level[turns])), np.diff(t[turns])
+                alike = heights.std() < _HEIGHTS_ALIKE * heights.mean()
+                self.regular[row] = alike and lengths.std() < _LENGTHS_ALIKE * lengths.mean()
+                self.last_turn[row] = turns[-2]
+
+    @property
+    def cycles(self) -> Mask:
+        return np.asarray(self.swings >= 4)
+
+    @property
+    def peaked(self) -> Mask:
+        """Whether the last thing that a series did was to fall from a peak."""
+        return np.asarray(
+            np.logical_and(self.swings >= 2, self.rises_first == (self.swings % 2 == 0))
         )
-        return cls(falling, tuple(turns), rises_first, regular)
 
     @property
-    def swings(self) -> int:
-        return max(len(self.turns) - 1, 0)
-
-    @property
-    def cycles(self) -> bool:
-        return self.swings >= 4
-
-    @property
-    def peaked(self) -> bool:
-        """Whether the last thing that the series did was to fall from a peak."""
-        return self.swings >= 2 and self.rises_first == (self.swings % 2 == 0)
-
-    @property
-    def turned(self) -> bool:
-        return self.peaked or self.cycles
+    def turned(self) -> Mask:
+        return self.peaked | self.cycles
 
 
-def pause(trend: Trend) -> float | None:
-    """When a rise all but stopped between two faster stretches, if it did."""
-    reached = np.maximum.accumulate(trend.smooth[: trend.smooth.argmax() + 1])
-    t, step = trend.t[: reached.size], float(np.median(np.diff(trend.t)))
+def _is_falling(top: Floats, last: Floats, bottom: Floats) -> Mask:
+    """A series that has come back to where it was is measured by its way down."""
+    return top - last > last - bottom
+
+
+def pauses(trends: Trends) -> Floats:
+    """When each rise all but stopped between two faster stretches, or NaN if it did not."""
+    levels, found = trends.levels, np.full(len(trends.levels), np.nan)
+    end = pick(levels.t, levels.y.argmax(axis=1))[:, None]
+    reached, t = np.maximum.accumulate(levels.y, axis=1), np.minimum(levels.t, end)
+    first, gain = reached[:, :1], reached[:, -1:] - reached[:, :1]
+    step = medians(changes(levels.t), levels.valid[:, 1:])[:, None]
     for bands, height, share in _SCALES:
-        if reached[-1] - reached[0] <= bands * height * trend.noise:
-            break
-        times = np.interp(np.linspace(reached[0], reached[-1], bands + 1)[1:-1], reached, t)
-        lengths = np.diff(times)
-        before = np.minimum.accumulate(lengths)
-        after = np.minimum.accumulate(lengths[::-1])[::-1]
+        times = interpolated(first + gain / bands * np.arange(1, bands), reached, t)
+        lengths = changes(times)
+        before = np.minimum.accumulate(lengths, axis=1)
+        after = np.minimum.accumulate(lengths[:, ::-1], axis=1)[:, ::-1]
         slow = lengths > _PAUSE * np.maximum(before, after)
-        slow &= lengths > max(3 * step, share * (t[-1] - t[0]))
-        if slow.any():
-            band = int(np.argmax(lengths * slow))
-            return float(times[band] + lengths[band] / 2)
-    return None
+        slow &= lengths > np.maximum(3 * step, share * (end - t[:, :1]))
+        band = (lengths * slow).argmax(axis=1)
+        new = np.isnan(found) & slow.any(axis=1) & (gain[:, 0] > bands * height * trends.noise)
+        found = np.where(new, pick(times, band) + pick(lengths, band) / 2, found)
+    return found
 
 
 def _turns(smooth: Floats, least: float) -> list[int]:
@@ -101,22 +110,23 @@ def _turns(smooth: Floats, least: float) -> list[int]:
     return [*turns, high if direction > 0 else low] if turns else []
 
 
-def _is_wave(readings: Floats) -> bool:
+def _is_wave(rows: Rows) -> Mask:
     """For cycles so quick that the trend takes them for noise: each reading follows closely from
     the two before, by a rule that makes it swing."""
-    if readings.size < _FEWEST_FOR_A_WAVE:
-        return False
-    centred = (readings - readings.mean()) / (np.ptp(readings) or 1)
-    before = np.column_stack([centred[1:-1], centred[:-2]])
-    (last, second), *_ = np.linalg.lstsq(before, centred[2:])
-    left = centred[2:] - before @ (last, second)
-    swings = second < _UNDAMPED and abs(last) < _SWINGING * np.sqrt(-second)
-    return bool(swings and left @ left < _UNEXPLAINED * centred[2:] @ centred[2:])
+    centred, used = rows.centred(rows.y) / rows.range[:, None], rows.valid[:, 2:]
+    now, one, two = centred[:, 2:], centred[:, 1:-1] * used, centred[:, :-2] * used
+    a, b, c, p, q = dot(one, one), dot(one, two), dot(two, two), dot(one, now), dot(two, now)
+    determinant, total = a * c - b * b, dot(now, now)
+    last, second = (c * p - b * q) / determinant, (a * q - b * p) / determinant
+    swings = (second < _UNDAMPED) & (np.abs(last) < _SWINGING * np.sqrt(-second))
+    close = total - last * p - second * q < _UNEXPLAINED * total
+    telling = (rows.n >= _FEWEST_FOR_A_WAVE) & (determinant > _COLLINEAR * a * c)
+    return np.asarray(telling & swings & close)
 
 
-def _is_one_hump(readings: Floats) -> bool:
+def _is_one_hump(rows: Rows) -> Mask:
     """For a short series, in which a peak is too few points to tell from noise by size alone."""
-    top = int(readings.argmax())
-    up, down = np.diff(readings[: top + 1]), np.diff(readings[top:])
-    steady = up.size >= 2 and down.size >= 2 and (up >= 0).all() and (down <= 0).all()
-    return bool(steady and min(up.sum(), -down.sum()) > _HUMP * np.ptp(readings))
+    top, moves = rows.y.argmax(axis=1), changes(rows.y)
+    steady = (np.where(rows.columns[1:] <= top[:, None], moves, -moves) >= 0).all(axis=1)
+    high = rows.top - np.maximum(rows.y[:, 0], rows.y[:, -1]) > _HUMP * rows.range
+    return np.asarray(steady & high & (top >= 2) & (top <= rows.n - 3))

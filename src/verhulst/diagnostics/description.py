@@ -1,19 +1,17 @@
 """What a series has been doing. The verdict, the findings, figures and reports all speak from this
 one description, so that they cannot disagree."""
 
-import math
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
-from verhulst.common.arrays import Floats
-from verhulst.diagnostics.course import Course
-from verhulst.diagnostics.trend import Trend, make_trend, persistence, try_fit
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Rows, Stacked, cached, changes, dot, interpolated, ranks, spread
+from verhulst.diagnostics.course import Courses
+from verhulst.diagnostics.trend import Trend, Trends, persistence, try_fits
 from verhulst.fitting.options import FitOptions
-from verhulst.forecasting.history import History
+from verhulst.forecasting.history import Histories, History
 
 _ONSET = 0.1  # of the rise
 _WINDOW = 0.15  # of the time since the onset: the stretch over which a pace is measured
@@ -34,130 +32,195 @@ _SUSTAINED_READINGS, _SUSTAINED_GROWTH = 15, 50.0
 _TREND_CHANCE = 0.005  # that noise passes for a trend
 
 
-@dataclass(frozen=True, eq=False)
+class Descriptions(Stacked):
+    """Of many series. Each property has an entry for each."""
+
+    def __init__(self, histories: Histories) -> None:
+        self.histories = histories
+
+    @cached
+    def trends(self) -> Trends:
+        return Trends(self.histories)
+
+    @cached
+    def courses(self) -> Courses:
+        return Courses(self.trends)
+
+    @cached
+    def rise(self) -> Floats:
+        """The change since the lowest level, or for a fall, which is negative, the highest."""
+        levels = self.trends.levels
+        return levels.y[:, -1] - np.where(self.courses.falling, levels.top, levels.bottom)
+
+    @cached
+    def pace(self) -> Floats:
+        """The present rate of change, as a share of the fastest so far."""
+        levels, t, now = self.trends.levels, self.trends.levels.t, self.trends.levels.t[:, -1:]
+        share = 1 + (levels.y - levels.y[:, -1:]) / self.rise[:, None]
+        # The last time that the series was at the onset, so that an early blip does not count.
+        lowest = np.minimum.accumulate(share[:, ::-1], axis=1)[:, ::-1]
+        since = now - interpolated(np.full(now.shape, _ONSET), lowest, t)
+        window = _WINDOW * np.where(since != 0, since, levels.span[:, None])
+        ends = np.minimum(t + window / 2, now)
+        later, earlier = np.hsplit(interpolated(np.hstack([ends, ends - window]), t, share), 2)
+        gains = later - earlier
+        fastest = gains.max(axis=1)
+        return np.where((self.rise != 0) & (fastest > 0), np.maximum(gains[:, -1] / fastest, 0), 0)
+
+    @cached
+    def floor(self) -> Floats:
+        """Zero for a quantity that has not been below it, but for noise."""
+        return np.where(self.trends.levels.bottom >= -_NOISES * self.trends.noise, 0.0, -np.inf)
+
+    def has_passed(self, level: Floats | float) -> Mask:
+        """Whether a series has been above a level by more than its noise explains."""
+        trends = self.trends
+        return np.asarray(trends.levels.top > level + _NOISES * trends.noise * ~trends.steady)
+
+    def is_at(self, level: Floats | float) -> Mask:
+        """Whether a series ends at a level, but for noise or a sliver of its range."""
+        near = np.maximum(_ERRORS * self.trends.error, _SLIVER * np.abs(self.rise))
+        return np.asarray(np.abs(self.trends.levels.y[:, -1] - level) <= near)
+
+    @cached
+    def linear(self) -> Mask:
+        """Whether a series follows a straight line to within noise."""
+        # On a high base even a noisy line would pass for a determined limit.
+        on_a_base = np.abs(self.rise) < _SMALL_RISE * np.abs(self.trends.levels.y[:, -1])
+        close = np.where(on_a_base, np.inf, self._close)
+        return self._may_be_unchecked & _is_linear(self.histories.readings, close)
+
+    @cached
+    def exponential(self) -> Mask:
+        """The same for an exponential, of a series that is not linear."""
+        tried = self._may_be_unchecked & ~self.linear & (self.rise > 0) & (self.pace > _STILL_FAST)
+        if not tried.any():
+            return tried
+        found = _is_exponential(self.histories.readings.take(tried), self._close[tried])
+        return np.asarray(spread(found, tried))
+
+    @cached
+    def slope(self) -> Floats:
+        """Of the straight line through a series."""
+        rows = self.histories.readings
+        t = rows.centred(rows.t)
+        return dot(t, rows.centred(rows.y)) / dot(t, t)
+
+    @cached
+    def sustained(self) -> Mask:
+        """Whether unchecked growth has lasted too long, or is too exact, to be a passing stage."""
+        unchecked = self.linear | self.exponential
+        if not unchecked.any():
+            return unchecked
+        rows, exponential = self.histories.means.take(unchecked), self.exponential[unchecked]
+        y = rows.y
+        many_fold = exponential & (y[:, -1] > _SUSTAINED_GROWTH * y[:, 0]) & (y[:, 0] > 0)
+        scale = np.where((exponential & (rows.bottom > 0))[:, None], np.log(y), y)
+        bends = np.abs(changes(changes(scale) / changes(rows.t))) * rows.span[:, None]
+        sharpest = bends.max(axis=1, where=rows.valid[:, 2:], initial=0)
+        exact = sharpest < _EXACT * rows.n**2 * np.ptp(scale, axis=1)
+        return np.asarray(spread((rows.n >= _SUSTAINED_READINGS) | many_fold | exact, unchecked))
+
+    @property
+    def _may_be_unchecked(self) -> Mask:
+        return np.asarray(
+            (self.trends.means.n >= _FEWEST) & ~self.courses.turned & (self.rise != 0)
+        )
+
+    @property
+    def _close(self) -> Floats:
+        return np.where(self.histories.readings.n < _LONG, _CLOSE, _CLOSE_IF_LONG) * np.abs(
+            self.rise
+        )
+
+
 class Description:
-    history: History
+    """One series among `Descriptions`, as sentences and figures take it."""
+
+    def __init__(self, many: Descriptions, row: int) -> None:
+        self._many, self._row = many, row
+
+    @cached_property
+    def history(self) -> History:
+        return self._many.histories.one(self._row)
 
     @cached_property
     def trend(self) -> Trend:
-        return make_trend(self.history)
+        return self._many.trends.one(self._row)
 
     @cached_property
-    def course(self) -> Course:
-        return Course.of(self.trend)
+    def course(self) -> Any:
+        return self._many.courses.take(self._row)
 
-    @cached_property
-    def rise(self) -> float:
-        """The change since the lowest level, or for a fall, which is negative, the highest."""
-        smooth = self.trend.smooth
-        return float(smooth[-1] - (smooth.max() if self.course.falling else smooth.min()))
-
-    @cached_property
+    @property
     def pace(self) -> float:
-        """The present rate of change, as a share of the fastest so far."""
-        trend = self.trend
-        if not self.rise:
-            return 0.0
-        share = 1 + (trend.smooth - trend.smooth[-1]) / self.rise
-        # The last time that the series was at the onset, so that an early blip does not count.
-        onset = np.interp(_ONSET, np.minimum.accumulate(share[::-1])[::-1], trend.t)
-        window = _WINDOW * (float(trend.t[-1] - onset) or trend.span)
-        ends = np.append(trend.t + window / 2, trend.t[-1]).clip(None, trend.t[-1])
-        gains = (trend.at(ends) - trend.at(ends - window)) / self.rise
-        return max(float(gains[-1] / gains.max()), 0.0) if gains.max() > 0 else 0.0
+        return float(self._many.pace[self._row])
 
-    @cached_property
+    @property
     def floor(self) -> float:
-        """Zero for a quantity that has not been below it, but for noise."""
-        return 0.0 if self.trend.smooth.min() >= -_NOISES * self.trend.noise else -math.inf
+        return float(self._many.floor[self._row])
 
-    def has_passed(self, level: float) -> bool:
-        """Whether the series has been above a level by more than its noise explains."""
-        trend = self.trend
-        return bool(trend.smooth.max() > level + (0 if trend.steady else _NOISES * trend.noise))
-
-    def is_at(self, level: float) -> bool:
-        """Whether the series ends at a level, but for noise or a sliver of its range."""
-        near = max(_ERRORS * self.trend.error, _SLIVER * abs(self.rise))
-        return bool(abs(self.trend.smooth[-1] - level) <= near)
-
-    @cached_property
+    @property
     def unchecked(self) -> Literal["linear", "exponential"] | None:
         """The law that the series follows to within noise, if it is one that has no limit."""
-        t, y = self.history.t, self.history.y
-        if self.trend.t.size < _FEWEST or self.course.turned or not self.rise:
-            return None
-        close = (_CLOSE if t.size < _LONG else _CLOSE_IF_LONG) * abs(self.rise)
-        # On a high base even a noisy line would pass for a determined limit.
-        on_a_base = abs(self.rise) < _SMALL_RISE * abs(self.trend.smooth[-1])
-        if _is_linear(t, y, math.inf if on_a_base else close):
+        if self._many.linear[self._row]:
             return "linear"
-        if self.rise > 0 and self.pace > _STILL_FAST and _is_exponential(t, y, close):
-            return "exponential"
-        return None
+        return "exponential" if self._many.exponential[self._row] else None
 
-    @property
-    def slope(self) -> float:
-        """Of the straight line through the series."""
-        t, y = self.history.t, self.history.y
-        return float(np.polyfit(t - t[0], y, 1)[0])
+    def has_passed(self, level: float) -> bool:
+        return bool(self._many.has_passed(level)[self._row])
 
-    @cached_property
-    def sustained(self) -> bool:
-        """Whether unchecked growth has lasted too long, or is too exact, to be a passing stage."""
-        if not self.unchecked:
-            return False
-        t, y = self.history.means
-        many_fold = self.unchecked == "exponential" and y[-1] > _SUSTAINED_GROWTH * y[0] > 0
-        scale = y if self.unchecked == "linear" or y.min() <= 0 else np.log(y)
-        bends = np.diff(np.diff(scale) / np.diff(t)) * self.trend.span
-        exact = np.abs(bends).max() < _EXACT * t.size**2 * np.ptp(scale)
-        return bool(t.size >= _SUSTAINED_READINGS or many_fold or exact)
-
-    @property
-    def has_trend(self) -> bool:
-        """Whether the readings rise or fall by their ranks alone, as when a spike spoils a fit."""
-        from scipy.special import betainc
-
-        t, y = self.history.t, self.history.y
-        if t.size < _FEWEST or not np.ptp(y):
-            return False
-        if (np.diff(y) >= 0).all() and t.size > _FEWEST + 1:
-            return True  # a running total
-        unexplained = 1 - np.corrcoef([pd.Series(each).rank() for each in (t, y)])[0, 1] ** 2
-        return bool(betainc((t.size - 2) / 2, 0.5, max(unexplained, 0)) < _TREND_CHANCE)
+    def is_at(self, level: float) -> bool:
+        return bool(self._many.is_at(level)[self._row])
 
 
-def _is_linear(t: Floats, y: Floats, close: float) -> bool:
-    axes = np.linalg.qr(np.vander((t - t[0]) / (t[-1] - t[0]), 3, increasing=True))[0]
-    parts = axes.T @ y
-    residuals = y - axes[:, :2] @ parts[:2]
-    rss = float(residuals @ residuals)
-    if math.sqrt(rss / t.size) < _EXACT * np.ptp(y):
-        return True
-    bends = _is_better(rss, rss - parts[2] ** 2, t.size - 3)
-    return math.sqrt(rss / t.size) <= close and not bends and persistence(residuals) < _RUNS
+def has_trend(rows: Rows) -> Mask:
+    """Whether the readings rise or fall by their ranks alone, as when a spike spoils a fit."""
+    from scipy.special import betainc
+
+    t, y = (rows.centred(ranks(each, rows.valid)) for each in (rows.t, rows.y))
+    unexplained = np.maximum(1 - dot(t, y) ** 2 / (dot(t, t) * dot(y, y)), 0)
+    total = (changes(rows.y) >= 0).all(axis=1) & (rows.n > _FEWEST + 1)  # a running total
+    clear = betainc((rows.n - 2) / 2, 0.5, unexplained) < _TREND_CHANCE
+    return np.asarray((rows.n >= _FEWEST) & (rows.range > 0) & (total | clear))
 
 
-def _is_exponential(t: Floats, y: Floats, close: float) -> bool:
-    """With noise that is added, or that multiplies. A logistic must do no better than chance."""
-    ways = [(FitOptions(), close)]
-    if y.min() > 0:
-        on_logs = min(_CLOSE_ON_LOGS, _CLOSE_PER_FOLD * math.log(y.max() / y.min()))
-        ways.append((FitOptions(errors="lognormal"), on_logs))
-    for options, near in ways:
-        plain = try_fit(t, y, "exponential", options)
-        if plain is None or math.sqrt(plain.rss / t.size) > near:
-            continue
-        curbed = try_fit(t, y, "logistic", options)
-        if curbed is None or plain.r2 > 1 - _EXACT:
-            return True
+def _is_linear(rows: Rows, close: Floats) -> Mask:
+    def beyond(table: Floats, axis: Floats) -> Floats:
+        return table - (dot(table, axis) / dot(axis, axis))[:, None] * axis
+
+    u = rows.centred((rows.t - rows.t[:, :1]) / rows.span[:, None])
+    residuals, bend = beyond(rows.centred(rows.y), u), beyond(rows.centred(u**2), u)
+    rss = dot(residuals, residuals)
+    bends = _is_better(rss, rss - dot(residuals, bend) ** 2 / dot(bend, bend), rows.n - 3)
+    scatter, runs = np.sqrt(rss / rows.n), persistence(residuals, rows.valid) >= _RUNS
+    return np.asarray((scatter < _EXACT * rows.range) | ((scatter <= close) & ~bends & ~runs))
+
+
+def _is_exponential(rows: Rows, close: Floats) -> Mask:
+    """With noise that is added, or that multiplies."""
+    found = _follows_exponential(rows, FitOptions(), close)
+    again = ~found & (rows.bottom > 0)
+    if again.any():
+        rows = rows.take(again)
+        near = np.minimum(_CLOSE_ON_LOGS, _CLOSE_PER_FOLD * np.log(rows.top / rows.bottom))
+        found[again] = _follows_exponential(rows, FitOptions(errors="lognormal"), near)
+    return found
+
+
+def _follows_exponential(rows: Rows, options: FitOptions, near: Floats) -> Mask:
+    """A logistic must do no better than chance."""
+    plain = try_fits(rows, "exponential", options)
+    found = plain.solved & (np.sqrt(plain.rss / rows.n) <= near)
+    if found.any():
+        plain = plain.take(found)
+        curbed = try_fits(plain.data, "logistic", options)
         slows = _is_better(plain.rss, curbed.rss, curbed.df_resid)
-        if not slows and persistence(plain.residuals) < _RUNS:
-            return True
-    return False
+        runs = persistence(plain.pearson_residuals(plain.fitted), plain.data.valid) >= _RUNS
+        found[found] = ~curbed.solved | (plain.r2 > 1 - _EXACT) | ~(slows | runs)
+    return np.asarray(found)
 
 
-def _is_better(rss: float, fuller_rss: float, df_resid: int) -> bool:
+def _is_better(rss: Floats, fuller_rss: Floats, df_resid: Any) -> Mask:
     """Whether one more parameter earns its place, by an F test at about the 0.5% level."""
-    return (rss - fuller_rss) * df_resid > (8 + 30 / df_resid) * fuller_rss
+    return np.asarray((rss - fuller_rss) * df_resid > (8 + 30 / df_resid) * fuller_rss)

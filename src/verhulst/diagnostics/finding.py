@@ -1,8 +1,14 @@
 """One thing that a user should be told."""
 
+from collections.abc import Callable
 from dataclasses import InitVar, dataclass
+from typing import NamedTuple
 
+from verhulst.common.arrays import Mask
 from verhulst.common.errors import Spelling, as_argument, worded
+from verhulst.fitting.estimate import Estimate
+
+Words = str | tuple[str, str]  # a message, or what was seen and a remedy that names options
 
 
 @dataclass(frozen=True)
@@ -36,3 +42,19 @@ def message_of(found: Finding, spelling: Spelling) -> str:
     """The message, with each option as a front end spells it."""
     seen, remedy = vars(found)["_parts"]
     return worded(seen, remedy, spelling)
+
+
+class Flag(NamedTuple):
+    """The series of a batch that have a finding. It is worded only for one that is looked at."""
+
+    code: str
+    where: Mask
+    words: Words | Callable[[int, Estimate], Words]  # of a series' row and its estimate
+
+    def about(self, row: int, estimate: Estimate) -> Finding:
+        words = self.words(row, estimate) if callable(self.words) else self.words
+        return Finding(self.code, words) if isinstance(words, str) else finding(self.code, *words)
+
+
+def as_flag(found: Finding, where: Mask) -> Flag:
+    return Flag(found.code, where, vars(found)["_parts"])

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verhulst.common.arrays import Mask
+from verhulst.common.arrays import Floats, Mask
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics import error_model, reach, shape
-from verhulst.diagnostics.description import Description
-from verhulst.diagnostics.finding import Finding, finding
+from verhulst.diagnostics.description import Descriptions
+from verhulst.diagnostics.finding import Finding, Flag, Words, finding
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.fitting.estimate import Estimate
-from verhulst.forecasting.limit import Limit
-from verhulst.uncertainty.ranges import shown_ranges
+from verhulst.fitting.stacked.fits import Fits
+from verhulst.forecasting.limit import Limits
+from verhulst.uncertainty.ranges import any_undetermined, shown_ranges
 
 NO_GROWTH = Finding(
     "no_growth",
@@ -21,56 +22,64 @@ NO_GROWTH = Finding(
 )
 
 
-def about_outliers(estimate: Estimate, outliers: Mask, dropped: bool) -> Iterator[Finding]:
-    data, count = estimate.data, int(np.count_nonzero(outliers))
-    if not count:
-        return
-    named = ", ".join(
-        f"{data.y[i]:.6g} at t = {data.name_time(data.t[i])}" for i in np.flatnonzero(outliers)
-    )
-    if dropped:
-        told = f"Dropped {counted(count, 'outlier')}, as asked: {named}."
-        yield finding("outlier", told, "Say so when you report the fit.")
-        return
-    it = "it" if count == 1 else "them"
-    yield finding(
-        "outlier",
-        f"Far from the curve and from neighbouring observations: {named}. Check {it} against your "
-        "records.",
-        f"The robust fit gives {it} little weight."
-        if estimate.options.robust
-        else "Give {robust:True} or {drop_outliers:True}.",
-    )
+def about_outliers(outliers: Mask) -> Flag:
+    def words(row: int, estimate: Estimate) -> Words:
+        it = "it" if np.count_nonzero(outliers[row]) == 1 else "them"
+        return (
+            "Far from the curve and from neighbouring observations: "
+            f"{_named(estimate, outliers[row])}. Check {it} against your records.",
+            f"The robust fit gives {it} little weight."
+            if estimate.options.robust
+            else "Give {robust:True} or {drop_outliers:True}.",
+        )
+
+    return Flag("outlier", np.asarray(outliers.any(axis=1)), words)
 
 
-def about_fit(
-    estimate: Estimate,
+def about_dropped(estimate: Estimate, outliers: Mask) -> Finding:
+    count = counted(int(np.count_nonzero(outliers)), "outlier")
+    told = f"Dropped {count}, as asked: {_named(estimate, outliers)}."
+    return finding("outlier", told, "Say so when you report the fit.")
+
+
+def _named(estimate: Estimate, chosen: Mask) -> str:
+    data, places = estimate.data, np.flatnonzero(chosen)
+    return ", ".join(f"{data.y[i]:.6g} at t = {data.name_time(data.t[i])}" for i in places)
+
+
+def about_fits(
+    fits: Fits,
     outliers: Outliers,
-    future: tuple[Description, Limit] | None,
-    until: float | None,
+    future: tuple[Descriptions, Limits] | None,
+    until: Floats | None,
     level: float,
-) -> Iterator[Finding]:
+) -> Iterator[Flag]:
     """Everything but outliers and the absence of growth, gravest first. `future` is None where the
     data are not one series in time."""
-    runs = shape.misfit(estimate, outliers)
-    if future and estimate.model.kind in ("curve", "grey"):
-        yield from shape.about_shape(estimate, future[0], runs)
-        yield from reach.about_coverage(estimate, *future)
-    elif runs:
-        yield Finding("poor_shape", f"{runs} Compare other models before you rely on this one.")
-    yield from error_model.about_errors(estimate, outliers, future[0] if future else None)
-    yield from _about_parameters(estimate, level)
-    if future and estimate.model.kind == "curve":
-        yield from reach.about_plateau(estimate, *future)
-    yield from reach.about_horizon(estimate, until)
-
-
-def _about_parameters(estimate: Estimate, level: float) -> Iterator[Finding]:
-    undetermined = shown_ranges(estimate, level).undetermined()
-    if undetermined:
-        yield Finding(
-            "undetermined",
-            f"The data do not determine {listed(undetermined)}: very different values fit about "
-            "as well, so do not quote the estimate. Add observations where the series changes, "
-            "fix a parameter that you know, or use a simpler model.",
+    runs = shape.misfits(fits, outliers)
+    if future and fits.model.kind in ("curve", "grey"):
+        yield from shape.about_shape(fits, future[0], runs)
+        yield from reach.about_coverage(fits, *future)
+    else:
+        advice = "Compare other models before you rely on this one."
+        yield Flag(
+            "poor_shape", runs > 0, lambda row, it: f"{shape.runs_sentence(it, runs[row])} {advice}"
         )
+    yield from error_model.about_errors(fits, outliers, future[0] if future else None)
+    yield _about_parameters(fits, level)
+    if future and fits.model.kind == "curve":
+        yield from reach.about_plateau(fits, *future)
+    if until is not None:
+        yield reach.about_horizon(fits, until)
+
+
+def _about_parameters(fits: Fits, level: float) -> Flag:
+    def words(_: int, estimate: Estimate) -> Words:
+        return (
+            f"The data do not determine {listed(shown_ranges(estimate, level).undetermined())}: "
+            "very different values fit about as well, so do not quote the estimate. Add "
+            "observations where the series changes, fix a parameter that you know, or use a "
+            "simpler model."
+        )
+
+    return Flag("undetermined", any_undetermined(fits, level), words)

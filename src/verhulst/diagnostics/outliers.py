@@ -1,21 +1,29 @@
 """Readings that stand apart from both the fit and their neighbours."""
 
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from verhulst.common.arrays import Floats, Mask
-from verhulst.common.errors import FitError
+from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.common.rows import (
+    Rows,
+    Stacked,
+    bridged,
+    changes,
+    dot,
+    last_of,
+    medians,
+    pick,
+    quantiles,
+)
 from verhulst.engine.irls import MEDIAN_DEVIATION
-from verhulst.engine.spikes import gross_spikes
-from verhulst.fitting.estimate import Estimate
+from verhulst.engine.spikes import running_median
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.problems.curve import CurveProblem
+from verhulst.fitting.stacked.fits import Fits
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Curve
-from verhulst.uncertainty.confidence import student_quantile
+from verhulst.uncertainty.confidence import student_quantiles
 
 _CHANCE = 0.005  # that a clean series has one named
 _SUSPECT = 3.5  # robust standard deviations; below it nothing is refitted
@@ -30,109 +38,161 @@ _LEFT_OVER = 0.5  # of what suspects add to the RSS: a shape that leaves less ac
 
 
 class Outliers(NamedTuple):
+    """Tables like those of the fits, or one row of them."""
+
     which: Mask
     mean: Floats  # of the model fitted without them
 
-    @classmethod
-    def none(cls, estimate: Estimate) -> "Outliers":
-        return cls(np.zeros(estimate.fitted.size, dtype=bool), estimate.fitted)
 
-
-def find_outliers(estimate: Estimate) -> Outliers:
+def find_outliers(fits: Fits) -> Outliers:
     """Suspects are set aside one at a time, refitting each time, so that one cannot hide another.
     All up to the last that fails a deletion test are outliers (as in Rosner's 1983 test)."""
-    problem, theta = estimate.problem, estimate.theta
-    y = problem.data.y
-    aside = np.zeros(y.size, dtype=bool)
-    confirmed, mean = Outliers.none(estimate), estimate.fitted
-    least = _LEAST / 2 * float(np.subtract(*np.quantile(y, _BULK)))
-    additive = type(estimate.likelihood) is Normal
-    gross = np.flatnonzero(gross_spikes(y)[0]).tolist() if y.size > 3 else []
-    for _ in range(min(1 + y.size // _READINGS_EACH, _MOST, problem.df_resid - 3)):
-        spikes = np.abs(_spikes(estimate.pearson_residuals(mean), aside))
-        is_gross = bool(gross)
-        worst = gross.pop() if gross else int(np.argmax(spikes * ~aside))
-        bar = _SUSPECT * np.median(spikes[~aside]) / MEDIAN_DEVIATION
-        if additive:
-            bar = max(bar, least * problem.data.weights[worst])
-        if not (spikes[worst] > bar or is_gross):
+    data, found = fits.data, Outliers(np.zeros(fits.data.y.shape, bool), fits.fitted.copy())
+    rounds = np.minimum(np.minimum(1 + data.n // _READINGS_EACH, _MOST), fits.df_resid - 3)
+    going = (rounds > 0) & (data.range > 0)
+    if not (fits.of_the_series and fits.model.kind != "grey" and going.any()):
+        return found
+    search, turn = _Search(fits.take(going), going.nonzero()[0]), 0
+    while going.any():
+        if not (going := search.pick_suspects()).any():
             break
-        aside[worst] = True
-        theta = problem.solve_many(np.where(aside, np.nan, y)[None], theta, search=True)[0]
-        if np.isnan(theta).any():
-            break
-        mean = problem.mean(theta)
-        verdicts = _stand_apart(estimate, theta, mean, aside)
-        if verdicts[worst]:
-            confirmed = Outliers(verdicts, mean)
-        elif aside.sum() - confirmed.which.sum() >= _MOST_HIDDEN:
-            break
-    if confirmed.which.any() and (_is_in_step(y, confirmed) or _is_only_shape(estimate, confirmed)):
-        return Outliers.none(estimate)
-    return confirmed
+        search, turn = search.take(going), turn + 1
+        verdicts, solved = search.test_suspects()
+        new = solved & pick(verdicts, search.worst)
+        found.which[search.rows[new]], found.mean[search.rows[new]] = (
+            verdicts[new],
+            search.mean[new],
+        )
+        hidden = turn - found.which[search.rows].sum(axis=1)
+        going = solved & (new | (hidden < _MOST_HIDDEN)) & (turn < rounds[search.rows])
+        search = search.take(going)
+    named = found.which.any(axis=1)
+    if named.any():
+        doubted = named & ~_is_in_step(data, found.which)
+        if doubted.any() and fits.model.kind == "curve" and fits.model.in_time:
+            suspects = Outliers(found.which[doubted], found.mean[doubted])
+            doubted[doubted] = ~_is_only_shape(fits.take(doubted), suspects)
+        cleared = named & ~doubted
+        found.which[cleared], found.mean[cleared] = False, fits.fitted[cleared]
+    return found
 
 
-def _is_in_step(y: Floats, suspects: Outliers) -> bool:
-    """In a series that never turns back, a reading before the last lies between its neighbours."""
-    return bool((np.diff(y) >= 0).all() and not suspects.which[-1] and suspects.which[1:].any())
+class _Search(Stacked):
+    """The series in which suspects are still being set aside."""
+
+    def __init__(self, fits: Fits, rows: Integers) -> None:
+        data, self.fits, self.rows = fits.data, fits, rows
+        self.theta, self.mean, self.aside = fits.theta, fits.fitted, np.zeros(data.y.shape, bool)
+        self.spikes = _spikes(fits.pearson_residuals(self.mean), data.n)
+        self.gross = _gross_spikes(data)
+        high, low = quantiles(data.y, data.valid, *_BULK)
+        self.least = _LEAST / 2 * (high - low) * (type(fits.likelihood) is Normal)
+
+    def pick_suspects(self) -> Mask:
+        """Set `worst`, and say in which series it is worth a refit."""
+        kept, gross = self.fits.data.valid & ~self.aside, last_of(self.gross & ~self.aside)
+        self.worst = np.where(gross >= 0, gross, (self.spikes * kept).argmax(axis=1))
+        usual = _SUSPECT * medians(self.spikes, kept) / MEDIAN_DEVIATION
+        bar = np.maximum(usual, self.least * pick(self.fits.weights, self.worst))
+        return np.asarray((gross >= 0) | (pick(self.spikes, self.worst) > bar))
+
+    def test_suspects(self) -> tuple[Mask, Mask]:
+        """Refit without `worst` too. Returns the readings set aside that are too far from the fit
+        to the rest, and the series that have such a fit."""
+        fits, data = self.fits, self.fits.data
+        self.aside = self.aside | (data.columns == self.worst[:, None])
+        theta, kept = fits.solve_without(self.aside, self.theta), data.valid & ~self.aside
+        solved = np.asarray(~np.isnan(theta).any(axis=1))
+        self.theta = np.where(solved[:, None], theta, self.theta)
+        self.mean = fits.mean(self.theta)
+        residuals = fits.pearson_residuals(self.mean)
+        self.spikes = _spikes(residuals, data.n, kept)
+        df_resid = fits.df_resid - self.aside.sum(axis=1)
+        bar = student_quantiles(1 - _CHANCE / data.n, df_resid)[:, None]
+        bar = bar * np.sqrt(_variances(fits, residuals, self.mean, kept, df_resid))
+        distance = np.minimum(np.abs(residuals), _SPIKE_SLACK * self.spikes)
+        far = self.aside & (distance > bar)
+        if not fits.likelihood.logarithmic:
+            extent = data.y.max(1, where=kept, initial=-np.inf) - data.y.min(
+                1, where=kept, initial=np.inf
+            )
+            far &= np.abs(data.y - self.mean) > _LEAST * extent[:, None]
+        # Leverage only raises the bar, and is costly, so it is found last.
+        if (tested := solved & pick(far, self.worst)).any():
+            leverage = self.take(tested)._leverage()
+            far[tested] &= distance[tested] > bar[tested] * np.sqrt(1 + leverage)
+        return far, solved
+
+    def _leverage(self) -> Floats:
+        fits, kept = self.fits, self.fits.data.valid & ~self.aside
+        root = fits.weights / fits.likelihood.deviation(fits.data.y, self.mean)
+        scales = fits.scales(self.theta)[:, fits.parameters.free, None]
+        jacobian = np.nan_to_num(fits.jacobian(self.theta) * root[:, None] * scales)
+        if not jacobian.size:
+            return np.zeros(kept.shape)
+        triangle = np.linalg.qr((jacobian * kept[:, None]).swapaxes(1, 2), "r")
+        loads = np.linalg.pinv(triangle, _LEAST_SINGULAR).swapaxes(1, 2) @ jacobian
+        return np.asarray((loads**2).sum(axis=1))
 
 
-def _is_only_shape(estimate: Estimate, suspects: Outliers) -> bool:
-    """Whether a more flexible curve passes through all the readings about as well as this one does
-    through the rest. At the ends of a series, a wrong shape leaves a single reading stranded."""
-    data, kept = estimate.data, ~suspects.which
-    if estimate.model.kind != "curve" or not estimate.model.in_time:
-        return False
-    given = estimate.options
-    options = FitOptions(given.errors, given.increments, baseline=not given.increments)
-    rival = CurveProblem(cast(Curve, find_model("richards")), data, options)
-    try:
-        flexible = rival.mean(rival.solve().theta)
-    except FitError:
-        return False
-    rest = float(np.sum(estimate.pearson_residuals(suspects.mean)[kept] ** 2))
-    own, other = (
-        float(np.sum(estimate.pearson_residuals(mean) ** 2)) - rest
-        for mean in (estimate.fitted, flexible)
-    )
-    df_resid = estimate.problem.df_resid - int(suspects.which.sum())
-    bar = student_quantile(1 - _CHANCE / data.y.size, df_resid) ** 2 * rest / df_resid
-    return other < min(bar, _LEFT_OVER * own)
-
-
-def _spikes(residuals: Floats, aside: Mask) -> Floats:
-    """Each residual less the median of its neighbours: a wrong shape leaves runs, not spikes."""
-    kept = np.interp(np.arange(residuals.size), np.flatnonzero(~aside), residuals[~aside])
-    neighbours = sliding_window_view(np.pad(kept, 2, mode="reflect"), 5)[:, [0, 1, 3, 4]]
-    return np.asarray(residuals - np.median(neighbours, axis=1))
-
-
-def _stand_apart(estimate: Estimate, theta: Floats, mean: Floats, aside: Mask) -> Mask:
-    """Which of the readings set aside are too far from a fit to the rest."""
-    problem, data, likelihood = estimate.problem, estimate.data, estimate.likelihood
-    residuals, kept = estimate.pearson_residuals(mean), ~aside
-    df_resid = problem.df_resid - int(aside.sum())
-    squares = residuals**2 * kept * kept.sum() / df_resid
-    # Noise is seldom even, so a reading is judged by the largest of three estimates of it.
-    window = np.ones(2 * _NEIGHBOURS + 1)
-    near = np.convolve(squares, window) / np.maximum(np.convolve(kept, window), 1)
-    variance = np.maximum(squares.sum() / kept.sum(), near[_NEIGHBOURS:-_NEIGHBOURS])
-    if type(likelihood) is Normal and mean[kept].any():
-        variance = np.maximum(variance, mean**2 * squares.sum() / np.sum(mean[kept] ** 2))
+def _variances(fits: Fits, residuals: Floats, mean: Floats, kept: Mask, df_resid: Any) -> Floats:
+    """Noise is seldom even, so a reading is judged by the largest of three estimates of it."""
+    likelihood, count = fits.likelihood, kept.sum(axis=1, keepdims=True)
+    squares = residuals**2 * kept * (count / df_resid[:, None])
+    total, near = squares.sum(axis=1, keepdims=True), _window_sums(squares)
+    variance = np.maximum(total / count, near / np.maximum(_window_sums(kept), 1))
+    if type(likelihood) is Normal:
+        size = dot(mean * kept, mean)[:, None]
+        variance = np.maximum(variance, mean**2 * (total / np.where(size > 0, size, np.inf)))
     if likelihood.counts:
         # Small counts are skewed, and overdispersed ones at any mean.
         variance = np.maximum(variance, 1 + 2 / np.maximum(mean, 1) + 4 / likelihood.size)
-    root = data.weights / likelihood.deviation(data.y, mean)
-    jacobian = (
-        problem.jacobian(theta, problem.free) * root[:, None] * problem.scales(theta)[problem.free]
+    return np.asarray(variance)
+
+
+def _window_sums(table: Any) -> Floats:
+    width = 2 * _NEIGHBOURS + 1
+    sums = np.zeros((len(table), table.shape[1] + width))
+    sums[:, _NEIGHBOURS + 1 : -_NEIGHBOURS] = table
+    sums = sums.cumsum(axis=1)
+    return np.asarray(sums[:, width:] - sums[:, :-width])
+
+
+def _spikes(residuals: Floats, n: Integers, kept: Mask | None = None) -> Floats:
+    """How far each residual is from the median of its neighbours: a wrong shape leaves runs, not
+    spikes. At its ends a series is reflected."""
+    rows, around = np.arange(n.size), np.zeros((n.size, residuals.shape[1] + 4))
+    around[:, 2:-2] = residuals if kept is None else bridged(residuals, kept)
+    around[:, 0], around[:, 1] = around[:, 4], around[:, 3]
+    around[rows, n + 2], around[rows, n + 3] = around[rows, n], around[rows, n - 1]
+    low, high = np.minimum(around[:, 1:], around[:, :-1]), np.maximum(around[:, 1:], around[:, :-1])
+    middle = np.maximum(low[:, :-3], low[:, 3:]) + np.minimum(high[:, :-3], high[:, 3:])
+    return np.asarray(np.abs(residuals - middle / 2))
+
+
+def _gross_spikes(data: Rows) -> Mask:
+    """As the engine's `gross_spikes`."""
+    columns = np.minimum(np.maximum(data.columns - 1, 0), data.n[:, None] - 3)
+    median = pick(running_median(data.y.T).T, columns)
+    return np.asarray((np.abs(data.y - median) > np.ptp(median, axis=1)[:, None]) & data.valid)
+
+
+def _is_in_step(data: Rows, suspects: Mask) -> Mask:
+    """In a series that never turns back, a reading before the last lies between its neighbours."""
+    rising = (changes(data.y) >= 0).all(axis=1)
+    return np.asarray(rising & ~pick(suspects, data.n - 1) & suspects[:, 1:].any(axis=1))
+
+
+def _is_only_shape(fits: Fits, suspects: Outliers) -> Mask:
+    """Whether a more flexible curve passes through all the readings about as well as this one does
+    through the rest. At the ends of a series, a wrong shape leaves a single reading stranded."""
+    data, given = fits.data, fits.options
+    options = FitOptions(given.errors, given.increments, baseline=not given.increments)
+    flexible = fits.rival(cast(Curve, find_model("richards")), options)
+    rest = data.total(fits.pearson_residuals(suspects.mean) ** 2 * ~suspects.which)
+    own, other = (
+        data.total(fits.pearson_residuals(mean) ** 2) - rest for mean in (fits.fitted, flexible)
     )
-    leverage = np.zeros(residuals.size)
-    leverage[aside] = np.sum(
-        (jacobian[aside] @ np.linalg.pinv(jacobian[kept], _LEAST_SINGULAR)) ** 2, axis=1
-    )
-    bar = student_quantile(1 - _CHANCE / residuals.size, df_resid) * np.sqrt(
-        variance * (1 + leverage)
-    )
-    far = np.minimum(np.abs(residuals), _SPIKE_SLACK * np.abs(_spikes(residuals, aside))) > bar
-    matters = np.abs(data.y - mean) > _LEAST * np.ptp(data.y[kept])
-    return np.asarray(aside & far & (matters | likelihood.logarithmic))
+    df_resid = fits.df_resid - suspects.which.sum(axis=1)
+    bar = student_quantiles(1 - _CHANCE / data.n, df_resid) ** 2 * rest / df_resid
+    return np.asarray(other < np.minimum(bar, _LEFT_OVER * own))

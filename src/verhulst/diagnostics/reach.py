@@ -1,14 +1,17 @@
 """Findings on how much of the curve the data cover, and how far past them a result goes."""
 
-import math
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from verhulst.common import numbers
-from verhulst.diagnostics.description import Description
-from verhulst.diagnostics.finding import Finding
+from verhulst.common.arrays import Floats, Mask
+from verhulst.diagnostics.description import Descriptions
+from verhulst.diagnostics.finding import Flag
 from verhulst.fitting.estimate import Estimate
-from verhulst.forecasting.limit import Limit
+from verhulst.fitting.stacked.fits import Fits, fits_of
+from verhulst.forecasting.limit import Limit, Limits
 
 _FAR_ABOVE = 1.5  # times the highest reading
 _FAR_AHEAD = 0.5  # of the record
@@ -22,85 +25,108 @@ _LATE, _NEAR_THE_END = 0.3, 0.85  # of the curve
 Standing = Literal["reached", "ahead", "outside"]
 
 
-def plateau_of(estimate: Estimate) -> float | None:
-    """The level at which the fitted model ends, if it has one that the data determine."""
-    name = estimate.model.limit
-    if name is None or estimate.stderr[name] == math.inf:
-        return None
-    return estimate.baseline + (0.0 if estimate.falls else estimate.values[name])
+def _plateaus(fits: Fits) -> Floats:
+    """The level at which each fitted model ends, or NaN if the data determine none."""
+    name = fits.model.limit
+    if name is None:
+        return np.full(len(fits), np.nan)
+    level = fits.baseline + np.where(fits.falls, 0.0, fits.value_or(name))
+    return np.where(fits.error(name) < np.inf, level, np.nan)
 
 
-def standing(estimate: Estimate, described: Description, limit: Limit) -> Standing | None:
-    plateau = plateau_of(estimate)
-    if plateau is None or limit.verdict == "none":
-        return None
-    if not limit.low <= plateau <= limit.high:
-        return "outside"
-    return "reached" if limit.verdict == "determined" and described.is_at(plateau) else "ahead"
+def standings(fits: Fits, described: Descriptions, limits: Limits) -> Any:
+    """For each series a `Standing`, or "" if there is none."""
+    plateau = _plateaus(fits)
+    reached = (limits.verdict == "determined") & described.is_at(plateau)
+    inside = (limits.low <= plateau) & (plateau <= limits.high)
+    found = np.where(inside, np.where(reached, "reached", "ahead"), "outside")
+    return np.where(np.isnan(plateau) | (limits.verdict == "none"), "", found)
 
 
-def about_coverage(estimate: Estimate, described: Description, limit: Limit) -> Iterator[Finding]:
-    name, values = estimate.model.limit, estimate.values
-    if name is None or described.course.turned or not (estimate.stderr[name] and values[name]):
+def about_coverage(fits: Fits, described: Descriptions, limits: Limits) -> Iterator[Flag]:
+    name, courses = fits.model.limit, described.courses
+    if name is None:
         return
-    first, last = values.get("N0", 0.0) / values[name], values["share_of_limit"]
-    first, last = (1 - first, 1 - last) if estimate.falls else (first, last)
-    change = "fall" if described.course.falling else "rise"
-    moving = limit.verdict != "determined" and described.pace > _NEARLY_STILL
-    if limit.verdict == "open" or (last - first < _ENOUGH and last < _NEAR_THE_END and moving):
-        yield Finding(
-            "no_plateau",
-            f"The data show too little of the {change} to tell where the curve ends. Collect later "
-            f"data, or fix {name} if you know it.",
-        )
-    elif last - first < _ENOUGH and first > _LATE:
-        yield Finding(
-            "late_start",
-            f"The data begin {first:.0%} of the way through the fitted {change}, so its early rate "
-            "and its inflection come from the curve's shape. Add earlier observations if you "
-            "have them.",
-        )
+    K = fits.value_or(name)
+    told = ~courses.turned & (fits.error(name) != 0) & (K != 0)
+    first, last = fits.value_or("N0", 0.0) / K, fits.value_or("share_of_limit")
+    first, last = np.where(fits.falls, 1 - np.array([first, last]), [first, last])
+    change = np.where(courses.falling, "fall", "rise")
+    little = last - first < _ENOUGH
+    moving = (limits.verdict != "determined") & (described.pace > _NEARLY_STILL)
+    unfinished = (limits.verdict == "open") | (little & (last < _NEAR_THE_END) & moving)
+    known = f", or fix {name} if you know it" * (name in (*fits.model.names, *fits.reported))
+    yield Flag(
+        "no_plateau",
+        told & unfinished,
+        lambda row, _: (
+            f"The data show too little of the {change[row]} to tell where the curve "
+            f"ends. Collect later data{known}."
+        ),
+    )
+    yield Flag(
+        "late_start",
+        told & ~unfinished & little & (first > _LATE),
+        lambda row, _: (
+            f"The data begin {first[row]:.0%} of the way through the fitted "
+            f"{change[row]}, so its early rate and its inflection come from the curve's shape. Add "
+            "earlier observations if you have them."
+        ),
+    )
 
 
 def is_luck(estimate: Estimate, limit: Limit) -> bool:
     """Whether a fit to amounts ends outside the limit's range only by their noise. K is then the
     total to be expected, and the range follows the one that came about."""
-    name, plateau = estimate.model.limit, plateau_of(estimate)
-    if not (estimate.options.increments and name and plateau is not None):
-        return False
-    return 0 < max(limit.low - plateau, plateau - limit.high) < _BY_CHANCE * estimate.stderr[name]
+    return bool(_is_luck(fits_of(estimate), limit)[0])
 
 
-def about_plateau(estimate: Estimate, described: Description, limit: Limit) -> Iterator[Finding]:
+def _is_luck(fits: Fits, limits: Limit | Limits) -> Mask:
+    name, plateau = fits.model.limit, _plateaus(fits)
+    if not (fits.options.increments and name):
+        return np.zeros(len(fits), bool)
+    beyond = np.maximum(limits.low - plateau, plateau - limits.high)
+    return np.asarray((beyond > 0) & (beyond < _BY_CHANCE * fits.error(name)))
+
+
+def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterator[Flag]:
     """Why the model's limit and the verdict's differ, where a reader would wonder."""
-    name, plateau = estimate.model.limit, plateau_of(estimate)
-    if not name or plateau is None or not estimate.stderr[name] or described.course.turned:
+    name, plateau = fits.model.limit, _plateaus(fits)
+    if not name:
         return
-    top = described.history.y.max() - estimate.baseline
-    outside = limit.verdict == "determined" and standing(estimate, described, limit) == "outside"
-    if outside and not is_luck(estimate, limit):
-        ends = numbers.rounded_to(plateau, estimate.stderr[name])
-        last = numbers.number(described.trend.smooth[-1], 3)
-        yield Finding(
-            "plateau_missed",
-            f"The fitted curve ends at {ends}, outside the limit's range. The curve is drawn "
-            f"through all the observations, and the range starts from the latest, near {last}. "
-            "For where the series levels off, quote the range.",
-        )
-    elif not estimate.falls and estimate.values[name] > _FAR_ABOVE * top > 0:
-        yield Finding(
-            "extrapolation",
-            f"{name} is {estimate.values[name] / top:.1f} times the highest value seen, so it "
-            "comes from the curve's shape, not from the data. Quote the limit's range instead.",
-        )
+    K, error, last = fits.value_or(name), fits.error(name), described.trends.levels.y[:, -1]
+    told = ~np.isnan(plateau) & (error != 0) & ~described.courses.turned
+    top = described.histories.readings.top - fits.baseline
+    outside = (limits.verdict == "determined") & (standings(fits, described, limits) == "outside")
+    missed = outside & ~_is_luck(fits, limits)
+    yield Flag(
+        "plateau_missed",
+        told & missed,
+        lambda row, _: (
+            f"The fitted curve ends at {numbers.rounded_to(plateau[row], error[row])}, "
+            "outside the limit's range. The curve is drawn through all the observations, and the "
+            f"range starts from the latest, near {numbers.number(last[row], 3)}. For where "
+            "the series levels off, quote the range."
+        ),
+    )
+    yield Flag(
+        "extrapolation",
+        told & ~missed & ~fits.falls & (top > 0) & (_FAR_ABOVE * top < K),
+        lambda row, _: (
+            f"{name} is {K[row] / top[row]:.1f} times the highest value seen, so it "
+            "comes from the curve's shape, not from the data. Quote the limit's range instead."
+        ),
+    )
 
 
-def about_horizon(estimate: Estimate, until: float | None) -> Iterator[Finding]:
-    timeline = estimate.problem.timeline
-    ahead = 0.0 if until is None else (until - timeline.t.max()) / timeline.span
-    if ahead > _FAR_AHEAD:
-        yield Finding(
-            "extrapolation",
-            f"The forecast runs {ahead:.1f} times the length of the record past its end. Go by the "
-            "interval, not the median, and refit as data come in.",
-        )
+def about_horizon(fits: Fits, until: Floats) -> Flag:
+    t = fits.timeline()[0].t
+    ahead = (until - t.max(axis=1)) / np.ptp(t, axis=1)
+    return Flag(
+        "extrapolation",
+        ahead > _FAR_AHEAD,
+        lambda row, _: (
+            f"The forecast runs {ahead[row]:.1f} times the length of the record past "
+            "its end. Go by the interval, not the median, and refit as data come in."
+        ),
+    )

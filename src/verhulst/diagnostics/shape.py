@@ -4,17 +4,24 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from verhulst.common import terms
-from verhulst.diagnostics.course import pause
-from verhulst.diagnostics.description import Description
-from verhulst.diagnostics.finding import Finding, finding
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.errors import FitError
+from verhulst.common.rows import Rows, changes, dot, packed, pick, spread
+from verhulst.diagnostics.course import pauses
+from verhulst.diagnostics.description import Descriptions
+from verhulst.diagnostics.finding import Flag, Words
 from verhulst.diagnostics.outliers import Outliers
-from verhulst.diagnostics.trend import persistence, try_fit
+from verhulst.diagnostics.trend import persistence
 from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.fit import fit_problem, make_problem
+from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit
+from verhulst.fitting.stacked.fits import Fits
 
 _MATERIAL = 0.01  # of the range, for the root mean square of the residuals
 _CHANCE_RUNS = 2.5  # standard errors of a lag-one autocorrelation
@@ -33,131 +40,157 @@ _AS_AMOUNTS = (
 )
 
 
-def misfit(estimate: Estimate, outliers: Outliers) -> str | None:
-    """A sentence, if the residuals come in runs that are too long for chance, and matter."""
-    order, y = estimate.problem.order_in_time, estimate.data.y
-    kept = order[~outliers.which[order]]
-    residuals = estimate.pearson_residuals(outliers.mean)[kept]
-    share = math.sqrt(np.mean((y - outliers.mean)[kept] ** 2)) / (np.ptp(y[kept]) or 1)
-    if share <= _MATERIAL:
-        return None
+def misfits(fits: Fits, outliers: Outliers) -> Floats:
+    """Where residuals come in runs that are too long for chance, and matter: their size, as a share
+    of the range. Elsewhere zero."""
+    data, mean = fits.data, outliers.mean
+    tables = [fits.in_time(each) for each in (data.y, mean, fits.pearson_residuals(mean))]
+    if outliers.which.any():
+        columns, n = packed(data.valid & ~fits.in_time(outliers.which))
+        tables = [pick(each, columns) for each in tables]
+        data = Rows(data.t, tables[0], n)
+    y, mean, residuals = tables
+    share = np.sqrt(data.mean((y - mean) ** 2)) / np.where(data.range > 0, data.range, 1)
     # Uneven noise leaves fewer readings that count, and so longer runs by chance.
-    effective = min(3 * np.sum(residuals**2) ** 2 / np.sum(residuals**4), residuals.size)
-    if persistence(residuals) < min(_CHANCE_RUNS / math.sqrt(effective), _PLAIN_RUNS):
-        return None
+    squares = residuals**2 * data.valid
+    effective = np.minimum(3 * data.total(squares) ** 2 / dot(squares, squares), data.n)
+    bar = np.minimum(_CHANCE_RUNS / np.sqrt(effective), _PLAIN_RUNS)
+    return np.where((share > _MATERIAL) & (persistence(residuals, data.valid) >= bar), share, 0)
+
+
+def runs_sentence(estimate: Estimate, share: float) -> str:
     return (
         f"The observations run above and below the {terms.model(estimate.model.name)} fit in long "
         f"stretches, by {share:.0%} of their range."
     )
 
 
-def about_shape(estimate: Estimate, described: Description, runs: str | None) -> Iterator[Finding]:
-    """For a curve. `runs` is what `misfit` said."""
-    course = described.course
-    amounts = list(_about_amounts(estimate, described))
-    yield from amounts
-    waves = (
-        list(_about_waves(estimate, described))
-        if runs and course.rises_first and not course.cycles
-        else []
+def about_shape(fits: Fits, described: Descriptions, runs: Floats) -> Iterator[Flag]:
+    """For curves. `runs` is what `misfits` found."""
+    courses, limited = described.courses, bool(fits.model.limit)
+    yield (amounts := _about_amounts(fits, described))
+    paused = (runs > 0) & courses.rises_first & ~courses.cycles & (not fits.options.waves)
+    yield (waves := _about_waves(described, paused))
+    yield from _about_turns(described, amounts.where)
+    baseline = "If that is not zero, give {baseline:True}." * (not fits.options.baseline)
+    words = "The series falls, so the limit is its floor.", baseline
+    yield Flag("falling", ~courses.turned & courses.falling, words)
+    plain = ~courses.turned & ~waves.where
+    exponential = plain & described.exponential & limited
+    words = (
+        "Growth is unchecked so far: an exponential fits as well as a curve with a limit.",
+        "Use the exponential model for the rate and the doubling time: {model:exponential}.",
     )
-    yield from waves
-    if course.turned:
-        yield from _about_turns(estimate, described, bool(amounts))
-        return
-    if course.falling:
-        baseline = " If that is not zero, give {baseline:True}." * (not estimate.options.baseline)
-        yield finding("falling", "The series falls, so the limit is its floor.", baseline.strip())
-    if waves:
-        return
-    if described.unchecked == "exponential" and estimate.model.limit:
-        yield finding(
-            "poor_shape",
-            "Growth is unchecked so far: an exponential fits as well as a curve with a limit.",
-            "Use the exponential model for the rate and the doubling time: {model:exponential}.",
-        )
-    elif described.unchecked == "linear" and described.sustained and estimate.model.limit:
-        unit = estimate.data.time_unit or "unit of time"
-        yield Finding(
-            "poor_shape",
-            f"A straight line fits as well as any curve. Quote its slope, {described.slope:.3g} "
-            f"per {unit}, and not the curve's rate or limit.",
-        )
-    elif runs:
-        yield finding("poor_shape", runs, _better_shape(estimate))
+    yield Flag("poor_shape", exponential, words)
+    linear = plain & described.linear & described.sustained & limited
+    yield Flag(
+        "poor_shape",
+        linear,
+        lambda row, estimate: (
+            "A straight line fits as well as any curve. Quote its slope, "
+            f"{described.slope[row]:.3g} per {estimate.data.time_unit or 'unit of time'}, and "
+            "not the curve's rate or limit."
+        ),
+    )
+    yield Flag(
+        "poor_shape",
+        plain & ~exponential & ~linear & (runs > 0),
+        lambda row, estimate: (runs_sentence(estimate, runs[row]), _better_shape(estimate)),
+    )
 
 
-def _about_amounts(estimate: Estimate, described: Description) -> Iterator[Finding]:
+def _about_amounts(fits: Fits, described: Descriptions) -> Flag:
     """A stock seldom goes up and down as a flow does."""
-    course, history, name = described.course, described.history, estimate.data.value_name or ""
-    drops = np.diff(history.means[1]).min() < 0
-    if history.of_amounts or (described.floor < 0 and not history.nonnegative) or not drops:
-        return
-    if _PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name):
-        seen = "By their name the values are amounts per period, but they were fitted as levels."
-    elif history.season:
-        seen = "The series goes up and down with a season, as amounts per period do."
-    elif course.cycles and not course.regular:
-        seen = "The series goes up and down irregularly, as amounts per period do."
-    else:
-        return
-    yield finding("amounts_per_period", seen, _AS_AMOUNTS)
+    courses, histories = described.courses, described.histories
+    drops = changes(histories.means.y).min(axis=1) < 0
+    possible = drops & ((described.floor >= 0) | histories.nonnegative) & (not histories.of_amounts)
+    names = [name or "" for name in fits.value_names[possible]]
+    per_period = [bool(_PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name)) for name in names]
+    named, seasonal = spread(np.array(per_period, bool), possible), histories.seasons.astype(bool)
 
-
-def _about_turns(
-    estimate: Estimate, described: Description, told_of_amounts: bool
-) -> Iterator[Finding]:
-    course, trend = described.course, described.trend
-    if course.cycles:
-        if course.regular and not told_of_amounts:
-            yield finding(
-                "poor_shape",
-                f"The series oscillates, with {course.swings} swings, which no growth curve can "
-                "follow.",
-                "Use the predator-prey or the delay model.",
+    def words(row: int, _: Estimate) -> Words:
+        if named[row]:
+            seen = (
+                "By their name the values are amounts per period, but they were fitted as levels."
             )
+        elif seasonal[row]:
+            seen = "The series goes up and down with a season, as amounts per period do."
         else:
-            yield Finding(
-                "poor_shape", "A growth curve cannot both rise and fall, so this one misleads."
-            )
-        return
-    near = max(course.turns[-2] - 1, 0)  # the trend's median flattens a peak
-    peak = estimate.data.name_time(trend.t[near + int(trend.readings[near : near + 3].argmax())])
-    remedy = "For the growth alone, fit the part before the peak."
-    yield finding(
-        "rise_and_fall",
-        f"The series peaks near t = {peak} and then falls.",
-        remedy if told_of_amounts or described.history.of_amounts else f"{remedy} {_AS_AMOUNTS}",
-    )
-    ill = "For the number ill in an epidemic, use the SIR model: {model:sir}." * (
-        not told_of_amounts
-    )
-    yield finding("poor_shape", "A growth curve cannot both rise and fall.", ill)
+            seen = "The series goes up and down irregularly, as amounts per period do."
+        return seen, _AS_AMOUNTS
+
+    irregular = courses.cycles & ~courses.regular
+    return Flag("amounts_per_period", possible & (named | seasonal | irregular), words)
 
 
-def _about_waves(estimate: Estimate, described: Description) -> Iterator[Finding]:
-    stalled, times = pause(described.trend), described.trend.t
-    if stalled is not None:
-        when = estimate.data.name_time(times[np.argmin(np.abs(times - stalled))])
-        yield Finding(
-            "several_waves",
+def _about_turns(described: Descriptions, told_of_amounts: Mask) -> Iterator[Flag]:
+    courses = described.courses
+    oscillates = courses.cycles & courses.regular & ~told_of_amounts
+    yield Flag(
+        "poor_shape",
+        oscillates,
+        lambda row, _: (
+            f"The series oscillates, with {courses.swings[row]} swings, which no growth curve can "
+            "follow.",
+            "Use the predator-prey or the delay model.",
+        ),
+    )
+    both = "A growth curve cannot both rise and fall"
+    yield Flag("poor_shape", courses.cycles & ~oscillates, f"{both}, so this one misleads.")
+
+    def words(row: int, estimate: Estimate) -> Words:
+        trend = described.trends.one(row)
+        near = max(courses.last_turn[row] - 1, 0)  # the trend's median flattens a peak
+        peak = trend.t[near + int(trend.readings[near : near + 3].argmax())]
+        remedy = "For the growth alone, fit the part before the peak."
+        known = told_of_amounts[row] or described.histories.of_amounts
+        seen = f"The series peaks near t = {estimate.data.name_time(peak)} and then falls."
+        return seen, remedy if known else f"{remedy} {_AS_AMOUNTS}"
+
+    peaked = courses.peaked & ~courses.cycles
+    yield Flag("rise_and_fall", peaked, words)
+    ill = "For the number ill in an epidemic, use the SIR model: {model:sir}."
+    yield Flag(
+        "poor_shape", peaked, lambda row, _: (f"{both}.", "" if told_of_amounts[row] else ill)
+    )
+
+
+def _about_waves(described: Descriptions, tried: Mask) -> Flag:
+    stalled = np.full(tried.size, np.nan)
+    if tried.any():
+        stalled[tried] = pauses(described.trends.take(tried))
+
+    def words(row: int, estimate: Estimate) -> Words:
+        times = described.trends.means.t[row]
+        when = estimate.data.name_time(times[np.argmin(np.abs(times - stalled[row]))])
+        return (
             f"Growth slows near t = {when} and then picks up again, as with a second wave or a "
-            "second growth phase. One curve blurs the two: fit each stretch of time alone.",
+            "second growth phase. One curve blurs the two: fit each stretch of time alone."
         )
+
+    return Flag("several_waves", ~np.isnan(stalled), words)
 
 
 def _better_shape(estimate: Estimate) -> str:
     fit, given = Fit(estimate), estimate.options
     t, y, columns = estimate.data.as_given()
     options = replace(given, fixed=None, start=None, bounds=None, origin=None)
+
+    def try_fit(model: Any, options: FitOptions) -> Fit | None:
+        problem = make_problem(t, y, model, options, columns)
+        try:
+            return fit_problem(problem) if problem.df_resid >= 2 else None
+        except FitError:
+            return None
+
     if given.fixed or given.bounds:
-        free = try_fit(t, y, fit.model, options, columns)
+        free = try_fit(fit.model, options)
         if free and free.rss < fit.rss / _FAR_BETTER:
             return "It fits far better when left free: check any fixed value, bound or ceiling."
     rivals = {f"{{model:{name}}}": (name, options) for name in ("logistic", "gompertz", "richards")}
     if not options.increments:
         rivals["a logistic with {baseline:True}"] = ("logistic", replace(options, baseline=True))
-    fits = {label: try_fit(t, y, *rival, columns) for label, rival in rivals.items()}
+    fits = {label: try_fit(*rival) for label, rival in rivals.items()}
     ranked = ((each.aicc, label) for label, each in fits.items() if each)
     aicc, label = min(ranked, default=(math.inf, ""))
     if aicc < fit.aicc - _CLEARLY_BETTER:

@@ -1,80 +1,90 @@
 """The course of a series with its noise taken out, whatever its shape."""
 
-import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.common.errors import FitError
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Rows, Stacked, changes, dot, interpolated
 from verhulst.engine.spikes import running_median
-from verhulst.fitting.columns import NO_COLUMNS, Columns
-from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import Fit
-from verhulst.forecasting.history import History
+from verhulst.fitting.stacked.curves import CurveFits
+from verhulst.fitting.stacked.sheet import Sheet
+from verhulst.forecasting.history import Histories
+from verhulst.models.catalogue import find_model
+from verhulst.models.curve import Curve
 
 SHAPE = "logistic"
 _RECENT, _FEWEST_RECENT, _FEWEST_STEADY = 0.25, 6, 4  # a share of the readings, and least counts
 
 
-@dataclass(frozen=True, eq=False)
-class Trend:
+class Trend(NamedTuple):
     t: Floats  # distinct and sorted
     readings: Floats  # the mean reading at each time
     smooth: Floats
     noise: float  # the standard deviation of a recent reading about the level
     error: float  # that of the last level itself
-    steady: bool = False  # whether recent readings never turn back, and so serve as the level
-
-    @cached_property
-    def span(self) -> float:
-        return float(self.t[-1] - self.t[0])
-
-    def at(self, t: Floats | float) -> Floats:
-        return np.asarray(np.interp(t, self.t, self.smooth))
 
 
-def try_fit(
-    t: Any, y: Floats, model: Any, options: FitOptions, columns: Columns = NO_COLUMNS
-) -> Fit | None:
-    """A fit with at least two points to spare, if there is one."""
-    problem = make_problem(t, y, model, options, columns)
-    try:
-        return fit_problem(problem) if problem.df_resid >= 2 else None
-    except FitError:
-        return None
+def try_fits(rows: Rows, model: str, options: FitOptions) -> CurveFits:
+    """Only those with at least two points to spare are `solved`."""
+    found = CurveFits(cast(Curve, find_model(model)), options, Sheet(rows))
+    found.solved &= found.df_resid >= 2
+    return found
 
 
-def persistence(residuals: Floats) -> float:
+def persistence(residuals: Floats, valid: Mask | None = None) -> Any:
     """The share of the residuals' variance that carries over from one reading to the next."""
-    total = residuals @ residuals
-    return float(np.clip(1 - np.sum(np.diff(residuals) ** 2) / (2 * total), 0, 1)) if total else 0.0
+    moves = changes(residuals)
+    if valid is not None:
+        residuals, moves = residuals * valid, moves * valid[:, 1:]
+    total = dot(residuals, residuals)
+    share = 1 - dot(moves, moves) / (2 * np.where(total > 0, total, 1))
+    return np.maximum(share, 0) * (total > 0)
 
 
-def make_trend(history: History) -> Trend:
+class Trends(Stacked):
     """A logistic on a baseline, plus what persists of its residuals. On a clean series of any
     shape that follows the readings; on a noisy one it follows the curve."""
-    t, y, (times, readings) = history.t, history.y, history.means
-    best = try_fit(t, y, SHAPE, FitOptions(baseline=True))
-    if best is None:
-        bends = np.diff(readings, 2) if times.size > 2 else np.diff(readings)
-        noise = max(
-            math.sqrt(np.mean(bends**2) / 6), float(np.std(y - np.interp(t, times, readings)))
-        )
-        return Trend(times, readings, readings, noise, noise)
-    residuals = readings - means_by_time(t, best.fitted)[1]
-    lasting = persistence(residuals)
-    recent = max(_FEWEST_RECENT, int(_RECENT * t.size))
-    changes = np.diff(readings)[-max(_FEWEST_STEADY, int(_RECENT * times.size)) :]
-    steady = bool((changes >= 0).all() or (changes <= 0).all())
-    smooth = readings.copy() if steady else readings - (1 - lasting) * residuals
-    # A median of three leaves a steady rise as it is, and removes a lone spike.
-    smooth[1:-1] = running_median(smooth)
-    jitter = np.mean(np.diff(best.residuals[-recent:]) ** 2) / 2
-    noise = math.sqrt(jitter * t.size / best.df_resid)
-    error = noise * math.sqrt(lasting + (1 - lasting) * 3 / recent)
-    return Trend(times, readings, smooth, noise, error, steady)
+
+    def __init__(self, histories: Histories) -> None:
+        given, means = histories.readings, histories.means
+        best = try_fits(given, SHAPE, FitOptions(baseline=True))
+        residuals = means.y - (best.fitted if means is given else best.curve(means.t))
+        lasting = persistence(residuals, means.valid)
+        moves = changes(means.y) * _last_steps(means, np.maximum(_FEWEST_STEADY, _recent(means)))
+        # Recent readings that never turn back serve as the level.
+        self.steady = best.solved & ((moves.min(axis=1) >= 0) | (moves.max(axis=1) <= 0))
+        smooth = means.y - ((1 - lasting) * ~self.steady)[:, None] * residuals
+        # A median of three leaves a steady rise as it is, and removes a lone spike.
+        smooth[:, 1:-1] = running_median(smooth.T).T
+        recent = np.maximum(_FEWEST_RECENT, _recent(given))
+        moves = changes(given.y - best.fitted) * _last_steps(given, recent - 1)
+        jitter = dot(moves, moves) / (np.minimum(recent, given.n) - 1) / 2
+        self.noise = np.sqrt(jitter * given.n / best.df_resid)
+        self.error = self.noise * np.sqrt(lasting + (1 - lasting) * 3 / recent)
+        if (bare := ~best.solved).any():
+            smooth[bare] = means.y[bare]
+            self.noise[bare] = self.error[bare] = _bare_noise(given.take(bare), means.take(bare))
+        self.means, self.levels = means, means.with_values(smooth)
+
+    def one(self, row: int) -> Trend:
+        smooth, noise, error = self.levels.one(row)[1], self.noise[row], self.error[row]
+        return Trend(*self.means.one(row), smooth, float(noise), float(error))
+
+
+def _recent(rows: Rows) -> Any:
+    return (_RECENT * rows.n).astype(int)
+
+
+def _last_steps(rows: Rows, count: Any) -> Mask:
+    return np.asarray(rows.columns[1:] >= (rows.n - count)[:, None])
+
+
+def _bare_noise(given: Rows, means: Rows) -> Floats:
+    """With no fit to go by: from the bends between readings, or the scatter of replicates."""
+    moves = changes(means.y)
+    bends = changes(moves) * means.valid[:, 2:]
+    squares = np.where(means.n > 2, dot(bends, bends) / (means.n - 2), moves[:, 0] ** 2)
+    apart = given.centred(given.y - interpolated(given.t, means.t, means.y))
+    return np.sqrt(np.maximum(squares / 6, dot(apart, apart) / given.n))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Mask
 from verhulst.forecasting.features import REACH
 from verhulst.forecasting.limit import DETERMINED
 from verhulst.forecasting.quantiles import (
@@ -27,14 +27,31 @@ _USUAL = interval_scores(0.95)
 class Conditions(NamedTuple):
     """What is known of a series besides its readings."""
 
-    grows: bool = True
-    falls: bool = False
-    turned: bool = False  # it cycles, or has fallen from a peak
-    unchecked: bool = False  # it has long followed a straight line or an exponential
-    slope: float | None = None  # if that is a straight line
-    floor: float = -math.inf
-    ceiling: float = math.inf
-    known_limit: float | None = None
+    grows: bool
+    falls: bool
+    turned: bool  # it cycles, or has fallen from a peak
+    unchecked: bool  # it has long followed a straight line or an exponential
+    slope: float | None  # if that is a straight line
+    floor: float
+    ceiling: float
+    known_limit: float | None
+
+
+class Known(NamedTuple):
+    """The conditions of many series, with NaN for None."""
+
+    grows: Mask
+    falls: Mask
+    turned: Mask
+    unchecked: Mask
+    slope: Floats
+    floor: Floats
+    ceiling: Floats
+    known_limit: Floats
+
+    def one(self, row: int) -> Conditions:
+        own = [each[row].item() for each in self]
+        return Conditions._make(None if math.isnan(each) else each for each in own)
 
 
 class Rise(NamedTuple):

@@ -4,7 +4,7 @@ It is the network's answer, calibrated, and then conditioned on what the network
 table has a row for each of `quantiles.SCORES`."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,23 +12,13 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.fitting.periods import usual_step
 from verhulst.forecasting import conditioning, network
-from verhulst.forecasting.calibration import Calibration, shipped_calibration
+from verhulst.forecasting.calibration import Calibration
 from verhulst.forecasting.conditioning import Conditions
-from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
+from verhulst.forecasting.features import REACH, Encoding
 from verhulst.forecasting.history import History
-from verhulst.forecasting.quantiles import (
-    MEDIAN,
-    SCORES,
-    extended,
-    normal_scores,
-    rows_at,
-)
+from verhulst.forecasting.outlook import NETWORK_SCORES, Outlook
+from verhulst.forecasting.quantiles import MEDIAN, SCORES, extended, rows_at
 
-_NETWORK_SCORES = normal_scores(np.array(network.PROBABILITIES))
-_LONGEST_WAIT = 5.0  # times the rise so far; the simulator has few records with a longer one
-_ONSET = 0.1  # of the range
-_FEWEST_KEPT = 20  # readings, to show the noise
-_SLIP = 0.05  # of the range: how far a series may overshoot the level at which it settles
 _FURTHEST = 1e3  # records: a level that is not reached by then never is
 _POINTS_PER_KNOT = 8  # of a path, between two of the network's horizons
 _BEYOND = np.geomspace(REACH, _FURTHEST, 25)[1:]  # its points past the last of them, in records
@@ -36,24 +26,28 @@ _BEYOND = np.geomspace(REACH, _FURTHEST, 25)[1:]  # its points past the last of 
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    history: History
-    conditions: Conditions
-    calibration: Calibration = field(default_factory=shipped_calibration)
+    """Of one of the series of an outlook."""
+
+    outlook: Outlook
+    row: int
 
     @cached_property
+    def history(self) -> History:
+        return self.outlook.histories.one(self.row)
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        return self.outlook.known.one(self.row)
+
+    @property
     def limit(self) -> Floats:
         """The quantiles of the level at which the present rise, or fall, ends."""
-        given, y = self.conditions, self.history.y
-        if not given.grows:  # of the mean, with room for readings that are not independent
-            return np.asarray(y.mean() + SCORES * y.std(ddof=1) * math.sqrt(3 / y.size))
-        if given.known_limit is not None:
-            return np.full(SCORES.size, given.known_limit)
-        quantiles = self._free_limit
-        if given.ceiling < math.inf and not given.falls:
-            quantiles = conditioning.truncated(quantiles, given.ceiling)
-        counted = self.history.of_amounts and self.history.nonnegative
-        floor = y[-1] - y[0] if counted else given.floor  # a total keeps what it has
-        return np.minimum(np.maximum(quantiles, floor), given.ceiling)
+        return np.asarray(self.outlook.limit[self.row])
+
+    def calibrated(self, calibration: Calibration) -> "Distribution":
+        """The same under another table."""
+        outlook = self.outlook
+        return Distribution(Outlook(outlook.histories, outlook.known, calibration), self.row)
 
     def readings(self, t: Floats, scores: Floats) -> Floats:
         """Quantiles of a new reading at later times: a row for each score. For a history of
@@ -75,7 +69,7 @@ class Distribution:
     @cached_property
     def times(self) -> Floats:
         """From the last reading on. Every quantile is straight between these, but for a season."""
-        knots = self._encoding.horizons[0]
+        knots = self._encoding.horizons
         steps = np.arange(_POINTS_PER_KNOT * (knots.size - 2) + 1) / _POINTS_PER_KNOT
         within = knots[1] * (knots[2] / knots[1]) ** steps
         beyond = self._span * _BEYOND
@@ -86,7 +80,7 @@ class Distribution:
 
     @property
     def _span(self) -> float:
-        return float(self._encoding.horizons[0, -1] / REACH)
+        return float(self._encoding.horizons[-1] / REACH)
 
     @cached_property
     def _ahead(self) -> Floats:
@@ -95,21 +89,14 @@ class Distribution:
 
     @cached_property
     def _encoding(self) -> Encoding:
-        t, y = _without_a_long_wait(*self.history.means)
-        kept = slice((t.size - 1) % (every := math.ceil(t.size / MOST_READINGS)), None, every)
-        return encode([t[kept]], [y[kept]], [self.history.of_amounts])
-
-    @cached_property
-    def _answers(self) -> Floats:
-        """The network's own quantiles, a column for each of its answers, on its own scale."""
-        return np.asarray(network.forward(network.shipped_weights(), self._encoding.features)[0].T)
+        return Encoding(*(each[self.row] for each in self.outlook.encoding))
 
     def _values(self, scaled: Floats) -> Floats:
         return np.asarray(self._encoding.last + self._encoding.scale * np.sinh(scaled))
 
     def _calibrated(self, answers: slice) -> Floats:
-        scores = self.calibration.for_readings(self._encoding.horizons[0] / self._span)
-        return extended(scores, _NETWORK_SCORES, self._answers[:, answers])
+        scores = self.outlook.calibration.for_readings(self._encoding.horizons / self._span)
+        return extended(scores, NETWORK_SCORES, self.outlook.answers[self.row, answers].T)
 
     def _along(self, table: Floats) -> Floats:
         """A table over the network's horizons, at each of `times`. Past the last it is level."""
@@ -125,29 +112,6 @@ class Distribution:
         return self._values(self._along(self._calibrated(network.READINGS)))
 
     @cached_property
-    def _now(self) -> Floats:
-        """The quantiles of another reading at the present time."""
-        scores = self.calibration.for_readings(np.zeros(1))[:, 0]
-        return self._values(extended(scores, _NETWORK_SCORES, self._answers[:, 0]))
-
-    @cached_property
-    def _free_limit(self) -> Floats:
-        """Before any ceiling."""
-        given, y = self.conditions, self.history.y
-        scores = self.calibration.for_limit()
-        quantiles = self._values(extended(scores, _NETWORK_SCORES, self._answers[:, network.LIMIT]))
-        if given.turned:
-            bottom = given.floor if given.floor > -math.inf else y.min() - np.ptp(y)
-            return conditioning.swinging(quantiles, bottom, self.free_paths[MEDIAN, -1], y.max())
-        # The network may be thinking of what comes after. A rise ends no lower than where it is.
-        now, slip = self._now, _SLIP * np.ptp(y)
-        if given.falls:
-            quantiles = np.minimum(quantiles, np.maximum(now, now[MEDIAN]))
-        else:
-            quantiles = np.maximum(quantiles, np.minimum(now, now[MEDIAN]) - slip)
-        return conditioning.half_endless(quantiles, given.falls) if given.unchecked else quantiles
-
-    @cached_property
     def _paths(self) -> Floats:
         """Each quantile of a reading, at each of `times`, without its season."""
         given, y = self.conditions, self.history.y
@@ -160,7 +124,8 @@ class Distribution:
             paths = conditioning.along_a_line(paths, gains)
         if not given.turned:
             sign = -1 if given.falls else 1  # a fall is worked upside down
-            tables = (sign * each[::sign] for each in (paths, self._free_limit, self.limit))
+            free_limit = self.outlook.free_limit[self.row]
+            tables = (sign * each[::sign] for each in (paths, free_limit, self.limit))
             rise = conditioning.Rise(self._ahead, *tables)
             if given.known_limit is None:
                 paths = conditioning.to_an_unknown_limit(
@@ -193,15 +158,3 @@ class Distribution:
             amounts = np.minimum(amounts, max(self.limit[-1] - total[-1], 0))
         fading = np.minimum(REACH / np.maximum(self._ahead, REACH), 1) ** 2
         return np.sort(amounts * np.where(np.isinf(self.limit)[:, None], 1, fading), axis=0)
-
-
-def _without_a_long_wait(t: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """When the record began says nothing of the rise, once it is long before."""
-    if t.size <= _FEWEST_KEPT:
-        return t, y
-    moved = np.flatnonzero(
-        np.abs(y - np.sort(y[: 1 + y.size // 2])[y.size // 4]) > _ONSET * np.ptp(y)
-    )
-    onset = t[max(moved[0] - 1, 0)] if moved.size else t[0]
-    first = min(np.searchsorted(t, onset - _LONGEST_WAIT * (t[-1] - onset)), t.size - _FEWEST_KEPT)
-    return t[first:], y[first:]

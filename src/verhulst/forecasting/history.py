@@ -1,14 +1,17 @@
 """A series as the forecaster takes it: levels in time, with any season taken out."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Rows, Stacked, changes, numbered, spread
 from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.periods import GAP, filled_amounts, period_lengths, usual_step
-from verhulst.forecasting.seasons import Season, find_season
+from verhulst.fitting.periods import GAP, filled_amounts
+from verhulst.forecasting.seasons import Season, find_seasons
 
 _FEW, _NEIGHBOURS = 0.4, 4  # a share of the usual replicates, and the times that stand in
 _REVISIONS = 0.1  # of the positive amounts: negative ones that sum to less are corrections
@@ -22,24 +25,9 @@ class History:
     t: Floats
     y: Floats
     nonnegative: bool  # whether the readings are sizes or counts, and so cannot fall below zero
-    season: Season | None = None
-    of_amounts: bool = False
-
-    @cached_property
-    def means(self) -> tuple[Floats, Floats]:
-        """The distinct times, and the mean reading at each. A time with fewer replicates than
-        most is topped up from a line through its neighbours, or one odd fish would be a trend."""
-        times, means = means_by_time(self.t, self.y)
-        if times.size in (self.t.size, 2):
-            return times, means
-        counts = np.bincount(np.searchsorted(times, self.t))
-        usual, topped = np.median(counts), means.copy()
-        for i in np.flatnonzero(counts < _FEW * usual):
-            first = np.clip(i - _NEIGHBOURS // 2, 0, max(times.size - _NEIGHBOURS, 0))
-            near = slice(first, first + _NEIGHBOURS)
-            line = np.polyfit(times[near] - times[i], means[near], 1, w=np.sqrt(counts[near]))
-            topped[i] += (1 - counts[i] / usual) * (line[1] - means[i])
-        return times, topped
+    season: Season | None
+    of_amounts: bool
+    means: tuple[Floats, Floats]  # the distinct times, and the mean reading at each
 
     @cached_property
     def scatter(self) -> float:
@@ -56,34 +44,88 @@ class History:
         return float(np.sqrt(variance * np.mean(1 - 1 / counts[later[0] :])))
 
 
-def history_of_levels(t: Floats, y: Floats) -> History:
-    times, means = means_by_time(t, y)
-    changes = np.diff(means)
+class Histories(Stacked):
+    """The same of many series. `seasons` is an array of objects."""
+
+    def __init__(self, readings: Rows, nonnegative: Mask, seasons: Any, of_amounts: bool) -> None:
+        self.readings, self.nonnegative = readings, nonnegative
+        self.seasons, self.of_amounts = seasons, of_amounts
+        self.means = _by_time(readings, _topped_up_means)
+
+    def one(self, row: int) -> History:
+        (t, y), nonnegative = self.readings.one(row), bool(self.nonnegative[row])
+        return History(t, y, nonnegative, self.seasons[row], self.of_amounts, self.means.one(row))
+
+
+def histories_of_levels(readings: Rows) -> Histories:
+    means = _by_time(readings, means_by_time)
+    moves = changes(means.y)
     # A running total's season is in its gains, and the network is trained on such totals.
-    season = find_season(times, means) if changes.min() < 0 < changes.max() else None
-    # Swings that outweigh the trend are the series' own dynamics, and are left in.
-    if season is None or season.amplitude > season.trend_range:
-        return History(t, y, bool(y.min() >= 0))
-    return History(t, season.removed(t, y), bool(y.min() >= 0), season)
+    wavers = (moves.min(axis=1) < 0) & (moves.max(axis=1) > 0)
+    seasons, adjusted = spread(find_seasons(means.take(wavers)), wavers, None), {}
+    for row in numbered(seasons.astype(bool)):
+        season, (t, y) = seasons[row], readings.one(row)
+        # Swings that outweigh the trend are the series' own dynamics, and are left in.
+        if season.amplitude > season.trend_range:
+            seasons[row] = None
+        else:
+            adjusted[row] = t, season.removed(t, y)
+    return Histories(readings.replaced(adjusted), readings.bottom >= 0, seasons, False)
 
 
-def history_of_amounts(t: Floats, y: Floats, ends: Floats, before: float) -> History:
-    """`ends` has the end of every period, and `t` of those whose amount `y` is known. An unknown
-    amount is filled in from the rates on either side. `before` is the total ahead of them all."""
-    times, amounts = means_by_time(t, y)
-    ends = np.unique(ends[ends <= times[-1]])
-    lengths, known = period_lengths(ends), np.searchsorted(ends, times)
-    single = lengths < GAP * usual_step(ends)  # a longer period spans several phases
-    season = find_season(times[single[known]], amounts[single[known]])
-    given = np.full(ends.size, np.nan)
-    given[known] = amounts
-    adjusted = filled_amounts(
-        ends, np.where(single, season.removed(ends, given), given) if season else given
-    )
-    actual = np.where(single, season.restored(ends, adjusted), adjusted) if season else adjusted
+def histories_of_amounts(
+    readings: Rows, missing: Mapping[int, Floats], before: Floats
+) -> Histories:
+    """`missing` has, by row, the ends of the periods whose amount is unknown. It is filled in from
+    the rates on either side. `before` is the total ahead of them all."""
+    known = _by_time(readings, means_by_time)
+    periods = known.replaced({row: _with_gaps(*known.one(row), t) for row, t in missing.items()})
+    ends, unknown = periods.t, np.isnan(periods.y)
+    lengths = np.column_stack([ends[:, 1] - ends[:, 0], changes(ends)])
+    single = lengths < GAP * periods.usual_step[:, None]  # a longer period spans several phases
+    seasons = find_seasons(periods.kept(single & ~unknown))
+    total = np.zeros((len(ends), ends.shape[1] + 1))
+    np.cumsum(periods.y * periods.valid, axis=1, out=total[:, 1:])
+    for row in numbered(seasons.astype(bool) | unknown.any(axis=1)):
+        own = _running_total(*periods.one(row), single[row, : periods.n[row]], seasons[row])
+        total[row, 1:] = own.take(periods.columns, mode="clip")
+    gains, losses = (readings.total(np.maximum(sign * readings.y, 0)) for sign in (1, -1))
+    t = np.column_stack([ends[:, 0] - lengths[:, 0], ends])
+    totals = Rows(t, before[:, None] + total, periods.n + 1)
+    return Histories(totals, losses <= _REVISIONS * gains, seasons, True)
+
+
+def _with_gaps(t: Floats, amounts: Floats, missing: Floats) -> tuple[Floats, Floats]:
+    missing = missing[missing < t[-1]]
+    places = np.searchsorted(t, missing)
+    return np.insert(t, places, missing), np.insert(amounts, places, np.nan)
+
+
+def _running_total(ends: Floats, given: Floats, single: Mask, season: Season | None) -> Floats:
+    """Without its season, but ending where the actual one does."""
+    if season is None:
+        return np.cumsum(filled_amounts(ends, given))
+    adjusted = filled_amounts(ends, np.where(single, season.removed(ends, given), given))
     total = np.cumsum(adjusted)
-    if season and total[-1]:
-        total *= actual.sum() / total[-1]
-    nonnegative = -y[y < 0].sum() <= _REVISIONS * y[y > 0].sum()
-    t, total = np.append(ends[0] - lengths[0], ends), before + np.append(0, total)
-    return History(t, total, bool(nonnegative), season, of_amounts=True)
+    actual = np.where(single, season.restored(ends, adjusted), adjusted)
+    return np.asarray(total * (actual.sum() / total[-1]) if total[-1] else total)
+
+
+def _by_time(rows: Rows, means: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Rows:
+    return rows.replaced({row: means(*rows.one(row)) for row in numbered(rows.repeats)})
+
+
+def _topped_up_means(t: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A time with fewer replicates than most is topped up from a line through its neighbours, or
+    one odd fish would be a trend."""
+    times, means = means_by_time(t, y)
+    if times.size == 2:
+        return times, means
+    counts = np.bincount(np.searchsorted(times, t))
+    usual, topped = np.median(counts), means.copy()
+    for i in np.flatnonzero(counts < _FEW * usual):
+        first = np.clip(i - _NEIGHBOURS // 2, 0, max(times.size - _NEIGHBOURS, 0))
+        near = slice(first, first + _NEIGHBOURS)
+        line = np.polyfit(times[near] - times[i], means[near], 1, w=np.sqrt(counts[near]))
+        topped[i] += (1 - counts[i] / usual) * (line[1] - means[i])
+    return times, topped

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import Stacked
 from verhulst.forecasting.quantiles import interval_scores, rows_at
 from verhulst.uncertainty.confidence import checked_level
 
@@ -53,10 +54,20 @@ class Limit:
         return float(low), float(high)
 
 
-def limit_from(quantiles: Floats, level: float, grows: bool) -> Limit:
-    low, median, high = rows_at(quantiles, interval_scores(level)).tolist()
-    near = high <= DETERMINED * low if low > 0 else low >= DETERMINED * high
-    verdict: Verdict = "determined" if near else "rough"
-    if not grows or np.isinf([low, high]).any():
-        verdict = "open" if grows else "none"
-    return Limit(verdict, low, high, median, quantiles)
+class Limits(Stacked):
+    """The limit of each series, from a row of its quantiles."""
+
+    def __init__(self, quantiles: Floats, level: float, grows: Mask) -> None:
+        self.quantiles = quantiles
+        self.low, self.median, self.high = low, _, high = rows_at(
+            quantiles.T, interval_scores(level)
+        )
+        near = np.where(low > 0, high <= DETERMINED * low, low >= DETERMINED * high)
+        closed = np.where(near, "determined", "rough")
+        self.verdict = np.where(
+            grows, np.where(np.isinf(low) | np.isinf(high), "open", closed), "none"
+        )
+
+    def one(self, row: int) -> Limit:
+        parts = (each[row].item() for each in (self.verdict, self.low, self.high, self.median))
+        return Limit(*parts, self.quantiles[row])  # type: ignore[call-arg]

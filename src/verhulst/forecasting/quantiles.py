@@ -35,12 +35,12 @@ def interval_scores(level: float) -> Floats:
 
 def extended(x: Floats, known_x: Floats, known_y: Floats) -> Floats:
     """Straight lines between known points, continued past the ends. Each column of a table
-    `known_y` is read at the same column of `x`."""
+    `known_y` is read at the same column of `x`, or at all of `x` if that is no table."""
     above = known_x[1:-1].searchsorted(x) + 1
     columns = [np.arange(x.shape[1])] if x.ndim > 1 else []
     low, high = known_y[above - 1, *columns], known_y[above, *columns]
     share = (x - known_x[above - 1]) / (known_x[above] - known_x[above - 1])
-    return np.asarray(low + share * (high - low))
+    return np.asarray(low + (share if x.ndim == low.ndim else share[:, None]) * (high - low))
 
 
 def rows_at(table: Floats, scores: Floats) -> Floats:

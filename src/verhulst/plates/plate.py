@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Analyses, Failure, Progress, run_many
 from verhulst.analysis.request import Request
+from verhulst.common.arrays import Integers, Mask
 from verhulst.common.errors import InputError, unknown
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
@@ -221,13 +222,16 @@ def run_plate(
     net = {name: well.less(backgrounds[name].offset) for name, well in raw.wells.items()}
     frame = frame.iloc[source.order].assign(value=np.concatenate([each.y for each in net.values()]))
     frame = frame if wanted is None else frame[frame["series"].isin(wanted)]
-    found = run_many(request, frame, executor, progress)
+    names = frame["series"].unique().tolist()
+    rose = np.array([raw.grew[name] for name in names], bool)
+    drifts = np.array([raw.optical or name in blanks for name in names], bool)
+    found = run_many(request, frame, executor, progress, judge=partial(_grows, rose, drifts))
     outcomes, measures, said = {}, {}, []
     for name, outcome in found._outcomes.items():
-        grows = _grows(outcome, raw.grew[name], drifts=raw.optical or name in blanks)
+        grows = raw.grew[name] if isinstance(outcome, Failure) else assessment_of(outcome).grows
         measures[name], own = _measure(outcome, net[name], backgrounds[name], grows)
         own += [cautions.BLANK_GREW] * (raw.grew[name] and name in blanks)
-        outcomes[name] = _amended(outcome, grows, own)
+        outcomes[name] = _amended(outcome, own)
         said += own
     parts = found._labels, found._readings, request, found._about
     notes += cautions.tally(said)
@@ -248,13 +252,10 @@ def raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> Ra
     return RawWells(wells, plates, marked, optical)
 
 
-def _grows(outcome: Analysis | Failure, rose: bool, drifts: bool) -> bool:
+def _grows(rose: Mask, drifts: Mask, wells: Integers, changes: Mask) -> Mask:
     """`rose` is whether the readings rose by more than noise and drift could explain. Where medium
     `drifts`, a smaller change is not growth, however significant the fit finds it."""
-    if isinstance(outcome, Failure):
-        return rose
-    changes = assessment_of(outcome).grows
-    return rose and changes if drifts else rose or changes
+    return np.where(drifts[wells], rose[wells] & changes, rose[wells] | changes)
 
 
 def _measure(
@@ -270,13 +271,7 @@ def _measure(
     return measures_of(net, tangent), findings
 
 
-def _amended(outcome: Analysis | Failure, grows: bool, more: list[Finding]) -> Analysis | Failure:
+def _amended(outcome: Analysis | Failure, more: list[Finding]) -> Analysis | Failure:
     if isinstance(outcome, Failure):
         return outcome
-    found = assessment_of(outcome)
-    amended = replace(found, prior_findings=(*found.prior_findings, *more))
-    if grows != found.grows:
-        return Analysis(amended.judged(grows))
-    # What is cached still holds, and working it out again would double the time for a plate.
-    vars(amended).update(vars(found) | vars(amended), findings=[*found.findings, *more])
-    return Analysis(amended)
+    return Analysis(replace(assessment_of(outcome), later_findings=tuple(more)))

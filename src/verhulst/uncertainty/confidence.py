@@ -2,7 +2,9 @@
 
 from statistics import NormalDist
 
-from verhulst.common.arrays import as_number
+import numpy as np
+
+from verhulst.common.arrays import Floats, Integers, as_number
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.base import Problem
 
@@ -25,6 +27,13 @@ def student_quantile(level: float, df: float) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(df, (1 + level) / 2))
+
+
+def student_quantiles(level: Floats | float, df: Integers) -> Floats:
+    """For many series, most of which ask the same."""
+    pairs = list(zip(np.broadcast_to(level, df.shape).tolist(), df.tolist(), strict=True))
+    known = {pair: student_quantile(*pair) for pair in set(pairs)}
+    return np.array([known[pair] for pair in pairs])
 
 
 def quantile_for(problem: Problem, level: float) -> float:

@@ -1,22 +1,26 @@
 """The confidence intervals of one fit, found as they are asked for, and what they leave open."""
 
 import math
-from functools import lru_cache
-from typing import Literal
+from functools import cached_property, lru_cache
+from itertools import compress
+from typing import Literal, cast
 
+import numpy as np
+
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import numbered
 from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.stacked.fits import Fits, OneFit, fits_of
 from verhulst.models.base import Unit
 from verhulst.models.flow import UserFlow
-from verhulst.uncertainty.confidence import quantile_for
-from verhulst.uncertainty.error_structure import error_structure
+from verhulst.uncertainty.confidence import normal_quantile, quantile_for, student_quantiles
+from verhulst.uncertainty.correlation import correlation_in, widened_quantiles
+from verhulst.uncertainty.determinacy import NEAR_LINEAR, Screening, leaves_size_open, screen
+from verhulst.uncertainty.error_structure import ErrorStructures
 from verhulst.uncertainty.profile import EXACT, Profiler
 
 Ends = tuple[float, float]
-_WIDEST = 100.0  # the ratio of a positive quantity's ends, past which its size is not known
-_SLIGHT = 0.05  # of the highest reading: a level below it is known well enough, to be next to none
 _VAGUE = 0.5  # of its scale: the width past which a quantity that drifts along a ridge is not known
-_FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve may fit as well
-_NEAR_LINEAR = 0.3  # of a scale: a Wald interval within this of the estimate has a profile like it
 
 
 class Ranges:
@@ -31,10 +35,9 @@ class Ranges:
         hurried: bool = False,
     ) -> None:
         self.estimate, self.level, self.method = estimate, level, method
-        self.structure = error_structure(estimate) if correlated else None
+        self.structure = _structure_of(estimate) if correlated else None
         self._usual = quantile_for(estimate.problem, level)
         self._profiler = Profiler(estimate, self._usual, hurried)
-        self._quantiles: dict[str, float] = {}
         self._ends: dict[tuple[str, int], float] = {}
 
     @property
@@ -50,15 +53,10 @@ class Ranges:
 
     def is_undetermined(self, name: str) -> bool:
         """Whether the interval has an open end, or does not tell the quantity's size."""
-        if self._is_lost(name):
-            return True
-        problem = self.estimate.problem
+        if name in self.estimate.problem.parameters.names:
+            return name in self._undetermined
         exact = self.estimate.stderr[name] <= EXACT * abs(self.estimate.values[name])
-        if exact and (name in problem.parameters.names or len(set(self.of(name))) == 1):
-            return False  # fixed, or exact data
-        if name in problem.parameters.names and self._is_tight(name):
-            return False  # as it nearly always is, which spares `analyze` the profile
-        return self._is_open(name)
+        return not (exact and len(set(self.of(name))) == 1) and self._is_open(name)
 
     def undetermined(self) -> list[str]:
         """Of the parameters."""
@@ -80,34 +78,48 @@ class Ranges:
             problem.quantities[name],
             problem.natural_scale(problem.quantities[name]),
         )
-        if low == -math.inf or (quantity.logged and low <= 0):
+        if low == -math.inf:
             return True
-        if quantity.logged and high > _WIDEST * low:
-            return quantity.unit is not Unit.VALUE or high > _SLIGHT * natural
+        if quantity.logged and leaves_size_open(low, high, quantity.unit is Unit.VALUE, natural):
+            return True
         scale = natural if quantity.unit is Unit.TIME else abs(value)
-        return self.estimate.stderr[name] == math.inf and high - low > _VAGUE * scale
+        slight = quantity.logged and leaves_size_open(low, high, False, natural)
+        return not slight and self.estimate.stderr[name] == math.inf and high - low > _VAGUE * scale
 
-    def _is_tight(self, name: str) -> bool:
-        """A time can run off with any other parameter, so it is tight only if they all are."""
-        problem, best = self.estimate.problem, self.estimate.solution
-        timed = problem.quantities[name].unit is Unit.TIME
-        rows = zip(problem.parameters.names, best.stderr, problem.scales(best.theta), strict=True)
-        tight = all(
-            error * self._quantile(each) < _NEAR_LINEAR * scale
-            for each, error, scale in rows
-            if error and (timed or each == name)
-        )
-        regular = self.estimate.status == "ok" and problem.df_resid >= _FEWEST
-        if not tight or regular:
-            return tight
-        return self.method == "profile" and self._profiler.ends_nearby(name, self._quantile(name))
+    @cached_property
+    def _screening(self) -> Screening:
+        quantiles = [self._quantile(name) for name in self.estimate.problem.parameters.names]
+        return screen(fits_of(self.estimate), np.array([quantiles]), self.method == "profile")
+
+    @cached_property
+    def _undetermined(self) -> list[str]:
+        """The screening says whether any parameter is, as in a batch. The profiles say which."""
+        names, found = self.estimate.problem.parameters.names, self._screening
+        if found.closed.all():
+            return []  # as it nearly always is, which spares `analyze` the profile
+
+        def is_open(name: str, lost: bool, plain: bool, tight: bool) -> bool:
+            if lost or plain:
+                return lost
+            profiled = tight and self.method == "profile"
+            nearby = profiled and self._profiler.ends_nearby(name, self._quantile(name))
+            return not nearby and self._is_open(name)
+
+        marks = map(is_open, names, found.lost[0], found.plain[0], found.tight[0])
+        return list(compress(names, marks)) or list(compress(names, found.open[0]))
 
     def _quantile(self, name: str) -> float:
-        if self.structure is None:
-            return self._usual
-        if name not in self._quantiles:
-            self._quantiles[name] = max(self.structure.quantile(name, self.level), self._usual)
-        return self._quantiles[name]
+        return self._usual if self.structure is None else max(self._widened[name], self._usual)
+
+    @cached_property
+    def _widened(self) -> dict[str, float]:
+        estimate, structure = self.estimate, cast(ErrorStructures, self.structure)
+        with np.errstate(all="ignore"):
+            inflation = structure.inflation(
+                structure.loads(estimate.gradients[:, estimate.problem.free])
+            )
+        found = widened_quantiles(structure, inflation, self.level)[0]
+        return dict(zip(estimate.values, found.tolist(), strict=True))
 
     def _end(self, name: str, side: int) -> float:
         if (name, side) not in self._ends:
@@ -126,10 +138,34 @@ class Ranges:
 def shown_ranges(estimate: Estimate, level: float) -> Ranges:
     """The intervals that are printed. They allow for correlated errors where those are seen. A
     user's flow runs in Python, where the profile of a loose fit can take minutes."""
-    structure, scales = error_structure(estimate), estimate.problem.scales(estimate.theta)
-    loose = (estimate.solution.stderr > _NEAR_LINEAR * scales).any()
+    loose = (estimate.solution.stderr > NEAR_LINEAR * estimate.problem.scales(estimate.theta)).any()
     slow = loose and isinstance(estimate.model, UserFlow)
-    correlated = structure is not None and structure.correlated
+    correlated = bool(correlation_in(fits_of(estimate)).correlated[0])
     return Ranges(
         estimate, level, "wald" if slow else "profile", correlated, estimate.model.kind == "flow"
     )
+
+
+def any_undetermined(fits: Fits, level: float) -> Mask:
+    """For each series that grows, whether `shown_ranges` leaves some parameter undetermined."""
+    found, unsettled = np.zeros(len(fits), bool), fits.grows
+    if not isinstance(fits, OneFit) and fits.reported == fits.parameters.names:
+        quantiles = np.maximum(correlation_in(fits).own_quantiles(level), _usual(fits, level))
+        screening = screen(fits, quantiles, True)
+        found |= screening.open.any(axis=1)
+        unsettled = unsettled & ~found & ~screening.closed.all(axis=1)
+    for row in numbered(unsettled):
+        ranges = shown_ranges(fits.estimate(row), level)
+        found[row] = any(map(ranges.is_undetermined, fits.reported))
+    return found
+
+
+def _usual(fits: Fits, level: float) -> Floats | float:
+    estimated = fits.likelihood.noise_parameters
+    return student_quantiles(level, fits.df_resid)[:, None] if estimated else normal_quantile(level)
+
+
+def _structure_of(estimate: Estimate) -> ErrorStructures | None:
+    """None where the readings are not in time, or are too few or too exact to show a pattern."""
+    found = correlation_in(fits_of(estimate))
+    return found.structures if found.applies[0] and found.structures.telling[0] else None

@@ -1,0 +1,96 @@
+"""Analyses as a table, with a row for each series."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from verhulst.analysis.assessment import Assessment
+from verhulst.analysis.assessments import Assessments
+from verhulst.analysis.request import Request
+from verhulst.common.arrays import Floats
+from verhulst.common.clock import Clock
+from verhulst.common.rows import numbered
+from verhulst.fitting.batch.plan import Plan
+from verhulst.models.base import Unit
+
+_LIMIT = ("verdict", "limit_low", "limit_high", "findings", "limit_median")
+_ARRIVAL = ("time_to", "time_to_low", "time_to_high")
+_IF_ANY = ("time_unit", "message")
+_TEXT = ("status", "verdict", "findings", *_IF_ANY)
+
+
+class Failure(NamedTuple):
+    """Why a series has no analysis."""
+
+    status: str
+    message: str
+
+
+def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.DataFrame:
+    """The columns of `fit_many`, then the limit, the findings' codes, and why a fit failed."""
+    own, count = Plan(request.resolved, request.options).columns, len(outcomes)
+    names = [*own, *_LIMIT, *_ARRIVAL * (request.time_to is not None), *_IF_ANY]
+    table: dict[str, Any] = {
+        name: np.full(count, np.nan, object if name in (*_TEXT, *_ARRIVAL) else float)
+        for name in names
+    }
+    batches: dict[Assessments, list[tuple[int, int]]] = {}
+    for place, each in enumerate(outcomes):
+        if isinstance(each, Failure):
+            table["status"][place], table["message"][place] = each
+            continue
+        batches.setdefault(each.batch, []).append((place, each.row))
+        if request.time_to is not None:
+            for name, time in zip(_ARRIVAL, each.time_to(request.time_to), strict=True):
+                table[name][place] = time
+    epochs, timed = np.full(count, None), set()
+    for batch, members in batches.items():
+        (places, rows), fits = np.array(members).T, batch.fits
+        for name, column in _columns(batch, own).items():
+            table[name][places] = column[rows]
+        unit, firsts = fits.clocks()
+        table["time_unit"][places] = unit or np.nan
+        if firsts is not None:
+            epochs[places] = firsts[rows]
+            timed |= {name for name, each in fits.quantities.items() if each.unit is Unit.TIME}
+    for place, each in enumerate(outcomes):
+        if isinstance(each, Assessment) and each.later_findings:
+            codes = table["findings"][place].split(), (more.code for more in each.later_findings)
+            table["findings"][place] = " ".join(dict.fromkeys([*codes[0], *codes[1]]))
+    for name in timed & table.keys():
+        table[name] = _as_dates(table[name], table["time_unit"], epochs)
+    frame = pd.DataFrame(table).infer_objects()
+    return frame.drop(columns=[name for name in _IF_ANY if frame[name].isna().all()])
+
+
+def _columns(batch: Assessments, names: Sequence[str]) -> dict[str, Any]:
+    """`names` are those of `fit_many`, which end with the RSS, R² and the status."""
+    fits, limits, found = batch.fits, batch.limits, {}
+    for name in names[:-3] if fits.grows.any() else ():
+        if (values := fits.value(name)) is not None:
+            found[name] = values
+        elif name == "size":
+            found[name] = fits.size
+        elif name.endswith("_se") and name[:-3] in fits.reported:
+            found[name] = fits.error(name[:-3])
+    found = {name: np.where(fits.grows, column, np.nan) for name, column in found.items()}
+    status = np.where(fits.regular, "ok", np.where(fits.grows, "undetermined", "no_growth"))
+    found |= dict(zip(names[-3:], (fits.rss, fits.r2, status), strict=True))
+    found["findings"] = np.array(batch.codes, object)
+    if limits:
+        found |= {"verdict": limits.verdict, "limit_low": limits.low, "limit_high": limits.high}
+        found["limit_median"] = limits.median
+    return found
+
+
+def _as_dates(numbers: Floats, units: Any, epochs: Any) -> Any:
+    """Each series counts from its own epoch. A date past the calendar's ends is missing."""
+    parts = []
+    for unit in {each for each in units if isinstance(each, str)}:
+        rows = numbered((units == unit) & epochs.astype(bool))
+        firsts = pd.DatetimeIndex(epochs[rows]).as_unit("us")
+        dates = Clock(unit, firsts[0]).times(numbers[rows]) + (firsts - firsts[0])
+        parts.append(pd.Series(dates, rows))
+    return pd.concat(parts).reindex(range(numbers.size)).array

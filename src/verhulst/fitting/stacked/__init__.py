@@ -1,0 +1,1 @@
+"""Fits of many series as tables, which the checks of a fit work on all at once."""

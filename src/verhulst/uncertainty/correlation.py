@@ -1,0 +1,130 @@
+"""Which series have correlated or uneven errors, and how much wider that makes intervals."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.rows import cached, changes, dot, pick
+from verhulst.fitting.stacked.fits import Fits
+from verhulst.uncertainty.confidence import student_quantiles
+from verhulst.uncertainty.error_structure import ErrorStructures, log_mean
+
+# Bayes factors that clean data reach one or two times in a hundred. A series that never falls
+_STRONG, _IF_RISING = math.log(25), math.log(15)  # is far likelier to be a running total.
+_UNEVEN = math.log(10)  # will do for uneven noise, which must also be large to be reported
+_REVISED = 0.03  # of its steps: a running total is now and then corrected downwards
+_MATERIAL = 1.3  # times a standard error: a 95% interval then covers under 87%
+_NEGLIGIBLE = 1e-8  # a structure's posterior, which moves no quantile in its fifth digit
+_CLOSE, _MOST_STEPS = 1e-4, 30  # of Newton's method, whose next step would be the square of this
+
+
+class Correlation:
+    """`correlated` is whether a series' errors clearly are, and some standard error is much too
+    small: by the factor `understatement`, for the worst affected parameter. `running_total` is
+    whether it also never falls, and noise in its gains accounts for its errors about as well as any
+    correlation does."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, fits: Fits) -> None:
+        model, self.fits = fits.model, fits
+        in_time = model.in_time and model.kind != "grey" and not fits.options.pairs
+        self.applies = fits.grows & (in_time and fits.parameters.free_count > 0)
+        self.correlated, self.running_total = np.zeros((2, len(fits)), bool)
+        self.understatement = np.ones(len(fits))
+        if not self.applies.any():
+            return
+        residuals = self.structures.residuals
+        # Not so about a spike, which would pass for a large error in a gain.
+        rows = self.applies & (dot(residuals[:, 1:], residuals[:, :-1]) > 0)
+        if not rows.any():
+            return
+        part = self.structures.take(rows)
+        data, by_gain = part.fits.data, log_mean(part.accumulated.evidence) - part.independent
+        by_level = log_mean(part.by_level) - part.independent
+        rising = (changes(data.y) < 0).sum(axis=1) <= _REVISED * (data.n - 1)
+        clear = (np.maximum(by_level, by_gain) > _STRONG) | (rising & (by_gain > _IF_RISING))
+        clear &= part.telling
+        self.running_total[rows] = rising & (by_gain > by_level - _IF_RISING)
+        rows[rows] = clear
+        if clear.any():
+            part = part.take(clear)
+            logs = dot(np.log(part.own_inflation), part.weights[:, None])
+            self.understatement[rows] = np.exp(logs.max(axis=1) / 2)
+            self.correlated = self.understatement > _MATERIAL
+            self.of_correlated = part.take(self.correlated[rows])
+        self.running_total &= self.correlated
+
+    @cached
+    def structures(self) -> ErrorStructures:
+        return ErrorStructures(self.fits)
+
+    def unevenness(self, tried: Mask, least: Floats) -> Floats:
+        """By what factor some standard error is too small, for noise that grows with the level.
+        Zero unless the noise clearly does, and the factor is at least this."""
+        rows, found = tried & self.applies, np.zeros(tried.size)
+        if not rows.any():
+            return found
+        # No factor is more than that of the noisiest reading.
+        variances = self.structures.spreads[:, -1] ** 2
+        rows &= variances.max(axis=1) >= least**2 * self.structures.means.mean(variances)
+        if not rows.any():
+            return found
+        part = self.structures.take(rows)
+        variances = part.spreads**2
+        usual = dot(variances, part.means.valid[:, None]) / part.means.n[:, None]
+        factors = np.sqrt((variances @ (part.own_loads**2).swapaxes(1, 2)).max(axis=2) / usual)
+        large = part.telling & (factors.max(axis=1) >= least[rows])
+        if large.any():
+            rows[rows], evidence = large, part.take(large).by_level
+            factor = pick(factors[large], evidence[:, :, 0].argmax(axis=1))
+            clear = log_mean(evidence[:, 1:]) - log_mean(evidence[:, 0]) > _UNEVEN
+            found[rows] = np.where(clear & (factor >= least[rows]), factor, 0)
+        return found
+
+    def own_quantiles(self, level: float) -> Floats:
+        """By series and parameter, those of `widened_quantiles`, or zero with no correlation."""
+        found = np.zeros(self.fits.theta.shape)
+        if self.correlated.any():
+            part, free = self.of_correlated, self.fits.parameters.free
+            found[np.ix_(self.correlated, free)] = widened_quantiles(
+                part, part.own_inflation, level
+            )
+        return found
+
+
+@lru_cache(maxsize=2)  # the findings, the table and the methods all ask
+def correlation_in(fits: Fits) -> Correlation:
+    return Correlation(fits)
+
+
+@np.errstate(all="ignore")
+def widened_quantiles(structures: ErrorStructures, inflation: Floats, level: float) -> Floats:
+    """By series and quantity: half the width of an interval, in the usual standard errors. It holds
+    `level` of a mixture of Student's distributions, one for each structure."""
+    from scipy.special import gammaln, stdtr
+
+    counts = np.broadcast_to(structures.weights[:, None] > _NEGLIGIBLE, inflation.shape)
+    series, quantity, which = counts.nonzero()
+    case, size = series * inflation.shape[1] + quantity, inflation[..., 0].size
+    weights, df = structures.weights[series, which], structures.df[series]
+    peak = np.exp(gammaln((df + 1) / 2) - gammaln(df / 2)) / np.sqrt(np.pi * df)
+    logs, tail = np.log(inflation) / 2, (1 - level) / 2
+    usual = np.log(student_quantiles(level, structures.df))[:, None]
+    low, high = ((usual + each).ravel() for each in (logs.min(axis=2), logs.max(axis=2)))
+    x, logs = (usual + dot(logs, structures.weights[:, None])).ravel(), logs[counts]
+    moving = np.ones(size, bool)
+    for _ in range(_MOST_STEPS):
+        on = moving[case]
+        z, nu = np.exp(x[case[on]] - logs[on]), df[on]
+        beyond = np.bincount(case[on], weights[on] * stdtr(nu, -z), size)
+        density = weights[on] * peak[on] * z * (1 + z**2 / nu) ** (-(nu + 1) / 2)
+        low, high = np.where(beyond > tail, x, low), np.where(beyond > tail, high, x)
+        newton = x + np.log(beyond / tail) * beyond / np.bincount(case[on], density, size)
+        inside = (newton >= low) & (newton <= high)
+        step = (np.where(inside, newton, (low + high) / 2) - x) * moving
+        x = np.where(moving, x + step, x)
+        if not (moving := np.abs(step) > _CLOSE).any():
+            break
+    return np.asarray(np.exp(x).reshape(inflation.shape[:2]))
