@@ -11,6 +11,7 @@ from scipy import optimize, stats
 
 import verhulst as vh
 from verhulst.fitting.result import estimate_of
+from verhulst.reporting.document import quantity_cell
 from verhulst.reporting.estimates import estimates_table
 from verhulst.reporting.voice import Voice
 
@@ -21,7 +22,8 @@ def case(data, name):
 
 
 def printed(fit):
-    return {row[0]: row[1:3] for row in estimates_table(fit, Voice(), 0.95, True).rows}
+    names = {quantity_cell(name): name for name in (*fit.params, *fit.derived)}
+    return {names[row[0]]: row[1:3] for row in estimates_table(fit, Voice(), 0.95, True).rows}
 
 
 def unchecked(seed):
