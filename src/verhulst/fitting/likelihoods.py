@@ -113,7 +113,8 @@ class Likelihood(ABC):
         """The mean, kept positive where it must be."""
         if self.least_mean < 0:
             return mean
-        return np.maximum(mean, self.least_mean * (np.abs(y).max() or 1.0))
+        peak = np.abs(y).max(axis=-1, keepdims=True)  # of each series, where y has rows of them
+        return np.asarray(np.maximum(mean, self.least_mean * (peak + (peak == 0))))
 
     def residuals(self, y: Floats, mean: Floats) -> Floats:
         return np.log(y / self.floored(y, mean)) if self.logarithmic else y - mean

@@ -19,7 +19,7 @@ from verhulst.models.base import Unit
 from verhulst.models.curve import Formula
 
 # It leaves an error of a few thousandths of a standard error, and saves a step in three.
-_REPLICATE_TOLERANCE = 1e-7
+REPLICATE_TOLERANCE = 1e-7
 # A user's formula may have loosely determined parameters, whose last digits settle slowly.
 _SEARCH_TOLERANCE = 1e-13
 
@@ -150,7 +150,7 @@ class CompiledProblem(Problem):
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         settings = make_settings(self.model, self.options, self.shift)
         settings = settings._replace(
-            attempts=settings.attempts * search, tolerance=_REPLICATE_TOLERANCE
+            attempts=settings.attempts * search, tolerance=REPLICATE_TOLERANCE
         )
         table = self.parameters.table.copy()
         table["start"] = start
