@@ -17,6 +17,7 @@ from verhulst.reporting.writers import latex
 
 SECTIONS = [
     "Verdict",
+    "Results",
     "Model",
     "Estimates",
     "Goodness",

@@ -24,7 +24,11 @@ _WHILE_WRITING: dict[str, dict[Any, Any]] = {
     "pdf": {"pdf.fonttype": 42},
     "svg": {"svg.hashsalt": "verhulst"},
 }
-_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None, "Creator": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 1}},  # a third quicker, and a fifth larger
+}
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
@@ -62,11 +66,24 @@ def render(drawn: Any, target: Any, form: str, dpi: int = 200) -> None:
         before = {name: mpl.rcParams[name] for name in needed}
         mpl.rcParams.update(needed)
         try:
-            figure_of(drawn).savefig(target, format=form, dpi=dpi, metadata=_UNDATED.get(form))
+            _write(figure_of(drawn), target, form, dpi)
         finally:
             mpl.rcParams.update(before)
     if any("missing from" in str(each.message) for each in caught):
         _say_font_is_missing()
+
+
+def _write(figure: Figure, target: Any, form: str, dpi: int) -> None:
+    if form != "png" or type(figure.canvas) is not FigureCanvasAgg:
+        figure.savefig(target, format=form, dpi=dpi, **_OPTIONS[form])
+        return
+    # `savefig` would draw it twice, the first time only to lay it out.
+    before = figure.dpi
+    figure.set_dpi(dpi)
+    try:
+        figure.canvas.print_png(target, **_OPTIONS[form])  # type: ignore[no-untyped-call]
+    finally:
+        figure.set_dpi(before)
 
 
 def save(drawn: Any, path: PathLike, dpi: int = 200) -> None:

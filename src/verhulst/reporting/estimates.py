@@ -10,10 +10,12 @@ import pandas as pd
 from verhulst.common import numbers, terms
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
+from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.periods import GAP
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
+from verhulst.models.curve import Curve
 from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
@@ -34,9 +36,13 @@ _WIDENED = "* Widened to allow for correlated errors, which the standard errors 
 def title(fit: Fit, kind: str = "fit") -> str:
     timeline = estimate_of(fit).problem.timeline
     first, last = (timeline.name_time(each) for each in (timeline.t.min(), timeline.t.max()))
-    what = counted(timeline.y.size, "pair" if estimate_of(fit).options.pairs else "observation")
     named = f"{timeline.value_name}: " if timeline.value_name else ""
-    return f"{named}{terms.model(fit.model)} {kind} to {what}, {first} to {last}"
+    return f"{named}{terms.model(fit.model)} {kind} to {counted_data(fit)}, {first} to {last}"
+
+
+def counted_data(fit: Fit) -> str:
+    problem = estimate_of(fit).problem
+    return counted(problem.timeline.y.size, "pair" if problem.options.pairs else "observation")
 
 
 def if_right(fit: Fit, word: str = "If") -> str:
@@ -65,11 +71,33 @@ def equation_blocks(fit: Fit) -> list[Block]:
     return [*blocks, Paragraph(clock)] if clock and blocks else blocks
 
 
-def _rounded(fit: Fit, extra: int) -> dict[str, str]:
+def from_start_blocks(fit: Fit) -> list[Block]:
+    """The solution by its initial value, as textbooks write it, for a curve that has that form."""
+    estimate = estimate_of(fit)
+    model, data = estimate.model, estimate.data
+    if not (isinstance(model, Curve) and model.from_start and model.from_start_equation):
+        return []
+    source = model.from_start_equation + " + baseline" * estimate.options.baseline
+    told = f"In terms of the initial value N₀, where {_since_first(data, data.t[0])[:-1]}:"
+    blocks: list[Block] = [Paragraph(told), Equation(source)]
+    if fit.status != "ok" or not estimate.values["N0"] > 0:
+        return blocks
+    exact = estimate.problem.curve(estimate.theta[None], data.t)[0]
+    for extra in range(_MOST_EXTRA_DIGITS + 1):
+        texts = _rounded(fit, extra, "N0")
+        p = {name: float(text) for name, text in texts.items() if name != "t_inflection"}
+        with np.errstate(all="ignore"):
+            found = p.pop("baseline", 0) + model.from_start(data.t - data.t[0], **p)
+        if np.abs(found - exact).max() <= _FAITHFUL * np.ptp(exact):
+            return [*blocks, Equation(source, texts)]
+    return blocks  # N0 is too near to K, or too uncertain, for rounded numbers to give the curve
+
+
+def _rounded(fit: Fit, extra: int, *more: str) -> dict[str, str]:
     values = estimate_of(fit).values
     return {
         name: numbers.rounded_to(values[name], fit.stderr[name], extra).replace(",", "")
-        for name in fit.params
+        for name in (*fit.params, *more)
     }
 
 
@@ -92,7 +120,7 @@ def _clock_sentence(fit: Fit) -> str:
     if isinstance(problem, CurveProblem) and problem.model.has_origin:
         told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
     elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
-        told.append(_since_first(problem))
+        told.append(_since_first(series, problem.shift))
     if problem.options.increments:
         told.append("An observation is the gain over the period that ends at its time.")
         lengths = series.period_lengths(series.t)
@@ -103,9 +131,8 @@ def _clock_sentence(fit: Fit) -> str:
     return " ".join(told)
 
 
-def _since_first(problem: CurveProblem) -> str:
-    first = problem.timeline.name_time(problem.shift)
-    return f"s is the time since the first observation, {first}."
+def _since_first(data: Dataset, first: float) -> str:
+    return f"s is the time since the first observation, {data.name_time(first)}."
 
 
 def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
@@ -159,7 +186,7 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     value = (fit.params | fit.derived)[name]
     error = fit.stderr[name]
     unit = voice.of(quantity.unit)
-    interval = " to ".join(_end_text(fit, name, end) for end in ranges.of(name))
+    interval = interval_text(fit, name, ranges)
     if ranges.is_undetermined(name):
         estimate = "undetermined"
     elif name in (estimate_of(fit).options.fixed or ()):
@@ -176,6 +203,10 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
         raised = name == "K" and estimate_of(fit).options.baseline
         meaning = meaning if raised else _OF_A_FALL.get(name, meaning)
     return [quantity_cell(name), Numeric(estimate), Numeric(interval), unit, meaning]
+
+
+def interval_text(fit: Fit, name: str, ranges: Ranges) -> str:
+    return " to ".join(_end_text(fit, name, end) for end in ranges.of(name))
 
 
 def _end_text(fit: Fit, name: str, end: float) -> str:

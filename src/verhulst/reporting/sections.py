@@ -12,8 +12,9 @@ from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
 from verhulst.plot.fits.results import has_phase_plane
 from verhulst.plot.fits.straight_lines import has_straight_line
-from verhulst.reporting import estimates, tables
+from verhulst.reporting import estimates, prospects, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Points
+from verhulst.reporting.statement import results_statement
 from verhulst.reporting.summary import behaviour_blocks, forecast_blocks
 from verhulst.reporting.verdict import percent, verdict_blocks
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
@@ -46,10 +47,11 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         partial(plot.fit, analysis),
         f"The observations and the {terms.model(fit.model)} fit.",
     )
+    yield from (Heading("Results, to quote"), Paragraph(results_statement(analysis, voice)))
     if equations := estimates.equation_blocks(fit):
         yield Heading("Model")
         yield Paragraph(f"The {terms.model(fit.model)} model: {estimate_of(fit).model.summary}.")
-        yield from equations
+        yield from (*equations, *estimates.from_start_blocks(fit))
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
     for section in (_goodness, _inflection, _phase_plane, _meaning, _forecast, _robustness):
@@ -135,7 +137,7 @@ def _phase_plane(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     yield Picture(
         "phase-plane",
         partial(plot.phase_plane, analysis),
-        "Filled marks are stable equilibria, and open ones unstable.",
+        "The phase plane. Filled marks are stable equilibria, and open ones unstable.",
     )
     if kind == "map":
         yield Picture(
@@ -198,16 +200,24 @@ def trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     return f"The model puts it at {value}, {told[standing]}."
 
 
-def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
+def _forecasts(analysis: Analysis) -> bool:
     assessment = assessment_of(analysis)
     estimate = assessment.estimate
-    if (estimate.options.pairs or estimate.model.in_dose) and assessment.until is None:
+    return assessment.until is not None or not (estimate.options.pairs or estimate.model.in_dose)
+
+
+def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
+    assessment = assessment_of(analysis)
+    if not _forecasts(analysis):
         return
     caption = (
         f"The forecast of a new observation, with its {percent(analysis.level)} prediction "
         "interval and a narrower one within it."
     )
     figure = Picture("forecast", partial(plot.forecast, analysis), caption)
+    if prospects.has_band(assessment):
+        caption += " The Monte Carlo band is for the model's curve, and supposes that it is right."
+        figure = Picture("forecast", partial(prospects.draw_with_band, analysis), caption)
     yield from forecast_blocks(assessment, _FORECAST_ROWS, figure)
 
 
@@ -218,8 +228,11 @@ def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield Paragraph("No other built-in model explains the same observations.")
     else:
         yield from tables.comparison_blocks(analysis.comparison)
+        yield from prospects.rival_forecasts(analysis) if _forecasts(analysis) else ()
     problem, until = estimate_of(fit).problem, assessment_of(analysis).until
     until = until and problem.timeline.clock.time(problem.times_ahead(0, until)[-1])
     unidentifiable = {name for name, error in fit.stderr.items() if error == math.inf}
     yield Heading("Sensitivity")
     yield tables.sensitivity_table(sensitivity(fit, until), unidentifiable, _INFLUENTIAL)
+    if _forecasts(analysis) and prospects.has_band(assessment_of(analysis)):
+        yield Paragraph(prospects.band_sentence(assessment_of(analysis), voice))

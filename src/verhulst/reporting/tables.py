@@ -72,6 +72,11 @@ def _limit(row: Mapping[Any, Any]) -> list[str]:
     return [row["verdict"], Numeric(median), Numeric(f"{low} to {high}")]
 
 
+def thinned(times: Any, most: int) -> Any:
+    """At most so many, evenly spaced, and always with the last."""
+    return times[::-1][:: math.ceil(len(times) / most)][::-1]
+
+
 def forecast_table(
     frame: pd.DataFrame,
     inner: pd.DataFrame | None,
@@ -80,10 +85,8 @@ def forecast_table(
     most: int,
     own: str | None,
 ) -> Table:
-    """At most so many times, always with the last. `inner` is the same forecast's middle half, and
-    `own` heads a column for the model's own curve."""
-    times = frame["t"].unique()
-    shown = frame["t"].isin(times[::-1][:: math.ceil(len(times) / most)])
+    """`inner` is the forecast's middle half, and `own` heads a column for the model's curve."""
+    shown = frame["t"].isin(thinned(frame["t"].unique(), most))
     frames = [frame] if inner is None else [inner, frame]
     rows = []
     for ranges in zip(*(each[shown].to_dict("records") for each in frames), strict=True):

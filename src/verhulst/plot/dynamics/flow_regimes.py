@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from verhulst.common.arrays import as_column
 from verhulst.common.errors import InputError
+from verhulst.dynamics.delay_cycle import LONGEST_LAG, lasting_cycle
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.solvers.integrate import solve_quickly
 from verhulst.models.flows import delay, harvest
 from verhulst.plot import style
 from verhulst.plot.style import GUIDE, axes, key_above, styled
@@ -111,7 +111,7 @@ def delay_amplitude(r: float, K: float, tau: Any = None, ax: Axes | None = None)
     if asked.size == 1:
         ends = K * np.array(_extremes(r * asked[0]))
         ax.plot(asked[[0, 0]], ends, "o:", color=style.INK, linewidth=0.8, markersize=4)
-    ax.set(xlabel="delay tau", ylabel="N in the long run", ylim=(0, None))
+    ax.set(xlabel="delay τ", ylabel="N in the long run", ylim=(0, None))
     key_above(ax)
     return ax
 
@@ -120,11 +120,8 @@ def _extremes(lag: float) -> tuple[float, float]:
     """The lowest and highest N/K of the lasting cycle, where r·tau is `lag`."""
     if lag <= np.pi / 2:
         return 1.0, 1.0
-    if lag > 9:
-        raise InputError(f"With r·tau = {lag:.3g} a cycle is too long to follow. Keep it under 9.")
-    # A small cycle is approached slowly, so the start is put on it: its size is known in the limit.
-    start = np.exp(min(np.sqrt(40 * (lag - np.pi / 2) / (3 * np.pi - 2)), 1.0))
-    period = max(5 * lag, 1.2 * np.exp(lag))
-    s = np.linspace(0, period, int(100 * period)) + (2000 if lag < 2 else 5 * period)
-    found = solve_quickly(delay.MODEL, np.array([[1, 1, lag, start]]), s, 0, 1e-8, 200_000)
-    return float(found.min()), float(found.max())
+    if lag > LONGEST_LAG:
+        raise InputError(
+            f"With r·tau = {lag:.3g} a cycle is too long to follow. Keep it under {LONGEST_LAG}."
+        )
+    return lasting_cycle(lag)[:2]

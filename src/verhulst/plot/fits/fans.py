@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from verhulst.analysis.assessment import Assessment
 from verhulst.common.arrays import Floats
+from verhulst.plot.style import BLUE, key_above, styled
 
 _INNER_LEVEL = 0.5
 _HEADROOM = 2.0  # times the range of the readings and the median: a taller fan runs off the top
@@ -28,7 +29,8 @@ def draw_fan(
 ) -> None:
     """`label` names the line in the middle. With None, nothing goes in the legend."""
     seen = np.append(readings, next(iter(tables.values()))["value"].dropna())
-    for (level, table), alpha in zip(tables.items(), (0.15, 0.22), strict=True):
+    looks = (0.15, " prediction interval"), (0.22, "")
+    for (level, table), (alpha, kind) in zip(tables.items(), looks, strict=True):
         ax.fill_between(
             table["t"],
             table["low"],
@@ -36,9 +38,19 @@ def draw_fan(
             color=colour,
             alpha=alpha,
             linewidth=6 * (len(table) == 1),
-            label=label and f"{100 * level:.3g}% prediction interval",
+            label=label and f"{100 * level:.3g}%{kind}",
         )
     ax.plot(table["t"], table["value"], color=colour, marker="." * (len(table) < _FEW), label=label)
+
+
+@styled
+def draw_band(ax: Axes, times: Any, curves: Floats, label: str) -> Axes:
+    """A band for the fitted curve, from rows of its low and high ends. The view stays as it is."""
+    view = ax.get_ylim()
+    ax.fill_between(times, *curves, color=BLUE, alpha=0.3, linewidth=0, label=label)
+    ax.set_ylim(view)
+    key_above(ax)
+    return ax
 
 
 def keep_in_view(ax: Axes, table: pd.DataFrame, readings: Floats) -> None:

@@ -72,6 +72,8 @@ def sentences(
     if isinstance(found, Flow):
         p = flow_parameters(found, parameters, need_start=False)
         told = [found.outcome(*p.tolist())[1]] if isinstance(found, BuiltInFlow) else []
+    if "period" in numbers and "period" not in found.quantities:
+        told.append(f"The cycle's period is {number(numbers['period'], 3 if brief else 4)}.")
     try:
         rests = [_equilibrium(each, written) for each in equilibria(found, **parameters)]
     except InputError as error:  # the parameters are sound, so this says why there are none

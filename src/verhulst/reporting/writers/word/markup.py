@@ -10,6 +10,7 @@ from verhulst.common.text import printable
 from verhulst.reporting.document import Numeric, Symbol
 
 TAB = "<w:r><w:tab/></w:r>"
+KEEP = "<w:keepNext/>"
 STRONG = '<w:rStyle w:val="Strong"/>'
 _NOT_XML = re.compile("[\ufffe\uffff]")
 

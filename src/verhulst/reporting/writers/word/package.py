@@ -114,7 +114,8 @@ def _block(word: Any, block: Block, number: int) -> Iterator[str]:
         case Heading(text):
             yield paragraph("Heading1", run(text))
         case Paragraph(text, lead):
-            yield paragraph("Lead" if lead else "Normal", run(text))
+            introduces = markup.KEEP * text.endswith(":")
+            yield paragraph("Lead" if lead else "Normal", run(text), introduces)
         case Points(items):
             for label, text in items:
                 yield paragraph(

@@ -1,25 +1,26 @@
 """Tables that fit the page. Lengths are in twentieths of a point, as Word has them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from verhulst.reporting.document import Table
 from verhulst.reporting.writers.text import text_width
-from verhulst.reporting.writers.word.markup import caption, cell_runs, paragraph, run
+from verhulst.reporting.writers.word.markup import KEEP, caption, cell_runs, paragraph, run
 
 # A digit in 9-point DejaVu Serif, the widest font that stands in where Times is not installed,
 # and a cell's margins.
 _LETTER, _MARGINS = 115, 200
-_NARROW = str.maketrans("", "", " .,:()ijlft")  # which take about half of that
-_LONGEST_WORD, _WRAPPED = 24, 16  # letters: longer words break, and text wraps at no fewer
+_NARROW, _WIDE = re.compile(r"[ .,:()ijlft]"), re.compile(r"[A-Zmw%±−×]")
+# In letters: a longer word breaks, text wraps at no fewer, and a longer head always wraps.
+_LONGEST_WORD, _WRAPPED, _LONGEST_HEAD = 24, 10, 16
 _KEPT_WHOLE = 25  # rows: a longer table may run over to the next page
-_KEEP = "<w:keepNext/>"
-_APART = _KEEP + '<w:spacing w:before="240"/>'
+_APART = KEEP + '<w:spacing w:before="240"/>'
 
 
 def _letters(text: str) -> float:
-    return (text_width(text) + text_width(text.translate(_NARROW))) / 2
+    return text_width(text) - 0.4 * len(_NARROW.findall(text)) + 0.4 * len(_WIDE.findall(text))
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,10 @@ class FittedTable:
             longest = max(cells, default=0)
             word = max((_letters(w) for cell in column for w in cell.split()), default=0)
             least = longest if side == "right" else min(longest, _WRAPPED)
-            ends = max(least, min(word, _LONGEST_WORD)), max(longest, min(head, _WRAPPED), word)
+            ends = (
+                max(least, min(word, _LONGEST_WORD)),
+                max(longest, min(head, _LONGEST_HEAD), word),
+            )
             low, high = (int(letters * _LETTER) + _MARGINS for letters in ends)
             needs.append((low, high))
         return needs
@@ -80,7 +84,7 @@ class FittedTable:
         def row(cells: Sequence[str], keep: bool, head: bool = False) -> str:
             written = "".join(
                 f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/></w:tcPr>'
-                + paragraph(f"Table{self._sides[j].title()}", cell_runs(cells[j]), _KEEP * keep)
+                + paragraph(f"Table{self._sides[j].title()}", cell_runs(cells[j]), KEEP * keep)
                 + "</w:tc>"
                 for j, width in zip(columns, widths, strict=True)
             )

@@ -1,0 +1,82 @@
+"""A result as a paper would state it. It claims no more than the verdict and the findings allow."""
+
+from collections.abc import Iterator
+
+from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.common import terms
+from verhulst.common.text import joined
+from verhulst.fitting.result import estimate_of
+from verhulst.reporting import estimates
+from verhulst.reporting.verdict import in_step, percent
+from verhulst.reporting.voice import Voice, value_text
+from verhulst.uncertainty.ranges import shown_ranges
+
+# Findings that make the estimates or their intervals unsafe to quote alone.
+_CAVEATS = {
+    "poor_shape": "the residuals showed lack of fit",
+    "rise_and_fall": "the series fell from a peak",
+    "several_waves": "growth came in more than one wave",
+    "amounts_per_period": "the values looked like amounts per period",
+    "outlier": "some observations were outliers",
+    "seasonal": "the observations had a seasonal pattern",
+    "overdispersed": "the counts were overdispersed",
+    "uneven_noise": "the variance grew with the level",
+}
+
+
+def results_statement(analysis: Analysis, voice: Voice) -> str:
+    return " ".join((*_of_fit(analysis, voice), *_of_limit(analysis, voice)))
+
+
+def _of_fit(analysis: Analysis, voice: Voice) -> Iterator[str]:
+    fit, estimate = analysis.fit, estimate_of(analysis.fit)
+    ranges = shown_ranges(estimate, analysis.level)
+    fixed = [name for name in fit.params if name in (estimate.options.fixed or ())]
+    unknown = [name for name in ranges.undetermined() if name not in fixed]
+    shown = [name for name in fit.params if name not in (*fixed, *unknown)]
+
+    def stated(name: str) -> str:
+        unit, label = voice.of(estimate.problem.quantities[name].unit), terms.label(name)
+        return f"{label} = {value_text(fit, name)} {unit}".rstrip()
+
+    kind = f"{percent(analysis.level)} confidence interval "
+    parts = [
+        f"{stated(name)} ({kind * (name == shown[0])}{estimates.interval_text(fit, name, ranges)})"
+        for name in shown
+    ]
+    measures = estimates.measures_of_fit(fit, voice)
+    quality = ", ".join(f"{name} = {measures[name]}" for name in ("R²", "RMSE") if name in measures)
+    yield (
+        f"The {terms.model(fit.model)} model was fitted to {estimates.counted_data(fit)}"
+        + f" with {joined([*map(stated, fixed)])} fixed" * bool(fixed)
+        + f" ({quality})" * bool(quality)
+        + f", and gave {joined(parts)}" * bool(parts)
+        + "."
+    )
+    if unknown:
+        yield f"The data did not determine {joined([*map(terms.label, unknown)])}."
+    if ranges.correlated:
+        yield "The intervals allow for correlated errors."
+    dropped = {each.code for each in assessment_of(analysis).prior_findings}
+    if "outlier" in dropped:
+        yield "Outliers were left out."
+    codes = {each.code for each in analysis.findings} - dropped
+    if caveats := [text for code, text in _CAVEATS.items() if code in codes]:
+        yield f"However, {joined(caveats)}."
+
+
+def _of_limit(analysis: Analysis, voice: Voice) -> Iterator[str]:
+    limit, assessment = analysis.limit, assessment_of(analysis)
+    if limit is None or limit.verdict == "none" or limit.low == limit.high:
+        return
+    thing = "limit of the total" if assessment.estimate.options.increments else "limit"
+    thing = "floor" if assessment.description.course.falling else thing
+    if limit.verdict == "open" or assessment.description.course.turned:
+        yield "The data do not show where, or whether, the series will level off."
+        return
+    low, median, high = in_step(limit.low, limit.median, limit.high)
+    doubt = ", so the data do not determine it" * (limit.verdict != "determined")
+    yield (
+        f"With no model assumed, the {thing} was put at {voice.amount(median)} "
+        f"({percent(analysis.level)} prediction interval {low} to {high}){doubt}."
+    )
