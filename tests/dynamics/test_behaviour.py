@@ -64,9 +64,9 @@ def test_the_time_of_collapse_is_the_integral_of_the_fall(H, E, N0):
 )
 def test_the_regime_of_a_delay_is_what_a_simulation_shows(lag, outcome, stable):
     p = {"r": 2, "K": 100, "tau": lag / 2}
-    assert vh.behaviour("delay", **p) == pytest.approx(
-        {"outcome": outcome, "r_tau": lag, "critical_delay": math.pi / 4}
-    )
+    found = vh.behaviour("delay", **p)
+    assert bool(found.pop("period", None)) == (outcome == "cycling")
+    assert found == pytest.approx({"outcome": outcome, "r_tau": lag, "critical_delay": math.pi / 4})
     assert [e.stable for e in vh.equilibria("delay", **p)] == [False, stable]
     N = vh.simulate("delay", np.linspace(0, 300, 3000), N0=10, **p).N
     assert (N.max() <= 100 + 1e-7) == (outcome == "smooth")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from verhulst.dynamics.delay_cycle import period_of
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.equilibria.find import rate_parameters
 from verhulst.dynamics.flows import flow_parameters
@@ -46,6 +47,8 @@ def behaviour(model: Any, **parameters: Any) -> dict[str, Any]:
     p = flow_parameters(found, parameters, need_start=False)
     words = {"outcome": found.outcome(*p.tolist())[0]} if isinstance(found, BuiltInFlow) else {}
     numbers = {name: float(values[0]) for name, values in derive(found, p[None]).items()}
+    if found.method == "delay":  # not among the derived, whose intervals would each solve it anew
+        numbers["period"] = period_of(*(p[found.names.index(name)] for name in ("r", "tau")))
     return words | {name: value for name, value in numbers.items() if not math.isnan(value)}
 
 

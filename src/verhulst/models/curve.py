@@ -108,6 +108,7 @@ class Curve(Formula):
     labelling: Labelling | None = None
     # N(s, N0, the parameters but t_inflection), which also holds for a start above K.
     from_start: Callable[..., Floats] | None = None
+    from_start_equation: str = ""  # the same, to print
     # Derived quantities that depend on where the user's clock starts: f(shift, *parameters).
     derive_on_clock: Callable[..., dict[str, Floats]] = _nothing
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -115,15 +115,26 @@ def _require_same_data(fit: Fit, t: Any, y: Any) -> None:
 
 def compare_with(fit: Fit) -> pd.DataFrame:
     """A fit beside its usual rivals. ARIMA is left out, so that no extra changes the result."""
+    return _table([fit, *rivals_of(fit)], *_contest(fit))
+
+
+@lru_cache(maxsize=1)  # so that a report's ranking and its forecasts share the fits
+def rivals_of(fit: Fit) -> list[Fit | str]:
+    """Each usual rival, fitted; or its name, if it cannot be."""
     problem = estimate_of(fit).problem
     rivals = {"map": MAPS, "flow": CURVES[:2]}.get(problem.model.kind, (*CURVES, "grey"))
     if problem.model.kind == "flow" and problem.explains != "the series":
         rivals = ()
     rivals = _OF_DOSES if problem.model.in_dose else rivals
+    tried = {name: _attempt(name, *_contest(fit)) for name in rivals if name != fit.model}
+    return [found if isinstance(found, Fit) else name for name, found in tried.items()]
+
+
+def _contest(fit: Fit) -> tuple[FitOptions, tuple[Any, Any, Columns]]:
+    """The options and the data that a fit's rivals are given."""
+    problem = estimate_of(fit).problem
     options = replace(problem.options, start=None, bounds=None, origin=None, waves=None, ec=None)
-    return _table(
-        [fit, *(name for name in rivals if name != fit.model)], options, problem.timeline.as_given()
-    )
+    return options, problem.timeline.as_given()
 
 
 def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns]) -> pd.DataFrame:

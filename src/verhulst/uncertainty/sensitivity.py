@@ -9,7 +9,7 @@ from verhulst.common.arrays import Floats
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.result import Fit, estimate_of
 
-_HORIZON = 0.25  # of the record: as far ahead as a forecast runs by default
+HORIZON = 0.25  # of the record: as far ahead as a forecast runs by default
 # Past these, readings are left out in runs of neighbours: refits, and refits times readings.
 _MOST_GROUPS, _MOST_WORK, _FEWEST_GROUPS = 500, 2_000_000, 10
 _MOVE = 0.1  # of a parameter, as the table's rows say
@@ -44,7 +44,7 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     answers = {
         name: values[name] for name in (problem.model.limit, "t_inflection") if name in values
     }
-    when = problem.times_ahead(_HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
+    when = problem.times_ahead(HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
     predicted = problem.predict_many(stacked, np.array([when]))[:, 0]
     if predicted.ndim == 1:
         answers["forecast"] = predicted

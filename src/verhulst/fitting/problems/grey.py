@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
+from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError, TooFewPoints
-from verhulst.fitting.backends.trust_region import SciPyProblem
+from verhulst.fitting.backends.trust_region import SciPyProblem, Target
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import Dataset, make_dataset, require_even_steps
 from verhulst.fitting.likelihoods import Normal
@@ -46,9 +46,19 @@ class GreyProblem(SciPyProblem):
         require_even_steps(self.data, self.model.name)
 
     def starts(self) -> Iterable[Floats]:
+        return [self._regression(self.data.y, self.data.weights)]
+
+    def descend(self, target: Target, start: Floats, free: Mask) -> tuple[Floats, float]:
+        """A plain regression needs no search, and so no wait for SciPy to load."""
+        if target.penalty or self.options.bounds or not free.all():
+            return super().descend(target, start, free)
+        theta = self._regression(target.y, np.sqrt(target.weights))
+        return theta, float(target.weights @ (target.y - self.mean(theta)) ** 2)
+
+    def _regression(self, y: Floats, weights: Floats) -> Floats:
         scale = np.abs(self.halfway).max() or 1.0
-        columns = np.column_stack([-self.halfway / scale, np.ones(self.halfway.size)])
-        return [np.linalg.lstsq(columns[1:], self.data.y[1:])[0] / (scale, 1)]
+        columns = np.column_stack([-self.halfway / scale * weights, weights])
+        return np.asarray(np.linalg.lstsq(columns, y * weights)[0] / (scale, 1))
 
     def mean(self, theta: Floats) -> Floats:
         return np.asarray(theta[1] - theta[0] * self.halfway)

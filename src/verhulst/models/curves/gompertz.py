@@ -57,4 +57,5 @@ MODEL = Curve(
     attempts=S_CURVE_ATTEMPTS,
     derive=_derive,
     from_start=_from_start,
+    from_start_equation="N(t) = K*exp(log(N0/K)*exp(-r*s))",
 )

@@ -85,6 +85,7 @@ _PLAIN = Curve(
     attempts=S_CURVE_ATTEMPTS,
     derive=_derive,
     from_start=_from_start,
+    from_start_equation="N(t) = K/(1 + ((K - N0)/N0)*exp(-r*s))",
 )
 FROM_START = replace(
     _PLAIN,

@@ -93,4 +93,5 @@ MODEL = Curve(
     derive=_derive,
     derive_on_clock=_offset,
     from_start=_from_start,
+    from_start_equation="N(t) = K*(1 + ((K/N0)**nu - 1)*exp(-r*s))**(-1/nu)",
 )
