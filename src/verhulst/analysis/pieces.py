@@ -86,10 +86,9 @@ class TableReadings(Mapping[Any, Readings]):
         source, starts = self.source, self.source.edges[places]
         n = source.edges[places + 1] - starts
         cells, clock = padded_places(starts, n), source.clock
-        t, offsets, epochs, sigma = source.t[cells], None, None, self._columns.sigma
+        t, offsets, sigma = source.t[cells], None, self._columns.sigma
         if clock.epoch is not None:
-            offsets = t[:, 0]
-            t, epochs = t - t[:, :1], _dates(self._times.iloc[source.order[starts]])
+            t, offsets = t - t[:, :1], t[:, 0]
         if sigma is not None:
             sigma = np.asarray(sigma, float)
             sigma = sigma[source.order[cells]] if sigma.size > 1 else np.full(t.shape, sigma)
@@ -97,7 +96,7 @@ class TableReadings(Mapping[Any, Readings]):
             [value_label(self.names[i], self._value_name) for i in places.tolist()], object
         )
         time_name = self._times.name if isinstance(self._times.name, str) else None
-        sheet = Sheet(Rows(t, source.y[cells], n), sigma, clock, offsets, epochs, time_name, names)
+        sheet = Sheet(Rows(t, source.y[cells], n), sigma, clock, offsets, time_name, names)
         alike = _has_unit(sheet.given.usual_step, clock) if clock.unit else np.ones(n.size, bool)
         return places[alike], sheet.take(alike)
 
@@ -123,14 +122,6 @@ def _takes_batches(request: Request, clock: Clock) -> bool:
     return clock.epoch is None or not (
         timed or options.start is not None or options.origin is not None
     )
-
-
-def _dates(times: pd.Series) -> Any:
-    """As an array of objects."""
-    if times.dtype.kind == "M":
-        return times.to_numpy(object)
-    codes, distinct = pd.factorize(times)
-    return np.array([read_times([each])[1].epoch for each in distinct], object)[codes]
 
 
 def _has_unit(steps: Floats, clock: Clock) -> Mask:

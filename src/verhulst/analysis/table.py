@@ -1,6 +1,6 @@
 """Analyses as a table, with a row for each series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from verhulst.analysis.assessments import Assessments
 from verhulst.analysis.request import Request
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
-from verhulst.common.rows import numbered
 from verhulst.fitting.batch.plan import Plan
 from verhulst.models.base import Unit
 
@@ -45,22 +44,23 @@ def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.D
         if request.time_to is not None:
             for name, time in zip(_ARRIVAL, each.time_to(request.time_to), strict=True):
                 table[name][place] = time
-    epochs, timed = np.full(count, None), set()
+    offsets, timed = np.zeros(count), set()
+    dated: dict[Clock, list[int]] = {}
     for batch, members in batches.items():
         (places, rows), fits = np.array(members).T, batch.fits
         for name, column in _columns(batch, own).items():
             table[name][places] = column[rows]
-        unit, firsts = fits.clocks()
-        table["time_unit"][places] = unit or np.nan
-        if firsts is not None:
-            epochs[places] = firsts[rows]
+        clock, firsts = fits.clocks()
+        table["time_unit"][places], offsets[places] = clock.unit or np.nan, firsts[rows]
+        if clock.epoch is not None:
+            dated.setdefault(clock, []).extend(places.tolist())
             timed |= {name for name, each in fits.quantities.items() if each.unit is Unit.TIME}
     for place, each in enumerate(outcomes):
         if isinstance(each, Assessment) and each.later_findings:
             codes = table["findings"][place].split(), (more.code for more in each.later_findings)
             table["findings"][place] = " ".join(dict.fromkeys([*codes[0], *codes[1]]))
     for name in timed & table.keys():
-        table[name] = _as_dates(table[name], table["time_unit"], epochs)
+        table[name] = _as_dates(table[name], offsets, dated)
     frame = pd.DataFrame(table).infer_objects()
     return frame.drop(columns=[name for name in _IF_ANY if frame[name].isna().all()])
 
@@ -85,12 +85,10 @@ def _columns(batch: Assessments, names: Sequence[str]) -> dict[str, Any]:
     return found
 
 
-def _as_dates(numbers: Floats, units: Any, epochs: Any) -> Any:
-    """Each series counts from its own epoch. A date past the calendar's ends is missing."""
-    parts = []
-    for unit in {each for each in units if isinstance(each, str)}:
-        rows = numbered((units == unit) & epochs.astype(bool))
-        firsts = pd.DatetimeIndex(epochs[rows]).as_unit("us")
-        dates = Clock(unit, firsts[0]).times(numbers[rows]) + (firsts - firsts[0])
-        parts.append(pd.Series(dates, rows))
+def _as_dates(numbers: Floats, offsets: Floats, dated: Mapping[Clock, list[int]]) -> Any:
+    """Each series counts from its offset on its clock. A date past the calendar is missing."""
+    parts = [
+        pd.Series(clock.times(numbers[rows]) + (clock.times(offsets[rows]) - clock.epoch), rows)
+        for clock, rows in dated.items()
+    ]
     return pd.concat(parts).reindex(range(numbers.size)).array

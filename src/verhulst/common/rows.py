@@ -4,7 +4,7 @@ A short series is padded by repeating its last entry. Its extremes, its last val
 extremes then need no mask, and its differences end in zeros. Only a sum must leave padding out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -38,15 +38,24 @@ class Stacked:
             if rows.all():
                 return self
             rows = rows.nonzero()[0]
-        part = object.__new__(type(self))
-        vars(part).update({name: _taken(each, rows) for name, each in vars(self).copy().items()})
-        return part
+        return cast(Self, _taken(self, rows, {}))
 
 
-def _taken(value: Any, rows: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value[rows]
-    return value.take(rows) if isinstance(value, Stacked) else value
+def _taken(value: Any, rows: Any, done: dict[int, Any]) -> Any:
+    """What two attributes share is copied once, and stays shared."""
+    if id(value) not in done:
+        if isinstance(value, np.ndarray):
+            done[id(value)] = value[rows]
+        else:
+            done[id(value)] = part = object.__new__(type(value))
+            vars(part).update(
+                (name, _taken(each, rows, done) if isinstance(each, _BY_ROW) else each)
+                for name, each in list(vars(value).items())
+            )
+    return done[id(value)]
+
+
+_BY_ROW = (np.ndarray, Stacked)
 
 
 class Rows(Stacked):
@@ -116,6 +125,14 @@ class Rows(Stacked):
     def centred(self, table: Floats) -> Floats:
         """Less the mean of each row, and zero in the padding."""
         return (table - self.mean(table)[:, None]) * self._counted
+
+    def at(self, t: Floats) -> Floats:
+        """The values at other times, on straight lines between distinct ones. Laid end to end on
+        one axis, all the series take one pass."""
+        first, span = self.t[:, :1], self.span[:, None]
+        offsets = 2 * np.arange(len(self))[:, None]
+        axis, wanted = (self.t - first) / span + offsets, ((t - first) / span).clip(0, 1) + offsets
+        return np.asarray(np.interp(wanted, axis.ravel(), self.y.ravel()))
 
     def with_values(self, y: Floats) -> "Rows":
         return Rows(self.t, y, self.n)
@@ -204,20 +221,23 @@ def medians(table: Floats, where: Mask) -> Floats:
 
 def ranks(table: Floats, where: Mask) -> Floats:
     """Of the marked entries of each row, from zero. Ties share their mean rank."""
-    found = np.zeros(table.shape)
-    for row, values, marked in zip(found, table, where, strict=True):
-        own = values[marked]
-        ordered = np.sort(own)
-        row[marked] = (ordered.searchsorted(own) + ordered.searchsorted(own, "right") - 1) / 2
+    table, columns = np.where(where, table, np.inf), np.arange(table.shape[1])
+    order = table.argsort(axis=1)
+    new = np.ones((len(table), columns.size + 1), bool)
+    new[:, 1:-1] = (ordered := pick(table, order))[:, 1:] != ordered[:, :-1]
+    first = np.maximum.accumulate(columns * new[:, :-1], axis=1)
+    back = np.maximum.accumulate(columns * new[:, :0:-1], axis=1)[:, ::-1]
+    found = np.empty(table.shape)
+    np.put_along_axis(found, order, (first + columns[-1] - back) / 2, axis=1)
     return found
 
 
 def interpolated(x: Floats, known_x: Floats, known_y: Floats) -> Floats:
-    """`np.interp` in each row, which is quicker than any search of the whole table."""
-    found = np.empty(x.shape)
-    for row, each in enumerate(zip(x, known_x, known_y, strict=True)):
-        found[row] = np.interp(*each)
-    return found
+    """`np.interp` in each row, for a few x."""
+    above = (known_x[:, None] <= x[:, :, None]).sum(axis=2)
+    ends = np.maximum(above - 1, 0), np.minimum(above, known_x.shape[1] - 1)
+    (x0, x1), (y0, y1) = ([pick(table, end) for end in ends] for table in (known_x, known_y))
+    return np.asarray(y0 + (y1 - y0) / np.where(x1 > x0, x1 - x0, np.inf) * (x - x0))
 
 
 def bridged(table: Floats, known: Mask) -> Floats:

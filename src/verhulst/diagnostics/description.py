@@ -62,8 +62,8 @@ class Descriptions(Stacked):
         since = now - interpolated(np.full(now.shape, _ONSET), lowest, t)
         window = _WINDOW * np.where(since != 0, since, levels.span[:, None])
         ends = np.minimum(t + window / 2, now)
-        later, earlier = np.hsplit(interpolated(np.hstack([ends, ends - window]), t, share), 2)
-        gains = later - earlier
+        later, earlier = levels.at(np.array([ends, ends - window]))
+        gains = (later - earlier) / self.rise[:, None]
         fastest = gains.max(axis=1)
         return np.where((self.rise != 0) & (fastest > 0), np.maximum(gains[:, -1] / fastest, 0), 0)
 

@@ -28,6 +28,9 @@ from verhulst.uncertainty.confidence import student_quantiles
 _CHANCE = 0.005  # that a clean series has one named
 _SUSPECT = 3.5  # robust standard deviations; below it nothing is refitted
 _LEAST = 0.03  # of the range: a smaller residual changes no conclusion
+_HINT = (
+    0.25  # of a suspect's least spike: setting others aside does not make a smaller one so large
+)
 _NEIGHBOURS = 6  # on each side, from which the local noise is estimated
 _MOST_HIDDEN = 4  # suspects that pass the test before the search ends
 _READINGS_EACH, _MOST = 8, 12  # a suspect for each so many readings, and in all: more are a pattern
@@ -53,9 +56,8 @@ def find_outliers(fits: Fits) -> Outliers:
     if not (fits.of_the_series and fits.model.kind != "grey" and going.any()):
         return found
     search, turn = _Search(fits.take(going), going.nonzero()[0]), 0
+    going = search.pick_suspects() & search.could_matter()
     while going.any():
-        if not (going := search.pick_suspects()).any():
-            break
         search, turn = search.take(going), turn + 1
         verdicts, solved = search.test_suspects()
         new = solved & pick(verdicts, search.worst)
@@ -65,7 +67,7 @@ def find_outliers(fits: Fits) -> Outliers:
         )
         hidden = turn - found.which[search.rows].sum(axis=1)
         going = solved & (new | (hidden < _MOST_HIDDEN)) & (turn < rounds[search.rows])
-        search = search.take(going)
+        going &= search.pick_suspects()
     named = found.which.any(axis=1)
     if named.any():
         doubted = named & ~_is_in_step(data, found.which)
@@ -95,6 +97,13 @@ class _Search(Stacked):
         usual = _SUSPECT * medians(self.spikes, kept) / MEDIAN_DEVIATION
         bar = np.maximum(usual, self.least * pick(self.fits.weights, self.worst))
         return np.asarray((gross >= 0) | (pick(self.spikes, self.worst) > bar))
+
+    def could_matter(self) -> Mask:
+        """False for a series that never turns back and has no hint of a spike at either end. Any
+        suspect would be in step, so the refits that most running totals would need are spared."""
+        data = self.fits.data
+        hints = self.gross | (self.spikes >= _HINT * self.least[:, None] * self.fits.weights)
+        return np.asarray(~_never_falls(data) | hints[:, 0] | pick(hints, data.n - 1))
 
     def test_suspects(self) -> tuple[Mask, Mask]:
         """Refit without `worst` too. Returns the readings set aside that are too far from the fit
@@ -177,10 +186,15 @@ def _gross_spikes(data: Rows) -> Mask:
     return np.asarray((np.abs(data.y - median) > np.ptp(median, axis=1)[:, None]) & data.valid)
 
 
+def _never_falls(data: Rows) -> Mask:
+    return np.asarray((changes(data.y) >= 0).all(axis=1))
+
+
 def _is_in_step(data: Rows, suspects: Mask) -> Mask:
     """In a series that never turns back, a reading before the last lies between its neighbours."""
-    rising = (changes(data.y) >= 0).all(axis=1)
-    return np.asarray(rising & ~pick(suspects, data.n - 1) & suspects[:, 1:].any(axis=1))
+    return np.asarray(
+        _never_falls(data) & ~pick(suspects, data.n - 1) & suspects[:, 1:].any(axis=1)
+    )
 
 
 def _is_only_shape(fits: Fits, suspects: Outliers) -> Mask:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.rows import Rows, Stacked, changes, dot, interpolated
+from verhulst.common.rows import Rows, Stacked, changes, dot
 from verhulst.engine.spikes import running_median
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.stacked.curves import CurveFits
@@ -86,5 +86,5 @@ def _bare_noise(given: Rows, means: Rows) -> Floats:
     moves = changes(means.y)
     bends = changes(moves) * means.valid[:, 2:]
     squares = np.where(means.n > 2, dot(bends, bends) / (means.n - 2), moves[:, 0] ** 2)
-    apart = given.centred(given.y - interpolated(given.t, means.t, means.y))
+    apart = given.centred(given.y - means.at(given.t))
     return np.sqrt(np.maximum(squares / 6, dot(apart, apart) / given.n))

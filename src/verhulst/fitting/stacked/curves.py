@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.common.clock import Clock
 from verhulst.common.rows import Rows, cached, pick
 from verhulst.engine import solver
 from verhulst.engine.settings import SOLVED, Settings
@@ -66,8 +67,8 @@ class CurveFits(Fits):
         found.grows = grows
         return found
 
-    def clocks(self) -> tuple[str | None, Any]:
-        return self.sheet.clock.unit, self.sheet.epochs
+    def clocks(self) -> tuple[Clock, Floats]:
+        return self.sheet.clock, self.sheet.offsets
 
     def numbers_of(self, time: Any) -> Floats:
         return self.sheet.clock.number(time, "The end of the forecast") - self.sheet.offsets

@@ -58,8 +58,8 @@ class Fits(Stacked, ABC):
         """The same, with another word on which series grow."""
 
     @abstractmethod
-    def clocks(self) -> tuple[str | None, Any]:
-        """The unit of time, and each series' epoch, or None if times are not dates."""
+    def clocks(self) -> tuple[Clock, Floats]:
+        """A clock, and the time on it from which each series counts."""
 
     @abstractmethod
     def numbers_of(self, time: Any) -> Floats:
@@ -181,9 +181,8 @@ class OneFit(Fits):
         solution = self._estimate.solution._replace(grows=bool(grows[0]))
         return fits_of(replace(self._estimate, solution=solution))
 
-    def clocks(self) -> tuple[str | None, Any]:
-        clock: Clock = self._estimate.data.clock
-        return clock.unit, None if clock.epoch is None else np.array([clock.epoch], object)
+    def clocks(self) -> tuple[Clock, Floats]:
+        return self._estimate.data.clock, np.zeros(len(self))
 
     def numbers_of(self, time: Any) -> Floats:
         return np.array([self._problem.timeline.clock.number(time, "The end of the forecast")])

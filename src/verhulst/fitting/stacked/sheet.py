@@ -14,7 +14,7 @@ from verhulst.fitting.dataset import Dataset, make_dataset
 
 class Sheet(Stacked):
     """`given` is sorted by time, and has NaN for a missing reading. Where the times were dates,
-    each series counts from its own first, among `epochs`, which is at `offsets` on `clock`."""
+    each series counts from its own first, which is at `offsets` on `clock`."""
 
     def __init__(
         self,
@@ -22,12 +22,11 @@ class Sheet(Stacked):
         sigma: Floats | None = None,
         clock: Clock = NUMBERS,
         offsets: Floats | None = None,
-        epochs: Any = None,
         time_name: str | None = None,
         value_names: Any = None,
     ) -> None:
         self.given, self.sigma, self.clock, self.time_name = given, sigma, clock, time_name
-        self.offsets, self.epochs = np.zeros(len(given)) if offsets is None else offsets, epochs
+        self.offsets = np.zeros(len(given)) if offsets is None else offsets
         self.value_names = np.full(len(given), None) if value_names is None else value_names
         missing = np.isnan(given.y)
         # The columns of `given` that have a reading, and of each reading in a dataset's order.
@@ -76,7 +75,8 @@ class Sheet(Stacked):
 
     def dataset(self, row: int) -> Dataset:
         sigma = None if self.sigma is None else self.sigma[row, : self.given.n[row]]
-        clock = self.clock if self.epochs is None else Clock(self.clock.unit, self.epochs[row])
+        clock, offset = self.clock, self.offsets[row]
+        clock = Clock(clock.unit, clock.time(offset)) if offset else clock
         data = make_dataset(*self.given.one(row), Columns(sigma))
         names = {"time_name": self.time_name, "value_name": self.value_names[row]}
         return replace(data, clock=clock, **names)
