@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import verhulst as vh
+from verhulst.plates import cautions
 from verhulst.plates.blanks import RawWells, blanking
-from verhulst.plates.cautions import about_tangent
-from verhulst.plates.rates import steepest_tangent
-from verhulst.plates.wells import Well, with_shared_noise
+from verhulst.plates.wells import less, make_wells, with_shared_noise
 
 RATE = 0.58
 BLANKS = {f"H{i}": {"inoculum": 0} for i in range(1, 7)}
@@ -18,17 +17,14 @@ BLANKS = {f"H{i}": {"inoculum": 0} for i in range(1, 7)}
 
 def measured(readings, marked=()):
     """Rates, lags and codes of the wells that grew, with no curve fitted, which is far quicker."""
-    wells = {
-        name: Well(rows["t"].to_numpy(), rows["value"].to_numpy())
-        for name, rows in readings.groupby("series", sort=False)
-    }
+    names, parts = zip(*readings.groupby("series", sort=False), strict=True)
+    columns = ([rows[column].to_numpy() for rows in parts] for column in ("t", "value"))
+    wells = dict(zip(names, make_wells(*columns), strict=True))
     raw = RawWells(with_shared_noise(wells), {"": list(wells)}, list(marked), optical=True)
-    found = []
-    for name, background in blanking(None, raw).backgrounds.items():
-        if raw.grew[name]:
-            net = raw.wells[name].less(background.offset)
-            line = steepest_tangent(net, background.own, background.error)
-            found.append((*line[:2], {each.code for each in about_tangent(net, line, background)}))
+    grown = {name: b for name, b in blanking(None, raw).backgrounds.items() if raw.grew[name]}
+    nets = less([raw.wells[name] for name in grown], (each.offset for each in grown.values()))
+    lines = cautions.measured(nets, list(grown.values()))
+    found = [(*line[:2], {each.code for each in said}) for line, said in lines]
     rates, lags, codes = zip(*found, strict=True)
     return np.array(rates), np.array(lags), codes
 

@@ -103,6 +103,12 @@ class Assessment:
     def ceiling(self) -> float:
         return float(self.batch.ceilings[self.row])
 
+    @property
+    def codes(self) -> list[str]:
+        """Of the findings, each once, without the cost of wording them."""
+        later = (each.code for each in self.later_findings)
+        return list(dict.fromkeys([*self.batch.codes[self.row].split(), *later]))
+
     @cached_property
     def findings(self) -> list[Finding]:
         _ = self.until  # which may be refused

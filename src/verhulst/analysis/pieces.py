@@ -24,8 +24,6 @@ from verhulst.fitting.stacked.sheet import Sheet
 from verhulst.models.base import Unit
 from verhulst.models.curve import Curve
 
-READINGS_A_PIECE = 60_000  # enough to hide Python's overhead, few enough to stay in the cache
-
 # From some series' places in the table, and whether their fits grow, to whether they do.
 Judge = Callable[[Integers, Mask], Mask]
 
@@ -79,7 +77,7 @@ class TableReadings(Mapping[Any, Readings]):
         places = np.flatnonzero(
             np.logical_and.reduceat(np.isfinite(source.t), source.edges[:-1]) & (n > 1)
         )
-        return [places[each] for each in by_length(n[places], READINGS_A_PIECE)]
+        return [places[each] for each in by_length(n[places])]
 
     def sheet(self, places: Integers) -> tuple[Integers, Sheet]:
         """Without any series whose own clock would have another unit than the table's."""

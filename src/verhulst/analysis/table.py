@@ -57,8 +57,7 @@ def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.D
             timed |= {name for name, each in fits.quantities.items() if each.unit is Unit.TIME}
     for place, each in enumerate(outcomes):
         if isinstance(each, Assessment) and each.later_findings:
-            codes = table["findings"][place].split(), (more.code for more in each.later_findings)
-            table["findings"][place] = " ".join(dict.fromkeys([*codes[0], *codes[1]]))
+            table["findings"][place] = " ".join(each.codes)
     for name in timed & table.keys():
         table[name] = _as_dates(table[name], offsets, dated)
     frame = pd.DataFrame(table).infer_objects()

@@ -11,6 +11,9 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 
 Value = TypeVar("Value")
+_MOST_ENTRIES = (
+    60_000  # of a table: enough to hide Python's overhead, few enough to stay in the cache
+)
 
 
 class cached(Generic[Value]):
@@ -255,7 +258,7 @@ def bridged(table: Floats, known: Mask) -> Floats:
     return found
 
 
-def by_length(n: Integers, most: int) -> list[Integers]:
+def by_length(n: Integers, most: int = _MOST_ENTRIES) -> list[Integers]:
     """The series in groups of about one length, each with a table of at most `most` entries."""
     order = np.argsort(n, kind="stable")[::-1]
     lengths, groups, first = n[order], [], 0

@@ -8,7 +8,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.common.text import counted, listed
 from verhulst.plates.extrapolation import extrapolate
-from verhulst.plates.wells import Well, robust_sd
+from verhulst.plates.wells import Well, less, robust_sd
 
 _BARE_PLASTIC = 0.02  # OD; even an empty well reads more, so lower readings have lost their blank
 _ALIKE = 0.005, 0.02  # OD: the least and the most by which wells of the same content may differ
@@ -49,7 +49,8 @@ def from_blanks(
     # Blanks show how much wells differ with no cells in them. That share of the variance of the
     # starting levels is not inoculum: an empirical Bayes estimate of each well's own background.
     scatter = robust_sd(np.mean(readings - medium, axis=1))
-    starts = np.array([wells[name].less(found[name].offset).start for name in grown])
+    net = less([wells[name] for name in grown], (found[name].offset for name in grown))
+    starts = np.array([well.start for well in net])
     spread = max(robust_sd(starts), scatter)
     share = (scatter / spread) ** 2 if spread else 0.0
     for name, away in zip(grown, starts - np.median(starts), strict=True):
@@ -111,7 +112,7 @@ def _candidates(
     A set that reads above the start of the growing wells is not their blank."""
     if not flat:
         return {}
-    moves = np.array([np.ptp(wells[name].smooth[wells[name].opening.start :]) for name in flat])
+    moves = np.array([np.ptp(wells[name].settled) for name in flat])
     most = _FLATTER * np.quantile(moves, 0.25) + _ALIKE[0]
     still = [name for name, move in zip(flat, moves, strict=True) if move <= most]
     still.sort(key=lambda name: wells[name].start)
@@ -130,7 +131,8 @@ def _from_flat_wells(
     level: float,
     rivals: list[float],
 ) -> Backgrounds:
-    blanks = [name for name in wells if name in sets[level]]
+    chosen = set(sets[level])
+    blanks = [name for name in wells if name in chosen]
     found = from_blanks(wells, blanks, grown)
     others = [each for each in sets if each != level]
     for name in grown:

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from verhulst.common.numbers import number
 from verhulst.common.text import counted
 from verhulst.diagnostics.finding import Finding
 from verhulst.plates.background import Background
-from verhulst.plates.rates import Tangent, steepest_tangent
+from verhulst.plates.rates import Tangent, steepest_tangents
 from verhulst.plates.wells import Well
 
 _RATE_MOVES = 0.1  # of the rate: about what replicate wells differ by
@@ -33,16 +34,35 @@ SPARSE_READINGS = Finding(
 )
 
 
-def about_tangent(net: Well, found: Tangent, background: Background) -> Iterator[Finding]:
-    """`net` holds the readings less `background.offset`."""
+def measured(
+    nets: Sequence[Well], backgrounds: Sequence[Background]
+) -> list[tuple[Tangent | None, list[Finding]]]:
+    """Each well's tangent, with its cautions. `nets` hold the readings less the `offset`s."""
+    cases = [
+        (net, level, each.error)
+        for net, each in zip(nets, backgrounds, strict=True)
+        for level in (each.own, *each.rate_rivals, *each.lag_rivals)
+    ]
+    distinct = list(dict.fromkeys(cases))
+    known = dict(zip(distinct, steepest_tangents(distinct), strict=True))
+    tangents, found = (known[case] for case in cases), []
+    for each in backgrounds:
+        own = next(tangents)
+        for_rate, for_lag = (
+            [*filter(None, islice(tangents, len(rivals)))]
+            for rivals in (each.rate_rivals, each.lag_rivals)
+        )
+        found.append((own, [*_about_tangent(own, for_rate, for_lag)] if own else []))
+    return found
 
-    def under(rivals: Iterable[float]) -> list[Tangent]:
-        return [*filter(None, (steepest_tangent(net, each, background.error) for each in rivals))]
 
+def _about_tangent(
+    found: Tangent, others: list[Tangent], for_lag: list[Tangent]
+) -> Iterator[Finding]:
+    """The lists have the tangents under the rival backgrounds for the rate, and for the lag."""
     doubling_time = math.log(2) / found.rate
     if found.spacing > doubling_time:
         yield SPARSE_READINGS
-    others, for_lag = under(background.rate_rivals), under(background.lag_rivals)
     rates = [found.rate, *(each.rate for each in others)]
     if any(abs(rate - found.rate) > _RATE_MOVES * found.rate for rate in rates):
         yield Finding(RATE_NEEDS_BLANK, _hangs("the specific growth rate", rates))

@@ -1,18 +1,21 @@
 """The background that a plate's growth curves themselves point to."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from verhulst.plates.wells import Well, robust_sd
+from verhulst.common.arrays import Floats, Integers
+from verhulst.common.rows import Rows, changes, last_of, pick
+from verhulst.plates.wells import Well, Wells, over, robust_sd
 
 _BEGUN = 3  # standard deviations above the start, by when any abrupt lag is over
 _EARLY = 0.5  # of the rise: up to here, curves of most shapes are close to a logistic
 _FEWEST = 6  # readings, for a regression with four coefficients
 _SLOWED = 0.7  # of its fastest so far: a rise this slow has left its first growth phase
+_LEAST_SINGULAR = 1e-14  # of the largest: rounding, in that regression
 _FEWEST_WELLS = 4  # to tell how the background varies with a well's starting level
+_MOST_WELLS = 1536  # the largest plate's; the cost of that slope grows with the square of the count
 
 
 class Extrapolation(NamedTuple):
@@ -24,7 +27,7 @@ class Extrapolation(NamedTuple):
 def extrapolate(grown: Mapping[Any, Well]) -> Extrapolation:
     """Each well's own estimate is noisy, so they are pooled along a Theil–Sen line against the
     starting level. Its slope is 0 where wells differ in inoculum, and 1 where in background."""
-    own = np.array([_zero_of_growth(well) for well in grown.values()])
+    own = over(list(grown.values()), _zeros_of_growth)
     starts = np.array([well.start for well in grown.values()])
     known = ~np.isnan(own)
     if not known.any():
@@ -32,7 +35,9 @@ def extrapolate(grown: Mapping[Any, Well]) -> Extrapolation:
         return Extrapolation(dict.fromkeys(grown, lowest), lowest, abs(lowest))
     slope = 0.0
     if known.sum() >= _FEWEST_WELLS and np.ptp(starts[known]):
-        across, up = (np.subtract.outer(each[known], each[known]) for each in (starts, own))
+        chosen = np.flatnonzero(known)[np.argsort(starts[known], kind="stable")]
+        chosen = chosen[np.linspace(0, chosen.size - 1, min(chosen.size, _MOST_WELLS)).astype(int)]
+        across, up = (np.subtract.outer(each[chosen], each[chosen]) for each in (starts, own))
         slope = float(np.clip(np.median(up[across > 0] / across[across > 0]), 0, 1))
     rest = (own - slope * starts)[known]
     least = [well.least_background for well in grown.values()]
@@ -41,34 +46,39 @@ def extrapolate(grown: Mapping[Any, Well]) -> Extrapolation:
     return Extrapolation(by_name, float(np.median(levels)), robust_sd(rest))
 
 
-def _zero_of_growth(well: Well) -> float:
+def _zeros_of_growth(wells: Wells) -> Floats:
     """The reading at which growth would be nil, which is that of a well with no cells.
 
     Logistic growth over any background has dy/dt = a + b y + c y², whose lower root is that
     background. Integrated, this is a linear regression that needs no derivative of noisy data."""
-    height = well.smooth[: well.peak + 1] - well.start
-    waiting = np.flatnonzero(height <= _BEGUN * well.early_noise)
-    first = waiting[-1] + 1 if waiting.size else 0
-    last = max(_end_of_first_phase(well, first), first + _FEWEST)
-    t, y = well.t[first:last], (well.y[first:last] - well.start) / well.rise
-    if t.size < _FEWEST or not np.ptp(t):
-        return math.nan
-    t = (t - t[0]) / np.ptp(t)
-    powers = np.vander(y, 3, increasing=True)
-    areas = np.cumsum(np.diff(t)[:, None] * (powers[1:] + powers[:-1]) / 2, axis=0)
-    design = np.column_stack([np.vstack([np.zeros(3), areas]), np.ones(t.size)])
-    a, b, c, _ = np.linalg.lstsq(design, y)[0]
-    discriminant = b * b - 4 * a * c
-    if b <= 0 or discriminant < 0:
-        return math.nan
-    return float(well.start - well.rise * 2 * a / (b + math.sqrt(discriminant)))
+    data, height = wells.data, wells.smooth - wells.start[:, None]
+    first = last_of(wells.rising & (height <= _BEGUN * wells.early_noise[:, None])) + 1
+    n = np.minimum(np.maximum(_first_phase(wells, height, first), _FEWEST), data.n - first)
+    columns = np.minimum(first[:, None] + np.arange(max(n.max(), 2)), (first + n - 1)[:, None])
+    y = (pick(data.y, columns) - wells.start[:, None]) / wells.rise[:, None]
+    rows = Rows(pick(data.t, columns), y, n)
+    usable = (n >= _FEWEST) & (rows.span > 0)
+    powers, design = y[:, :, None] ** np.arange(3), np.ones((*y.shape, 4))
+    steps = changes(rows.t) / rows.span[:, None]
+    design[:, 0, :3] = 0
+    design[:, 1:, :3] = np.cumsum(steps[:, :, None] * (powers[:, 1:] + powers[:, :-1]) / 2, axis=1)
+    design = np.where((rows.valid & usable[:, None])[:, :, None], design, 0)
+    a, b, c, _ = (np.linalg.pinv(design, _LEAST_SINGULAR) @ y[:, :, None])[:, :, 0].T
+    root = wells.start - wells.rise * 2 * a / (b + np.sqrt(b * b - 4 * a * c))
+    return np.where(usable & (b > 0), root, np.nan)
 
 
-def _end_of_first_phase(well: Well, first: int) -> int:
-    height = well.smooth[first : well.peak + 1] - well.start
-    count = int(np.searchsorted(np.maximum.accumulate(height), _EARLY * well.rise)) + 1
-    stride = max(count // _FEWEST, 1)
-    gains = height[stride:count] - height[:count][:-stride]
-    fastest = np.maximum.accumulate(gains)
-    slowed = np.flatnonzero(gains < _SLOWED * fastest - _BEGUN * well.early_noise)
-    return first + (int(slowed[0]) if slowed.size else count)
+def _first_phase(wells: Wells, height: Floats, first: Integers) -> Integers:
+    """How many readings it has, from the first of each well."""
+    columns = wells.data.columns
+    height = pick(height, np.minimum(first[:, None] + columns, wells.peak[:, None]))
+    early = np.maximum.accumulate(height, axis=1) < _EARLY * wells.rise[:, None]
+    size = (wells.peak + 1 - first)[:, None]
+    count = np.minimum(early.sum(axis=1, keepdims=True), size) + 1
+    stride = np.maximum(count // _FEWEST, 1)
+    gains = pick(height, np.minimum(columns + stride, columns[-1])) - height
+    slowed = (
+        gains < _SLOWED * np.maximum.accumulate(gains, axis=1) - _BEGUN * wells.early_noise[:, None]
+    )
+    slowed &= columns + stride < np.minimum(count, size)
+    return np.asarray(np.where(slowed.any(axis=1), slowed.argmax(axis=1), count[:, 0]))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,15 @@ from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
 from verhulst.fitting.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import estimate_of
 from verhulst.plates import cautions
 from verhulst.plates.absorbance import is_optical_density
 from verhulst.plates.background import Background, unmeasured
 from verhulst.plates.blanks import RawWells, blanking, wells_by_plate
 from verhulst.plates.conditions import Replicates, condition_columns, replicate_groups, summarise
 from verhulst.plates.controls import Key
-from verhulst.plates.rates import Measures, measures_of, steepest_tangent
+from verhulst.plates.rates import Measures, measures_of
 from verhulst.plates.undetermined import undetermined_in
-from verhulst.plates.wells import Well, with_shared_noise
+from verhulst.plates.wells import Well, less, make_wells, with_shared_noise
 from verhulst.uncertainty.confidence import SEED
 
 _QUANTITIES = ("log_rate", "r", "K", "lag_time", "auc")
@@ -127,7 +127,8 @@ class Plate(Analyses):
 
     @cached_property
     def _groups(self) -> dict[Key, pd.DataFrame]:
-        return replicate_groups(*self._replicates())
+        unlabelled = self._labels.shape[1] == 1 and not self._by
+        return {} if unlabelled else replicate_groups(*self._replicates())
 
     @cached_property
     def _left_out(self) -> pd.DataFrame:
@@ -219,28 +220,41 @@ def run_plate(
     raw = raw_wells(source, frame.attrs, request.options)
     blank = "none" if blank is None and request.options.baseline else blank
     backgrounds, blanks, notes = blanking(blank, raw)
-    net = {name: well.less(backgrounds[name].offset) for name, well in raw.wells.items()}
+    offsets = (backgrounds[name].offset for name in raw.wells)
+    net = dict(zip(raw.wells, less([*raw.wells.values()], offsets), strict=True))
     frame = frame.iloc[source.order].assign(value=np.concatenate([each.y for each in net.values()]))
     frame = frame if wanted is None else frame[frame["series"].isin(wanted)]
     names = frame["series"].unique().tolist()
     rose = np.array([raw.grew[name] for name in names], bool)
-    drifts = np.array([raw.optical or name in blanks for name in names], bool)
+    marked = frozenset(blanks)
+    drifts = np.array([raw.optical or name in marked for name in names], bool)
     found = run_many(request, frame, executor, progress, judge=partial(_grows, rose, drifts))
-    outcomes, measures, said = {}, {}, []
-    for name, outcome in found._outcomes.items():
-        grows = raw.grew[name] if isinstance(outcome, Failure) else assessment_of(outcome).grows
-        measures[name], own = _measure(outcome, net[name], backgrounds[name], grows)
-        own += [cautions.BLANK_GREW] * (raw.grew[name] and name in blanks)
+    outcomes, said = dict(found._outcomes), []
+    grown = [
+        name
+        for name, each in outcomes.items()
+        if (raw.grew[name] if isinstance(each, Failure) else assessment_of(each).grows)
+    ]
+    if request.options.baseline:
+        _take_baselines(outcomes, grown, net, backgrounds)
+    lines = cautions.measured([net[name] for name in grown], [backgrounds[name] for name in grown])
+    tangents = dict(zip(grown, lines, strict=True))
+    for name, outcome in outcomes.items():
+        own = tangents.setdefault(name, (None, []))[1]
+        own += [cautions.BLANK_GREW] * (raw.grew[name] and name in marked)
         outcomes[name] = _amended(outcome, own)
         said += own
+    rows = measures_of([net[name] for name in names], [tangents[name][0] for name in names])
+    measures = dict(zip(names, rows, strict=True))
     parts = found._labels, found._readings, request, found._about
     notes += cautions.tally(said)
-    return Plate(outcomes, *parts, tuple(notes), measures, frozenset(blanks), blank)
+    return Plate(outcomes, *parts, tuple(notes), measures, marked, blank)
 
 
 def raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> RawWells:
-    spans = zip(source.labels["series"], map(slice, source.edges, source.edges[1:]), strict=False)
-    wells = {name: Well(source.t[span], source.y[span]) for name, span in spans}
+    spans = [slice(*ends) for ends in pairwise(source.edges.tolist())]
+    made = make_wells([source.t[span] for span in spans], [source.y[span] for span in spans])
+    wells = dict(zip(source.labels["series"], made, strict=True))
     if not wells:
         raise InputError("The plate has no readings.")
     levels = not (options.increments or options.pairs)
@@ -258,17 +272,21 @@ def _grows(rose: Mask, drifts: Mask, wells: Integers, changes: Mask) -> Mask:
     return np.where(drifts[wells], rose[wells] & changes, rose[wells] | changes)
 
 
-def _measure(
-    outcome: Analysis | Failure, net: Well, background: Background, grows: bool
-) -> tuple[Measures, list[Finding]]:
-    if grows and isinstance(outcome, Analysis) and estimate_of(outcome.fit).options.baseline:
-        baseline = estimate_of(outcome.fit).baseline
-        inoculum = abs(net.start - baseline)
-        background = unmeasured(net, baseline, baseline - inoculum, net.start)
-        net = net.less(baseline)
-    tangent = steepest_tangent(net, background.own, background.error) if grows else None
-    findings = [*cautions.about_tangent(net, tangent, background)] if tangent else []
-    return measures_of(net, tangent), findings
+def _take_baselines(
+    outcomes: Mapping[Any, Analysis | Failure],
+    grown: list[Any],
+    net: dict[Any, Well],
+    backgrounds: dict[Any, Background],
+) -> None:
+    """Where a baseline was fitted, the wells are measured from it. Changes the last two."""
+    baselines = {}
+    for name in grown:
+        if isinstance(outcome := outcomes[name], Analysis):
+            well, own = net[name], assessment_of(outcome)
+            baselines[name] = level = float(own.batch.fits.baseline[own.row])
+            backgrounds[name] = unmeasured(well, level, level - abs(well.start - level), well.start)
+    lowered = less([net[name] for name in baselines], baselines.values())
+    net.update(zip(baselines, lowered, strict=True))
 
 
 def _amended(outcome: Analysis | Failure, more: list[Finding]) -> Analysis | Failure:

@@ -1,13 +1,14 @@
 """What is measured on a well with no model: how fast it grew, when, and how much."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from verhulst.common.arrays import Floats
-from verhulst.plates.wells import Well
+from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.common.rows import Rows, Stacked, dot, last_of, packed, pick
+from verhulst.plates.wells import Well, Wells, over
 
 _USUAL_WINDOW = 5  # readings, as in Hall and others (2014)
 _FEWEST = 3  # readings that can show a line to be straight
@@ -39,82 +40,120 @@ class Tangent(NamedTuple):
     spacing: float  # the usual time between the readings that it rests on
 
 
-def measures_of(well: Well, tangent: Tangent | None) -> Measures:
-    auc = float(np.trapezoid(well.y, well.t))
-    if tangent is None:
-        return Measures(auc=auc)
-    return Measures(tangent.rate, math.log(2) / tangent.rate, tangent.lag, auc)
+def measures_of(wells: Sequence[Well], tangents: Sequence[Tangent | None]) -> list[Measures]:
+    areas = over(wells, lambda table: np.trapezoid(table.data.y, table.data.t)) if wells else ()
+    return [
+        Measures(each.rate, math.log(2) / each.rate, each.lag, auc) if each else Measures(auc=auc)
+        for each, auc in zip(tangents, map(float, areas), strict=True)
+    ]
 
 
-def steepest_tangent(well: Well, background: float = 0.0, error: float = 0.0) -> Tangent | None:
+def steepest_tangents(cases: Sequence[tuple[Well, float, float]]) -> list[Tangent | None]:
     """The maximum specific growth rate and the lag, by a sliding window on ln(reading).
 
-    `background` is still to be taken off, and `error` is the standard deviation of what is left."""
+    A case is a well, the background that is still to be taken off it, and the standard deviation
+    of what is left."""
+    if not cases:
+        return []
+    wells, backgrounds, errors = zip(*cases, strict=True)
+    found = over(wells, _tangents, np.array(backgrounds), np.array(errors)).tolist()
+    return [Tangent(r, lag, bool(faint), step) if r > 0 else None for r, lag, faint, step in found]
+
+
+def _tangents(wells: Wells, background: Floats, error: Floats) -> Floats:
+    """A row for each well, with the fields of a `Tangent`."""
     # No well holds less than nothing: one that starts below the blank has a lower one of its own.
-    background = min(background, well.start)
-    y, level = well.y - background, well.smooth[: well.peak + 1] - background
-    noise = math.hypot(well.early_noise, error)
-    floor = max(_ABOVE_BLANK * level[-1], min(_ABOVE_NOISE * noise, _UPPER_PART * level[-1]))
-    below = np.flatnonzero(level < floor)
-    first = max(below[-1] + 1 if below.size else 0, well.opening.start)
-    used = np.arange(first, min(max(level.size, first + _FEWEST), y.size))
-    used = used[y[used] > 0]
-    if used.size < _FEWEST:
-        return None
-    times, logs = well.t[used], np.log(y[used])
-    level = np.maximum(np.maximum.accumulate(well.smooth[used] - background), floor)
-    phase = _steepest_phase(times, logs, well.early_noise / level, _narrowest(level))
-    centred = times[phase] - times[phase].mean()
-    rate = float(centred @ logs[phase] / (centred @ centred)) if centred.any() else math.nan
-    if not rate > 0:
-        return None
-    inoculum = well.start - background
-    visible = _VISIBLE * math.hypot(well.early_noise / math.sqrt(y[well.opening].size), error)
-    since = (logs[phase].mean() - math.log(max(inoculum, visible))) / rate
-    lag = max(float(times[phase].mean() - since - well.t[0]), 0.0)
-    return Tangent(rate, lag, inoculum < _VISIBLE * noise, float(np.diff(times[phase]).mean()))
+    data, background = wells.data, np.minimum(background, wells.start)[:, None]
+    level, noise = wells.smooth - background, np.hypot(wells.early_noise, error)
+    top = pick(level, wells.peak)
+    floor = np.maximum(_ABOVE_BLANK * top, np.minimum(_ABOVE_NOISE * noise, _UPPER_PART * top))
+    below = wells.rising & (level < floor[:, None])
+    first = np.maximum(last_of(below) + 1, wells.opening.argmax(axis=1))
+    stop = np.minimum(np.maximum(wells.peak + 1, first + _FEWEST), data.n)
+    used = (data.columns >= first[:, None]) & (data.columns < stop[:, None]) & (data.y > background)
+    columns, n = packed(used)
+    columns = columns[:, : max(n.max(), 1)]
+    logs = Rows(pick(data.t, columns), np.log(pick(data.y, columns) - background), n)
+    level = np.maximum(np.maximum.accumulate(pick(level, columns), axis=1), floor[:, None])
+    phase = _steepest_phase(logs, wells.early_noise[:, None] / level, _narrowest(level, n))
+    phase = logs.kept(phase)
+    centred = phase.centred(phase.t)
+    rate = np.where(
+        (n >= _FEWEST) & (phase.span > 0), dot(centred, phase.y) / dot(centred, centred), 0
+    )
+    inoculum = wells.start - background[:, 0]
+    visible = _VISIBLE * np.hypot(wells.early_noise / np.sqrt(wells.opening.sum(axis=1)), error)
+    since = (phase.mean(phase.y) - np.log(np.maximum(inoculum, visible))) / rate
+    lag = np.maximum(phase.mean(phase.t) - since - data.t[:, 0], 0.0)
+    return np.column_stack([rate, lag, inoculum < _VISIBLE * noise, phase.span / (phase.n - 1)])
 
 
-def _steepest_phase(t: Floats, logs: Floats, noise: Floats, narrowest: int) -> slice:
+def _steepest_phase(logs: Rows, noise: Floats, width: Integers) -> Mask:
     """The steepest window, joined with its like. The steepest of many noisy slopes is too steep,
     so an imprecise one counts for less, and a wider window may then win. So does a crooked one,
     such as spans the jump that a bubble or a clump makes."""
-    best, found = -math.inf, slice(None)
-    width = narrowest
-    while width <= t.size:
-        slopes, *errors = _slopes(*(sliding_window_view(each, width) for each in (t, logs, noise)))
+    windows, columns, rows = _Windows(logs, noise), logs.columns, np.arange(len(logs))
+    found, best = logs.valid.copy(), np.full(len(logs), -np.inf)
+    going = logs.n >= _FEWEST
+    while going.any():
+        windows, rows, width = windows.take(going), rows[going], width[going]
+        slopes, *errors = windows.slopes(width)
         by_noise, by_residuals = np.maximum(np.array(errors) - _PRECISE * np.abs(slopes), 0)
+        outside = columns > (logs.n[rows] - width)[:, None]
         bounds = slopes - np.maximum(_CAUTION * by_noise, _CROOKED * by_residuals)
-        at = int(bounds.argmax())
-        if bounds[at] > best:
-            unlike = np.flatnonzero(np.abs(slopes / slopes[at] - 1) > _ALIKE) if slopes[at] else at
-            unlike = np.append(unlike, [-1, slopes.size])
-            best = bounds[at]
-            found = slice(unlike[unlike < at].max() + 1, unlike[unlike > at].min() - 1 + width)
-        if slopes.max() < best:  # a wider window averages these slopes, and cannot do better
-            break
-        width = math.ceil(_WIDER * width)
+        bounds[outside] = slopes[outside] = -np.inf
+        at = bounds.argmax(axis=1)
+        steepest, better = pick(slopes, at)[:, None], pick(bounds, at) > best[rows]
+        unlike = outside | ((np.abs(slopes / steepest - 1) > _ALIKE) & (steepest != 0))
+        first = last_of(unlike & (columns < at[:, None])) + 1
+        stop = (unlike & (columns > at[:, None])).argmax(axis=1) - 1 + width
+        found[rows[better]] = ((columns >= first[:, None]) & (columns < stop[:, None]))[better]
+        best[rows[better]] = pick(bounds, at)[better]
+        width = np.ceil(_WIDER * width).astype(int)
+        # A wider window averages these slopes, and cannot do better than the steepest.
+        going = (slopes.max(axis=1) >= best[rows]) & (width <= logs.n[rows])
     return found
 
 
-def _narrowest(level: Floats) -> int:
+def _narrowest(level: Floats, n: Integers) -> Integers:
     """Enough readings to hold the quickest doubling, so that noise cannot pass for speed. Where
     readings are far apart, few enough not to reach from the exponential phase into the plateau."""
+    columns = np.arange(level.shape[1])
 
-    def quickest(factor: float, otherwise: int) -> int:
-        later = np.searchsorted(level, factor * level)
-        steps = (later - np.arange(level.size))[later < level.size]
-        return int(steps.min()) if steps.size else otherwise
+    def quickest(factor: float, otherwise: Integers) -> Integers:
+        later = np.array([row.searchsorted(factor * row) for row in level])
+        reached = (later < n[:, None]) & (columns < n[:, None])
+        steps = np.where(reached, later - columns, columns.size).min(axis=1)
+        return np.where(reached.any(axis=1), steps, otherwise)
 
-    width = max(quickest(2, level.size // 4), min(_USUAL_WINDOW, quickest(_SPARSE, level.size)))
-    return min(max(width, _FEWEST), level.size)
+    width = np.maximum(quickest(2, n // 4), np.minimum(_USUAL_WINDOW, quickest(_SPARSE, n)))
+    return np.asarray(np.minimum(np.maximum(width, _FEWEST), n))
 
 
-def _slopes(t: Floats, logs: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
-    """The least-squares slope of each row, and its standard error by `noise` and by residuals."""
-    t, logs = (each - each.mean(axis=1, keepdims=True) for each in (t, logs))
-    spread = np.sum(t**2, axis=1)
-    spread[spread == 0] = np.inf  # readings all at one time have no slope
-    slopes = np.sum(t * logs, axis=1) / spread
-    variance = np.sum((logs - slopes[:, None] * t) ** 2, axis=1) / (t.shape[1] - 2)
-    return slopes, np.sqrt(np.sum((t * noise) ** 2, axis=1)) / spread, np.sqrt(variance / spread)
+class _Windows(Stacked):
+    """Running sums, whose differences give a straight line through any window."""
+
+    def __init__(self, logs: Rows, noise: Floats) -> None:
+        self.t, t, y, variance = logs.t, logs.centred(logs.t), logs.centred(logs.y), noise**2
+        terms = t, y, t * t, t * y, y * y, variance, variance * t, variance * t * t
+        self.sums = np.zeros((len(t), len(terms), t.shape[1] + 1))
+        for j, each in enumerate(terms):
+            np.cumsum(each, axis=1, out=self.sums[:, j, 1:])
+
+    def slopes(self, width: Integers) -> tuple[Floats, Floats, Floats]:
+        """Of the window that starts at each reading: the least-squares slope, and its standard
+        error by the noise and by the residuals."""
+        sums, count = np.zeros((self.sums.shape[1], *self.t.shape)), width[:, None]
+        moving = np.zeros(self.t.shape, bool)  # readings all at one time have no slope
+        for each in np.unique(width).tolist():
+            rows, fitting = width == each, self.t.shape[1] + 1 - each
+            own, t = self.sums[rows], self.t[rows]
+            sums[:, rows, :fitting] = (own[..., each:] - own[..., :fitting]).swapaxes(0, 1)
+            moving[rows, :fitting] = t[:, each - 1 :] > t[:, :fitting]
+        t, y, tt, ty, yy, v, vt, vtt = sums
+        middle = t / count
+        spread, product = np.where(moving, tt - middle * t, np.inf), ty - middle * y
+        slopes = product / spread
+        variance = np.maximum(yy - y * y / count - slopes * product, 0) / (count - 2)
+        by_noise = np.sqrt(np.maximum(vtt - middle * (2 * vt - middle * v), 0)) / spread
+        return slopes, by_noise, np.sqrt(variance / spread)

@@ -2,7 +2,7 @@
 
 import math
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.analysis.many import Failure
 from verhulst.fitting.result import estimate_of
 
@@ -38,5 +38,5 @@ def _is_extrapolated(analysis: Analysis, K: float) -> bool:
         return False
     y = estimate.data.y
     highest = (y.sum() if estimate.options.increments else y.max()) - estimate.baseline
-    doubtful = limit.verdict == "open" or _DOUBTFUL_SHAPE & {f.code for f in analysis.findings}
+    doubtful = limit.verdict == "open" or _DOUBTFUL_SHAPE & set(assessment_of(analysis).codes)
     return bool(highest * (_NEARLY_REACHED if doubtful else _FAR) < K)

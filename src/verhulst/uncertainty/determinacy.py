@@ -15,9 +15,11 @@ NEAR_LINEAR = 0.3  # of a scale: a Wald interval within this of the estimate has
 _WIDEST = 100.0  # the ratio of a positive quantity's ends, past which its size is not known
 _SLIGHT = 0.05  # of the highest reading: a level below it is known well enough, to be next to none
 _FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve may fit as well
-_PAST_WALD = 1.5  # half-widths of the Wald interval: most profiles have ended by here
+# Half-widths of the Wald interval. Most profiles have just ended here, and a longer stride could
+# land beyond the end, on another branch that fits well enough.
+_PAST_WALD = 1.1
 _LONGEST_FIRST, _LONGEST = 1.0, 2.0  # strides, in scales or in logs, that keep to a ridge
-_STRIDES, _ROUNDS = 4, 10  # outwards, and with those that halve a bracket
+_STRIDES, _ROUNDS = 6, 12  # outwards, and with those that halve a bracket
 
 
 class Screening(NamedTuple):
@@ -97,7 +99,9 @@ class _Probes(Stacked):
         self.inner, self.outer = np.zeros(rows.size), np.full(rows.size, np.inf)
         self.theta, self.strides = self.fits.theta.copy(), np.zeros(rows.size, int)
         wald = quantiles[rows, held] * fits.stderr[rows, held] / self.scale
-        self.stride = np.minimum(_PAST_WALD * wald, _LONGEST_FIRST)
+        reach = np.minimum(_PAST_WALD * wald, _LONGEST_FIRST)
+        in_logs = self.side * np.log1p(self.side * reach)
+        self.stride = np.minimum(np.where(self.logged, in_logs, reach), _LONGEST_FIRST)
         # How the parameters, or their logs, move with each unit of distance.
         column = fits.covariance[rows, held]
         self.drift = column * (self.side * self.scale / pick(column, held))[:, None]
@@ -129,7 +133,7 @@ class _Probes(Stacked):
         self.theta = np.where(inside[:, None], theta, self.theta)
         self.outer = np.where((moving & ~inside) | (inside & (x == self.wall)), x, self.outer)
         self.inner, self.strides = np.where(inside, x, self.inner), self.strides + unbounded
-        self.stride = np.minimum(3 * self.stride, _LONGEST)
+        self.stride = np.minimum(self.stride * self.strides, _LONGEST)
 
     def _refit(self, rows: Mask, start: Floats, values: Floats) -> tuple[Floats, Mask]:
         fits, held, spec = self.fits.take(rows), self.held[rows], self.fits.parameters
