@@ -37,7 +37,7 @@ def less_blank(frame: pd.DataFrame, blank: Any, options: FitOptions) -> NetReadi
     raw = raw_wells(source, frame.attrs, options)
     unsubtracted = blank is None and (options.baseline or options.log_values)
     backgrounds, blanks, notes = blanking("none" if unsubtracted else blank, raw)
-    net = [well.less(backgrounds[name].offset).y for name, well in raw.wells.items()]
+    net = [well.y - backgrounds[name].offset for name, well in raw.wells.items()]
     values = np.full(len(frame), np.nan)
     values[read[source.order]] = np.concatenate(net)
     # Where nothing grew, or the readings are of another kind, a fall may be what was measured.
