@@ -60,6 +60,14 @@ def log_logistic(t, bottom, top, ec50, hill):
         return bottom + (top - bottom) / (1 + (ec50 / t) ** hill)
 
 
+def waves(t, *p):
+    return sum(logistic(t, *each) for each in np.reshape(p, (-1, 3)))
+
+
+def two_waves(t, K1, r1, t_inflection1, K2, r2, t_inflection2):
+    return waves(t, K1, r1, t_inflection1, K2, r2, t_inflection2)
+
+
 T = np.arange(1.0, 41)  # one step before the first is zero, the origin of bass and frechet
 _S_CURVE = {"K": (1, 500), "r": (0.15, 0.7), "t_inflection": (12, 26)}
 RANGES = {
@@ -73,6 +81,8 @@ RANGES = {
     monod: {"mu_max": (0.1, 5), "Ks": (1, 20)},
     von_bertalanffy: {"K": (1, 500), "r": (0.04, 0.4), "t0": (-4, 0.8)},
     log_logistic: {"bottom": (1, 20), "top": (50, 200), "ec50": (4, 16), "hill": (1.2, 5)},
+    two_waves: {"K1": (50, 300), "r1": (0.4, 1), "t_inflection1": (8, 15)}
+    | {"K2": (50, 300), "r2": (0.4, 1), "t_inflection2": (24, 33)},
 }
 
 

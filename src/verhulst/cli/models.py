@@ -4,6 +4,11 @@ from typing import Annotated
 
 from typer import Argument
 
+_WAVES = (
+    "2-wave-logistic (K1, r1, t_inflection1, K2, ...)",
+    "a sum of up to five logistics, as --waves 2 or --waves auto fits it",
+)
+
 
 def command(
     name: Annotated[
@@ -33,6 +38,7 @@ def command(
         ):
             models = [each for each in all_models() if each.kind in kinds]
             items = [(f"{each.name} ({', '.join(each.names)})", each.summary) for each in models]
+            items += [_WAVES] * ("curve" in kinds)
             blocks += [Heading(title), Points(items)]
         print(text.write(Document("`verhulst models NAME` shows a model's equations.", blocks)))
         return

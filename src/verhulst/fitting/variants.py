@@ -11,10 +11,24 @@ from verhulst.models.base import Model
 
 
 def variant(model: Model, options: FitOptions) -> Model:
-    """The model as `ec` makes it. That of a variant is itself."""
+    """The model as `waves` or `ec` makes it. That of a variant is itself."""
+    if options.waves is not None and not model.waves:
+        model = _in_waves(model, options.waves)
     if options.ec is not None:
         return _with_effective_doses(model, options.ec)
     return model
+
+
+def _in_waves(model: Model, count: int | str) -> Model:
+    from verhulst.models.curves.logistic import MODEL as LOGISTIC
+    from verhulst.models.waves import ANY_WAVES, sum_of_waves
+
+    if model is not LOGISTIC:
+        raise InputError(
+            f"Each wave is a logistic, so the model {model.name} cannot have waves.",
+            "Leave out {model} or {waves}.",
+        )
+    return sum_of_waves(count) if isinstance(count, int) else ANY_WAVES
 
 
 def _with_effective_doses(model: Model, given: Any) -> Model:

@@ -11,6 +11,8 @@ from verhulst.engine.settings import Hint
 
 _NO_HINT = Hint()
 
+MOST_WAVES = 5  # more cannot be told apart in a series of any usual length
+
 
 class Unit(Enum):
     """What a quantity measures: its powers of value and of time."""
@@ -57,6 +59,7 @@ class Model:
     limit: str | None = None  # the quantity at which the model levels off
     rests_at_zero: bool = True  # False if growth needs nothing to start from
     errors: str | None = None  # the error model by default, if that is not the normal one
+    waves: int = 0  # how many logistics it is the sum of, if it is such a sum
     in_time: bool = True  # False where something else takes the place of time
     in_dose: bool = False  # whether that is a dose: never negative, and drawn on a log axis
     direction: str = "r"  # the parameter that is negative if the model falls

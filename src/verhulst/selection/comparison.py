@@ -40,6 +40,7 @@ def compare(
     sigma: Any = None,
     baseline: bool = False,
     pairs: bool = False,
+    waves: int | str | None = None,
     log_values: int | str | None = None,
     censored: Any = None,
     catch: Any = None,
@@ -51,6 +52,7 @@ def compare(
             "arima" as baselines; with `pairs`, the maps. A Fit to the same data may be listed too.
         fixed: Applies to every model that has the parameter.
         t, y, errors, increments, robust, sigma, baseline, pairs: As for `fit`.
+        waves: Also rank a sum of this many logistics, or of as many as "auto" finds.
         log_values, censored, catch: As for `fit`.
 
     Returns:
@@ -66,7 +68,7 @@ def compare(
         ['logistic', 'gompertz']
     """
     options = FitOptions(
-        errors, increments, robust, baseline, pairs, fixed=fixed, log_values=log_values
+        errors, increments, robust, baseline, pairs, fixed=fixed, waves=waves, log_values=log_values
     )
     return rank(models, options, (t, y, Columns(sigma, censored, catch)))
 
@@ -78,6 +80,9 @@ def rank(
         baselines = ["grey", "arima"] if find_spec("statsmodels") else ["grey"]
         models = MAPS if options.pairs else [*CURVES, *baselines]
     names = [models] if isinstance(models, str) else list(models)
+    if options.waves:  # the logistic is the one model that has them
+        waves = resolve("logistic", options)
+        names, options = [waves, *names], replace(options, waves=None)
     if not names:
         raise InputError("models is empty. Name at least one, or leave it out for the usual ones.")
     if "arima" in names:

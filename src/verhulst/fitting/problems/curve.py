@@ -8,7 +8,7 @@ from typing import Any
 
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
-from verhulst.common.errors import FitError, InputError
+from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.engine.settings import BAD_VALUES, NOT_CONVERGED, SOLVED
 from verhulst.engine.solver import Results
 from verhulst.fitting.backends.compiled import CompiledProblem
@@ -18,7 +18,7 @@ from verhulst.fitting.labelling import relabel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import ParameterSpec, parameter_names
 from verhulst.fitting.problems.base import Solution
-from verhulst.models.base import Quantity, Unit
+from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.curve import Curve, refuse_negative_doses
 
 _LEVEL = re.compile("^the (curve|level)")
@@ -75,7 +75,7 @@ def origin_of(model: Curve, options: FitOptions, clock: Clock) -> float | None:
     return clock.number(options.origin, "origin")
 
 
-def has_raised_top(model: Curve, options: FitOptions) -> bool:
+def has_raised_top(model: Model, options: FitOptions) -> bool:
     """Whether the curve's limit is only a height above a baseline, and the top is their sum."""
     return bool(options.baseline and model.limit)
 
@@ -89,6 +89,8 @@ class CurveProblem(CompiledProblem):
         self.usual_form = model
 
     def check(self) -> None:
+        if self.model.waves > 1:
+            self._require_room_for_waves()
         super().check()
         if self.origin is not None and self.origin >= self.data.t[-1]:
             raise InputError("origin is when growth could first begin: it must precede the data.")
@@ -97,6 +99,15 @@ class CurveProblem(CompiledProblem):
                 f"A dose cannot be negative, but it is in {self.data.name_rows(self.data.t < 0)}. "
                 "If these are logarithms of doses, give the doses themselves.",
                 "Or fit them as they are, with {model:logistic} and {baseline:True}.",
+            )
+
+    def _require_room_for_waves(self) -> None:
+        times, needed = len(set(self.data.t.tolist())), self.parameters.free_count + 1
+        if times < needed:
+            raise TooFewPoints(
+                f"Too many waves for the data: {self.model.waves} waves need observations at "
+                f"{needed} different times or more, but there are {times}.",
+                "Ask for fewer, or give {waves:auto}.",
             )
 
     def solve(self) -> Solution:
@@ -128,9 +139,8 @@ class CurveProblem(CompiledProblem):
         found = super().derive(thetas)
         if not has_raised_top(self.model, self.options):
             return found
-        height = (found | dict(zip(self.parameters.names, thetas.T, strict=True)))[
-            str(self.model.limit)
-        ]
+        own = dict(zip(self.parameters.names, thetas.T, strict=True))
+        height = (found | own)[str(self.model.limit)]
         return {UPPER_ASYMPTOTE.name: height + thetas[:, -1], **found}
 
     @cached_property

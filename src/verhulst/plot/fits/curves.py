@@ -12,7 +12,7 @@ from verhulst.common.arrays import Floats
 from verhulst.fitting.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.curve import Curve
-from verhulst.plot.fits import fans
+from verhulst.plot.fits import fans, waves
 from verhulst.plot.fits.doses import DoseAxis
 from verhulst.plot.style import (
     BLUE,
@@ -74,6 +74,7 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), estimate.problem.predict(theta, later), color=BLUE, linestyle="--")
+    waves.draw_parts(ax, estimate, t, estimate.problem.predict)
     _ring_outliers(ax, assessment, times(series.t))
     if not estimate.options.increments:
         _mark_limit(ax, assessment)
@@ -96,7 +97,7 @@ def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
     if fit.status != "no_growth":
         places, doses = axis.line()
         response = estimate.problem.predict(estimate.theta, doses)
-        ax.plot(places, response, color=BLUE, label=plain(f"{fit.model} fit"))
+        ax.plot(places, response, color=BLUE, label=plain(f"{terms.model(fit.model)} fit"))
         _ring_outliers(ax, assessment, axis.places(series.t))
         ec50, error = estimate.values["ec50"], fit.stderr["ec50"]
         if error < math.inf and axis.lowest <= ec50 <= series.t[-1]:
@@ -127,7 +128,7 @@ def _mark_limit(ax: Axes, assessment: Assessment) -> None:
     if name is None or not shows_limit(fit):
         return
     # A firm line is kept for a limit that the data reach.
-    level, firm = fit.params[name] + estimate.baseline, assessment.standing == "reached"
+    level, firm = estimate.values[name] + estimate.baseline, assessment.standing == "reached"
     firm = firm and not estimate.falls
     value = numbers.rounded_to(level, fit.stderr[name])
     label = f"{terms.label(name)}{' + baseline' * estimate.options.baseline} = {value}"
@@ -139,11 +140,12 @@ def _mark_limit(ax: Axes, assessment: Assessment) -> None:
 
 def shows_limit(fit: Fit) -> bool:
     """Whether the fitted limit is known well enough, and near enough, to be drawn."""
-    problem, name = estimate_of(fit).problem, estimate_of(fit).model.limit
-    if name is None or not fit.stderr[name] < 0.5 * abs(fit.params[name]):
+    estimate = estimate_of(fit)
+    problem, name = estimate.problem, estimate.model.limit
+    if name is None or not estimate.stderr[name] < 0.5 * abs(estimate.values[name]):
         return False
     seen = problem.data.y.sum() if problem.options.increments else np.abs(problem.data.y).max()
-    return bool(abs(fit.params[name]) < _TALLEST * seen)
+    return bool(abs(estimate.values[name]) < _TALLEST * seen)
 
 
 def _has_inflection(fit: Fit, end: float) -> bool:
@@ -153,9 +155,10 @@ def _has_inflection(fit: Fit, end: float) -> bool:
     return known and estimate_of(fit).data.t[0] <= estimate_of(fit).values["t_inflection"] <= end
 
 
-def _course(fit: Fit, t: Floats) -> tuple[Floats, Floats]:
-    """The fitted level and its rate of change."""
-    problem, thetas = estimate_of(fit).problem, estimate_of(fit).theta[None]
+def _course(fit: Fit, t: Floats, theta: Floats | None = None) -> tuple[Floats, Floats]:
+    """The level and its rate of change, as fitted or under other parameters."""
+    problem = estimate_of(fit).problem
+    thetas = (estimate_of(fit).theta if theta is None else theta)[None]
     step = 1e-5 * problem.data.span
     now = problem.curve(thetas, t)[0]
     return now, (problem.curve(thetas, t + step)[0] - now) / step
@@ -184,6 +187,7 @@ def draw_growth_rate(ax: Axes, assessment: Assessment) -> None:
     draw_readings(ax, times(when), changes, "observed change")
     t = np.linspace(series.t[0], series.t[-1], 300)
     ax.plot(times(t), _course(fit, t)[1], color=BLUE, label=plain(f"{terms.model(fit.model)} fit"))
+    waves.draw_parts(ax, estimate, t, lambda theta, t: _course(fit, t, theta)[1])
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
         ax.plot(times(later), _course(fit, later)[1], color=BLUE, linestyle="--")

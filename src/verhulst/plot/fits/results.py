@@ -13,6 +13,7 @@ from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.dynamics import flows
 from verhulst.plot.fits import curves, fans, map_fits
 from verhulst.plot.fits.doses import DoseAxis
+from verhulst.plot.fits.straight_lines import straight_line
 from verhulst.plot.style import (
     BLUE,
     COLOURS,
@@ -129,7 +130,7 @@ def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         return (flows.flow_phase if kind == "flow" else map_fits.map_cobweb)(assessment.fit, ax)
     if not has_phase_plane(assessment.fit):
         raise InputError(
-            f"This {assessment.fit.model} fit has no limit, and so no phase plane to draw."
+            f"This {assessment.fit.model} fit has no one limit, and so no phase plane to draw."
         )
     ax = axes(ax)
     curves.draw_phase_plane(ax, assessment)
@@ -207,7 +208,7 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
 @styled
 def overview(result: Fit | Analysis, ax: Any = None) -> Any:
     """Up to four panels: the fit, residuals, the phase plane, and the growth rate in time (for a
-    flow or a map, the forecast).
+    flow or a map, the forecast). Waves have their straight lines in place of the phase plane.
 
     Args:
         result: A Fit or an Analysis.
@@ -228,6 +229,7 @@ def overview(result: Fit | Analysis, ax: Any = None) -> Any:
     if found.status != "no_growth":
         chosen.append(("Residuals", residuals))
         chosen += [("Phase plane", phase_plane)] * has_phase_plane(found)
+        chosen += [("Fisher–Pry plot", straight_line)] * bool(assessment.estimate.model.waves)
         if not dynamic:
             chosen += [("Growth rate", growth_rate)] * (not assessment.estimate.model.in_dose)
         elif not estimate_of(found).options.pairs:

@@ -13,6 +13,7 @@ from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.fits.curves import draw_readings
 from verhulst.plot.fits.map_fits import map_straight_line
+from verhulst.plot.fits.waves import draw_fisher_pry
 from verhulst.plot.style import BLUE, axes, key_above, plain, styled, time_axis
 
 _DOUBLE_LOG = "−ln(−ln(N/K))", lambda N, p: -np.log(-np.log(N / p["K"]))
@@ -27,14 +28,16 @@ _SCALES: dict[str, tuple[str, Callable[..., Any]]] = {
 
 
 def has_straight_line(fit: Fit) -> bool:
-    return estimate_of(fit).model.kind == "map" or (
-        isinstance(estimate_of(fit).problem, CurveProblem) and fit.model in _SCALES
+    model = estimate_of(fit).model
+    return model.kind == "map" or (
+        model.kind == "curve" and (model.waves > 0 or model.name in _SCALES)
     )
 
 
 @styled
 def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     """The readings on the axes that straighten the model. Any not between 0 and K are left out.
+    Waves have a line each, as in a Fisher-Pry plot.
 
     Args:
         result: A Fit or an Analysis.
@@ -53,15 +56,20 @@ def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     fit, problem = assessment.fit, estimate.problem
     if not has_straight_line(fit):
         raise InputError(
-            f"{fit.model} has no straight-line check. {', '.join(_SCALES)} and the maps do."
+            f"{fit.model} has no straight-line check. {', '.join(_SCALES)}, waves and the maps do."
         )
     if not isinstance(problem, CurveProblem):
         return map_straight_line(fit, ax)
-    ax, series, (label, scale) = axes(ax), problem.data, _SCALES[fit.model]
+    ax, series = axes(ax), problem.data
     t, y = (
         assessment.description.history.means if problem.options.increments else (series.t, series.y)
     )
-    floor = estimate.baseline
+    if estimate.model.waves:
+        draw_fisher_pry(ax, estimate, t, y)
+        time_axis(ax, series.clock, series.time_name)
+        key_above(ax)
+        return ax
+    floor, (label, scale) = estimate.baseline, _SCALES[fit.model]
     with np.errstate(all="ignore"):
         points = scale(y - floor, fit.params)
         line = scale(problem.curve(estimate.theta[None], t)[0] - floor, fit.params)
