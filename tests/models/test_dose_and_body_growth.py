@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from known import T, columns, log_logistic, von_bertalanffy
+from known import T, codes, columns, log_logistic, von_bertalanffy
 from scipy import stats
 from scipy.optimize import curve_fit
 
@@ -84,6 +84,23 @@ def test_the_command_gives_effective_doses_and_no_limit(run, tmp_path):
     result = json.loads(run(*flags, "--json").out)["results"][0]
     assert result["limit"] is None
     assert list(result["derived"]) == ["ec10", "ec20", "ec90"]
+
+
+@pytest.mark.parametrize(
+    ("x", "like_doses"),
+    [
+        (DOSES, True),
+        (2.0 ** np.arange(8), True),
+        ([0.001, 1, 3, 10, 30, 100], True),
+        (np.arange(300), False),
+        ([*range(11), 96], False),
+    ],
+)
+def test_a_logistic_on_doses_suggests_the_log_logistic(x, like_doses):
+    x = np.array(x, float)
+    y = log_logistic(x, 0, 100, np.median(x), 2)
+    assert ("spans_decades" in codes(vh.analyze(x, y))) == like_doses
+    assert "spans_decades" not in codes(vh.analyze(x, y, "log-logistic"))
 
 
 def test_counts_keep_the_bottom_from_going_below_zero():

@@ -49,7 +49,7 @@ def score_of(estimate: Estimate) -> Score:
         jacobian, level = jacobian / mean[:, None], np.log(mean)
     weighted = np.column_stack([likelihood.residuals(data.y, mean), jacobian]).T * data.weights
     times, place = np.unique(data.t[data.exact], return_inverse=True)
-    blocks = place // math.ceil(times.size / _MOST_TIMES)
+    blocks = np.floor(place / math.ceil(times.size / _MOST_TIMES))
     level, *columns = (means_by_time(blocks, each[data.exact])[1] for each in (level, *weighted))
     n, free = level.size, len(columns) - 1
     if n <= free + 3:
@@ -64,7 +64,8 @@ def score_of(estimate: Estimate) -> Score:
 def _innovations(rows: Floats) -> Floats:
     """For each autoregression, what is new in each row at each time but the first."""
     before = np.column_stack([rows[:, 0], rows[:, :-2]])
-    return rows[:, 1:] - _LAGS[:, :1, None] * rows[:, :-1] - _LAGS[:, 1:, None] * before
+    carried = _LAGS[:, :1, None] * rows[:, :-1] + _LAGS[:, 1:, None] * before
+    return np.asarray(rows[:, 1:] - carried)
 
 
 def _variances(level: Floats) -> Floats:
@@ -89,4 +90,4 @@ def _deviances(innovations: Floats, variances: Floats, least: float) -> Floats:
         scale = np.mean(weights * squares, axis=-1, keepdims=True) + least
         weights = (_TAILS + 1) / (_TAILS + squares / scale)
     terms = np.log(scale * variances) + (_TAILS + 1) * np.log1p(squares / (_TAILS * scale))
-    return np.nan_to_num(terms.sum(axis=-1), nan=np.inf)
+    return np.asarray(np.where(np.isnan(terms), np.inf, terms).sum(axis=-1))
