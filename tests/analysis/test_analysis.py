@@ -142,7 +142,7 @@ def test_one_outlier_does_not_hide_another():
     [
         (50 + 30 * np.sin(T / 2), "poor_shape", "predator-prey or the delay"),
         (100 * np.exp(-(((T - 18) / 6) ** 2)), "poor_shape", "SIR"),
-        (logistic(T, 50, 1, 8) + logistic(T, 70, 1, 28), "several_waves", "each stretch"),
+        (logistic(T, 50, 1, 8) + logistic(T, 70, 1, 28), "several_waves", 'waves="auto"'),
         (100 * np.exp(-np.exp(-0.25 * (T - 12))), "poor_shape", "gompertz|richards"),
     ],
 )

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from known import ar1, gompertz, logistic, richards, running_total, waves
+from known import ar1, codes, gompertz, logistic, richards, running_total, tidy, waves
 from scipy.optimize import curve_fit
 
 import verhulst as vh
@@ -114,6 +114,22 @@ def test_a_batch_has_columns_for_the_most_waves_that_it_found():
     assert table["K2"].isna().tolist() == [True, False, True]
     assert "K3" not in table
     assert table["K"][:2].tolist() == pytest.approx([900, 1300], rel=0.01)
+
+
+def test_many_analyses_have_the_same_columns():
+    table = vh.analyze_many(tidy({"a": noisy(ONE), "b": noisy(TWO)}, DAYS), waves="auto").table
+    fits = vh.fit_many(DAYS, [noisy(ONE), noisy(TWO)], waves="auto").drop(columns="series")
+    pd.testing.assert_frame_equal(table[fits.columns], fits, check_dtype=False)
+
+
+def test_findings_lead_to_the_right_number_of_waves():
+    def told(truth, **options):
+        return {f.code: f.message for f in vh.analyze(DAYS, noisy(truth), **options).findings}
+
+    assert 'waves="auto"' in told(TWO)["several_waves"]
+    assert not told(TWO, waves=2, ceiling=2000)
+    assert 'waves="auto"' in told(THREE, waves=2)["poor_shape"]
+    assert "too_many_waves" in codes(vh.analyze(DAYS, noisy(ONE), waves=2))
 
 
 def test_waves_can_be_compared_and_simulated_by_name():

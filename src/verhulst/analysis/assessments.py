@@ -131,7 +131,7 @@ class Assessments:
         """Every finding that some series has, in the order in which they are told."""
         fits, grows = self.fits, self.fits.grows
         prior = [as_flag(each, np.ones(len(fits), bool)) for each in self.prior_findings]
-        found = [as_flag(findings.NO_GROWTH, ~grows)]
+        found = [as_flag(findings.no_growth(self.fits.model), ~grows)]
         if grows.any():
             future = (self.descriptions, self.limits) if self.limits else None
             rest = findings.about_fits(fits, self.outliers, future, self.until, self.request.level)

@@ -63,6 +63,7 @@ class Request:
         name = self.resolved.limit if ceiling is not None and ceiling > 0 else None
         if (
             not name
+            or self.resolved.waves  # their sum is no parameter
             or options.baseline
             or name in {**(options.fixed or {}), **(options.bounds or {})}
         ):

@@ -12,6 +12,7 @@ from verhulst.analysis.request import Request
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.fitting.batch.plan import Plan
+from verhulst.fitting.batch.wave_columns import with_wave_counts
 from verhulst.models.base import Unit
 
 _LIMIT = ("verdict", "limit_low", "limit_high", "findings", "limit_median")
@@ -60,7 +61,7 @@ def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.D
             table["findings"][place] = " ".join(each.codes)
     for name in timed & table.keys():
         table[name] = _as_dates(table[name], offsets, dated)
-    frame = pd.DataFrame(table).infer_objects()
+    frame = with_wave_counts(pd.DataFrame(table).infer_objects(), request.resolved)
     return frame.drop(columns=[name for name in _IF_ANY if frame[name].isna().all()])
 
 

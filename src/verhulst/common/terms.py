@@ -35,6 +35,7 @@ _QUANTITIES = {
     "t_10": "time to 10% of K",
     "t_90": "time to 90% of K",
     "share_of_limit": "share of the limit",
+    "duration": "duration",
     "hill": "Hill slope",
     "msy": "maximum sustainable yield",
     "largest_yield": "maximum sustainable yield",
@@ -71,6 +72,7 @@ _COLUMNS = {
     "df_resid": "residual degrees of freedom",
     "rss": "RSS",
     "r2": "R²",
+    "r_squared": "R²",
     "rmse": "RMSE",
     "mape": "MAPE",
     "aicc": "AICc",
@@ -93,7 +95,8 @@ _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 def model(name: str, in_full: bool = False) -> str:
     """Such as "Gompertz", to stand before "model" or "fit". A user's function keeps its name, and
     a formula its text if that is wanted in full."""
-    return "user-defined" if not in_full and _FORMULA.search(name) else _MODELS.get(name, name)
+    words = _MODELS.get(name, name.replace("-wave-logistic", "-wave logistic"))
+    return "user-defined" if not in_full and _FORMULA.search(name) else words
 
 
 def quantity(name: str) -> str:

@@ -6,13 +6,14 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.text import counted, listed
-from verhulst.diagnostics import error_model, reach, shape
+from verhulst.diagnostics import error_model, reach, shape, suitability
 from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Finding, Flag, Words, finding
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.forecasting.limit import Limits
+from verhulst.models.base import Model
 from verhulst.uncertainty.ranges import any_undetermined, shown_ranges
 
 NO_GROWTH = Finding(
@@ -20,6 +21,15 @@ NO_GROWTH = Finding(
     "The series does not grow: it changes no more than its noise does, so it has no rate and no "
     "limit. Check that this is the right column, or collect data for longer.",
 )
+_NO_RESPONSE = Finding(
+    NO_GROWTH.code,
+    "The response changes with the dose no more than its noise does, so it has no EC50. Check that "
+    "this is the right column, or try a wider range of doses.",
+)
+
+
+def no_growth(model: Model) -> Finding:
+    return _NO_RESPONSE if model.in_dose else NO_GROWTH
 
 
 def about_outliers(outliers: Mask) -> Flag:
@@ -56,6 +66,7 @@ def about_fits(
 ) -> Iterator[Flag]:
     """Everything but outliers and the absence of growth, gravest first. `future` is None where the
     data are not one series in time."""
+    yield from suitability.about_model(fits)
     runs = shape.misfits(fits, outliers)
     if future and fits.model.kind in ("curve", "grey"):
         yield from shape.about_shape(fits, future[0], runs)

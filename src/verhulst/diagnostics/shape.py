@@ -69,7 +69,7 @@ def about_shape(fits: Fits, described: Descriptions, runs: Floats) -> Iterator[F
     """For curves. `runs` is what `misfits` found."""
     courses, limited = described.courses, bool(fits.model.limit)
     yield (amounts := _about_amounts(fits, described))
-    paused = (runs > 0) & courses.rises_first & ~courses.cycles & (not fits.options.waves)
+    paused = (runs > 0) & courses.rises_first & ~courses.cycles & (not fits.model.waves)
     yield (waves := _about_waves(described, paused))
     yield from _about_turns(described, amounts.where)
     baseline = "If that is not zero, give {baseline:True}." * (not fits.options.baseline)
@@ -165,7 +165,8 @@ def _about_waves(described: Descriptions, tried: Mask) -> Flag:
         when = estimate.data.name_time(times[np.argmin(np.abs(times - stalled[row]))])
         return (
             f"Growth slows near t = {when} and then picks up again, as with a second wave or a "
-            "second growth phase. One curve blurs the two: fit each stretch of time alone."
+            "second growth phase. One curve blurs the two.",
+            "Fit each wave, with {waves:auto} or {waves:2}.",
         )
 
     return Flag("several_waves", ~np.isnan(stalled), words)
@@ -174,7 +175,7 @@ def _about_waves(described: Descriptions, tried: Mask) -> Flag:
 def _better_shape(estimate: Estimate) -> str:
     fit, given = Fit(estimate), estimate.options
     t, y, columns = estimate.data.as_given()
-    options = replace(given, fixed=None, start=None, bounds=None, origin=None)
+    options = replace(given, fixed=None, start=None, bounds=None, origin=None, waves=None)
 
     def try_fit(model: Any, options: FitOptions) -> Fit | None:
         problem = make_problem(t, y, model, options, columns)
@@ -187,7 +188,10 @@ def _better_shape(estimate: Estimate) -> str:
         free = try_fit(fit.model, options)
         if free and free.rss < fit.rss / _FAR_BETTER:
             return "It fits far better when left free: check any fixed value, bound or ceiling."
-    rivals = {f"{{model:{name}}}": (name, options) for name in ("logistic", "gompertz", "richards")}
+    shapes = "logistic", "gompertz", "richards", "von-bertalanffy"
+    rivals = {f"{{model:{name}}}": (name, options) for name in shapes}
+    if estimate.model.waves:
+        rivals = {"{waves:auto}": ("logistic", replace(options, waves="auto"))}
     if not options.increments:
         rivals["a logistic with {baseline:True}"] = ("logistic", replace(options, baseline=True))
     fits = {label: try_fit(*rival) for label, rival in rivals.items()}

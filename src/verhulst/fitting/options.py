@@ -8,9 +8,8 @@ from typing import Any
 from verhulst.common.errors import InputError, unknown
 from verhulst.fitting.likelihoods import LIKELIHOODS, USUAL_ERRORS, Likelihood, Unchosen
 from verhulst.fitting.logs import PLAIN, Scale
-from verhulst.models.base import Model
+from verhulst.models.base import MOST_WAVES, Model
 
-MOST_WAVES = 5  # more cannot be told apart in a series of any usual length
 _LOG_BASES = {"10": 10.0, "e": math.e, "2": 2.0}
 
 

@@ -142,6 +142,8 @@ def estimate_groups(
 
 def _refuse_unsuited(model: Any, options: FitOptions, columns: Columns, rows: int) -> None:
     found = resolve(model, options)
+    if found.kind == "waves":
+        raise InputError("Groups need the same number of waves.", "Give it, as in {waves:2}.")
     if found.kind != "curve":
         raise InputError(
             f"Groups are compared by a curve, and {found.name} is not one.",

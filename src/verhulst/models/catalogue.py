@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from verhulst.common.errors import unknown
-from verhulst.models.base import Model
+from verhulst.models.base import MOST_WAVES, Model
 
 _NEARLY = 0.8  # the likeness of "logistic()" to a name is above this, and of any formula below
 
@@ -33,6 +33,10 @@ def find_model(model: object) -> Model:
     name = str(model).strip().lower().replace("_", "-")
     if name in _modules():
         return _load(name)
+    if counted := re.fullmatch(rf"([1-{MOST_WAVES}]|multi)-wave-logistic", name):
+        from verhulst.models.waves import ANY_WAVES, sum_of_waves
+
+        return sum_of_waves(int(counted[1])) if counted[1].isdigit() else ANY_WAVES
     if not isinstance(model, str) or _is_a_name(model):
         raise unknown("model", model, _modules())
     from verhulst.models.formula.model import formula_curve

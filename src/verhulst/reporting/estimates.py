@@ -19,6 +19,7 @@ from verhulst.models.curve import Curve
 from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
+from verhulst.reporting.waves import wave_sentences
 from verhulst.selection.accuracy import accuracy
 from verhulst.uncertainty.ranges import Ranges, shown_ranges
 
@@ -64,6 +65,7 @@ def equation_blocks(fit: Fit) -> list[Block]:
         )
         values = _rounded(fit, extra)
         solved = general if problem.model.kind == "flow" else general[-1:]
+        solved = general[:-1] if problem.model.waves else solved
         blocks += [Equation(each, values) for each in solved]
         if extra:
             blocks.append(Paragraph("It has more digits than are known, so as to give the curve."))
@@ -247,6 +249,8 @@ def goodness(fit: Fit, voice: Voice) -> str:
 def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) -> str | None:
     """When, at what level and how fast, for a curve that has an inflection."""
     estimate = estimate_of(fit)
+    if estimate.model.waves:
+        return wave_sentences(fit, voice, level)
     wanted, timeline = (
         ("t_inflection", "N_inflection", "max_rate"),
         estimate.problem.timeline,

@@ -85,7 +85,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         yield from (note for note in result.notes if not note.startswith("If "))  # advice
     solver = (
         "the Levenberg–Marquardt method (Marquardt 1963)"
-        if model.kind in ("curve", "map")
+        if model.kind in ("curve", "map", "waves")
         else "a trust-region method (Branch et al. 1999)"
     )
     target = (
@@ -105,6 +105,12 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         f"was fitted to {target} by {options.likelihood.criterion}, using {solver} from {starts}, "
         f"in Verhulst {__version__}."
     )
+    if options.waves == "auto":
+        yield (
+            "A wave was added only if growth slowed before it, and if it passed a likelihood-ratio "
+            "threshold under autoregressive Student-t errors, against fewer waves and against one "
+            "Richards curve. The intervals take the number of waves as known."
+        )
     if _weighted(result):
         yield "Each observation was weighted by the inverse of its given variance."
     if isinstance(result, Analysis) and estimate_of(result.fit).problem.noise_levels > 1:
@@ -206,7 +212,7 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
         call = "analyze_plate(table"
         own = {"blank": result._blank, "by": result._by, "control": result._control}
         keywords |= {name: value for name, value in own.items() if value is not None}
-    as_text = built_in or isinstance(model, FormulaCurve)
+    as_text = built_in or model.waves or isinstance(model, FormulaCurve)
     arguments = [call, f"model={model.name!r}" if as_text else f"model={model.name}"]
     return (
         f"vh.{', '.join([*arguments, *(f'{name}={value!r}' for name, value in keywords.items())])})"

@@ -147,7 +147,7 @@ def frame_records(frame: pd.DataFrame, model: str) -> list[dict[str, Any]]:
             "stderr": {name: row[f"{name}_se"] for name in names},
             "derived": {name: row[name] for name in derived},
             "rss": row["rss"],
-            "r2": row["r2"],
+            "r2": row.get("r_squared", row.get("r2")),
         }
         for row in frame.to_dict("records")
     ]

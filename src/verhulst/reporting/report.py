@@ -35,6 +35,8 @@ _CODES = {
     "falling": "The series falls; the limit is its floor.",
     "rise_and_fall": "It falls from a peak, as in a death phase. No growth curve can follow that.",
     "several_waves": "Growth pauses and picks up again: a second wave or phase.",
+    "too_many_waves": "One wave fewer fits as well, so some of the waves may be noise.",
+    "spans_decades": "The times are spaced as doses are, which suits the log-logistic model.",
     "outlier": "Some observation is far from both the curve and its neighbours.",
     "no_plateau": "The data show too little of the rise to tell where the curve ends.",
     "late_start": "The data begin well into the fitted rise, so its early rate is inferred.",
@@ -102,7 +104,7 @@ def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
         )
     if isinstance(result, GroupFit):
         return report_groups(result, voice, origin)
-    if isinstance(result, pd.DataFrame) and {"series", "status", "r2"} <= set(result.columns):
+    if isinstance(result, pd.DataFrame) and {"series", "status", "rss"} <= set(result.columns):
         return overview.summarise_frame(result)
     raise InputError(
         "report takes the result of fit, analyze, analyze_many, analyze_plate, fit_groups or "

@@ -88,6 +88,7 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     )
     if has_straight_line(fit) and fit.status == "ok":
         caption = "The straight-line check: on these axes the model is a line."
+        caption += " As in a Fisher–Pry plot, each wave has its own." * (estimate.model.waves > 1)
         caption += " It uses the fitted K, so it tests the shape and does not confirm K." * (
             estimate.model.kind == "curve"
         )
@@ -97,7 +98,7 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 def _inflection(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     told = estimates.inflection(analysis.fit, voice, analysis.level, explained=True)
     if told:
-        yield Heading("Inflection")
+        yield Heading("Waves" if estimate_of(analysis.fit).model.waves else "Inflection")
         yield Paragraph(f"{estimates.if_right(analysis.fit)}: {told[0].lower()}{told[1:]}")
         yield Picture(
             "growth-rate",

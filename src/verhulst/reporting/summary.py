@@ -5,7 +5,7 @@ from verhulst.analysis.assessment import Assessment
 from verhulst.common import terms
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
-from verhulst.diagnostics.findings import NO_GROWTH
+from verhulst.diagnostics.findings import no_growth
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.reporting import estimates
 from verhulst.reporting.document import (
@@ -28,7 +28,8 @@ _WELL_PAST = 1.1  # times the limit's upper end: more than a reading's noise wou
 
 def summarise_fit(fit: Fit, voice: Voice) -> Document:
     if fit.status == "no_growth":
-        return Document(estimates.title(fit), [Paragraph(NO_GROWTH.message, lead=True)])
+        told = no_growth(estimate_of(fit).model).message
+        return Document(estimates.title(fit), [Paragraph(told, lead=True)])
     return Document(estimates.title(fit), _model_blocks(fit, voice.suited(fit), 0.95))
 
 

@@ -46,7 +46,7 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
             *[row["status"]] * (row["status"] != "ok"),
             *words,
         ]
-        cells += _limit(row) if judged else [cell(row["r2"])]
+        cells += _limit(row) if judged else [cell(row.get("r_squared", row.get("r2")))]
         rows.append([*cells, ", ".join(map(terms.state, dict.fromkeys(words)))])
     limits = ["limit", "median", f"{percent(level or 0)} range"] if judged else ["R²"]
     caption = "Estimates ± standard errors, which hold if the model is right."

@@ -42,7 +42,9 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     stacked[failed] = theta
     values = problem.values(stacked)
     answers = {
-        name: values[name] for name in (problem.model.limit, "t_inflection") if name in values
+        name: values[name]
+        for name in (problem.model.limit, "t_inflection", "ec50")
+        if name in values
     }
     when = problem.times_ahead(HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
     predicted = problem.predict_many(stacked, np.array([when]))[:, 0]

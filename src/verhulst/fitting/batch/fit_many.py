@@ -10,6 +10,7 @@ from verhulst.engine.threads import in_threads, thread_count
 from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.sources import COMPILED_KINDS, make_source, result_frame
 from verhulst.fitting.batch.stocks import make_plan
+from verhulst.fitting.batch.wave_columns import with_wave_counts
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
@@ -85,7 +86,8 @@ def fit_all(
     if Y is None and hasattr(t, "columns"):
         columns = columns.in_table(t, found)
     if remote.is_dask(t) or remote.is_dask(Y):
-        return remote.fit_collection(t, Y, columns, found, options, threads, executor)
+        frame = remote.fit_collection(t, Y, columns, found, options, threads, executor)
+        return with_wave_counts(frame, found)
     if options.increments and Y is None:
         t, columns = table_with_unknown_periods(t, columns)
     source = make_source(t, Y, columns)
@@ -102,4 +104,4 @@ def fit_all(
     for part, result in zip(parts, results, strict=True):
         table[:, part] = result
         progress(part.stop - part.start)
-    return result_frame(plan, source.labels, table)
+    return with_wave_counts(result_frame(plan, source.labels, table), found)

@@ -58,15 +58,20 @@ class Plan:
     def reported(self) -> tuple[str, ...]:
         return parameter_names(self.model, self.options)
 
+    @property
+    def r2_column(self) -> str:
+        """Where R² goes. A second wave's rate has the usual name."""
+        return "r_squared" if "r2" in self.reported else "r2"
+
     @cached_property
     def columns(self) -> list[str]:
         estimates = [name + ending for name in self.reported for ending in ("", "_se")]
         noise = [*self.options.likelihood.estimates]
         noise += ["sigma"] * (self.censored and "sigma" not in self.reported)
         derived = [each.name for each in self.model.derived]
-        if isinstance(self.model, Curve) and has_raised_top(self.model, self.options):
+        if has_raised_top(self.model, self.options):
             derived.append(UPPER_ASYMPTOTE.name)
-        return [*estimates, *derived, *noise, "rss", "r2", "status"]
+        return [*estimates, *derived, *noise, "rss", self.r2_column, "status"]
 
     def check(self, edges: Integers | None = None) -> None:
         """Raise for an option that is wrong for every series. Compile if that will pay for series
@@ -110,7 +115,7 @@ class Plan:
                 "size": series["negbin_size"],
                 "sigma": found.get("sigma", series["sigma"] / unit),
                 "rss": series["rss"] / unit**2,
-                "r2": r2,
+                self.r2_column: r2,
                 "status": status,
             }
             found |= {} if form is self.model else _derived_errors(form, results, ends)
@@ -132,7 +137,7 @@ class Plan:
             fit = fit_problem(make_problem(self._times(t), y, self.model, self.options, columns))
             row = {f"{name}_se": se for name, se in fit.stderr.items()} | estimate_of(fit).values
             row = {} if fit.status == "no_growth" else row
-            row |= {"rss": fit.rss, "r2": fit.r2, "status": STATUSES.index(fit.status)}
+            row |= {"rss": fit.rss, self.r2_column: fit.r2, "status": STATUSES.index(fit.status)}
             row = fit.derived | row  # for what was estimated of the noise
         except (InputError, FitError) as error:
             row = {"status": STATUSES.index(status_for(error))}

@@ -43,6 +43,13 @@ def make_problem(model: AnyWaves, t: Any, y: Any, columns: Columns, options: Fit
     return chosen
 
 
+def needs_every_wave(estimate: Estimate) -> bool:
+    """Whether a sum of waves beats the sum of one fewer."""
+    free = replace(estimate.options, fixed=None, start=None, bounds=None)
+    fewer = curve.CurveProblem(sum_of_waves(estimate.model.waves - 1), estimate.data, free)
+    return score_of(estimate).beats(_score(_solved(fewer)))
+
+
 def _fewest(options: FitOptions) -> int:
     """As many waves as it takes to have every parameter that the options name."""
     given = options.fixed, options.bounds, options.start

@@ -15,6 +15,7 @@ from verhulst.common.arrays import Floats, as_column
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
 from verhulst.fitting.result import estimate_of
+from verhulst.plot.fits.doses import DoseAxis
 from verhulst.plot.style import (
     BLUE,
     GREEN,
@@ -57,7 +58,9 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
     readings, curves, colours, fans = [], [], [], []
     for name, box in boxes.items():
         t, y = readings_of(result, name)
-        ranges = common or ranges_of(t, y)
+        doses = DoseAxis(t) if result._model.in_dose and t.size and 0 <= t[0] < t[-1] else None
+        t = np.log(doses.places(t)) if doses else t
+        ranges = ranges_of(t, y) if doses or not common else common
         outcome = result._outcomes[name]
         if isinstance(outcome, Analysis) and (fan := _fan(outcome)):
             ranges = (ranges[0], fan[0].max(), ranges[2], _FAN_ROOM * ranges[3])
@@ -66,14 +69,9 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
         if isinstance(outcome, Analysis) and outcome.fit.status != "no_growth":
             problem = estimate_of(outcome.fit).problem
             times = t if problem.model.kind == "map" else np.linspace(t.min(), t.max(), 80)
-            curves.append(
-                _placed(
-                    times,
-                    problem.predict_many(estimate_of(outcome.fit).theta[None], times)[0],
-                    box,
-                    ranges,
-                )
-            )
+            x = np.exp(times) if doses else times
+            fitted = problem.predict_many(estimate_of(outcome.fit).theta[None], x)[0]
+            curves.append(_placed(times, fitted, box, ranges))
             colours.append(
                 BLUE if not outcome.limit or outcome.limit.verdict == "determined" else VERMILION
             )

@@ -1,6 +1,7 @@
 """Each wave of a sum on its own: beneath the fit, and as a Fisher-Pry straight line."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,7 +41,8 @@ def draw_fisher_pry(ax: Axes, estimate: Estimate, t: Floats, levels: Floats) -> 
         seen = fitted + residuals / size
         within = (_WITHIN[0] < fitted) & (fitted < _WITHIN[1])
         kept = within & (seen > 0) & (seen < 1)
-        ax.plot(times(t[kept]), _log_odds(seen[kept]), **READINGS | {"color": colour})
+        look: dict[str, Any] = READINGS | {"color": colour}
+        ax.plot(times(t[kept]), _log_odds(seen[kept]), **look)
         ax.plot(times(t[within]), _log_odds(fitted[within]), color=colour, label=label)
     ax.set_ylabel("ln(F/(1 − F)), F = share of the wave")
 
