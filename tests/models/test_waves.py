@@ -102,6 +102,17 @@ def test_auto_finds_waves_and_invents_none(noise):
     assert np.mean(found[:, 3:] == [2, 3]) >= 0.9
 
 
+def test_auto_takes_logged_and_censored_values():
+    logs = np.log10(waves(DAYS, 1e5, 0.6, 18, 1e8, 0.5, 60)) + 0.005 * noisy([0, 1, 0])
+    assert count(logs, log_values=10) == 2
+    y = noisy(TWO)
+    assert count(np.maximum(y, 100), censored=-1 * (y < 100)) == 2
+
+
+def test_zeros_have_no_growth():
+    assert vh.analyze(DAYS, 0 * DAYS, waves=2).fit.status == "no_growth"
+
+
 def test_a_jump_in_the_record_is_no_wave():
     assert count(noisy(ONE) + 150 * (DAYS > 60)) == 1
 

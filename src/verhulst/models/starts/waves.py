@@ -10,6 +10,7 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.vector_math import clamp, exp
+from verhulst.models.curve import LEAST_EXPONENT
 
 _PLACES = 9  # at which a stretch is tried for a cut
 _SMOOTHING = 40  # a level is the mean over one part in this many of the series, to either side
@@ -96,7 +97,7 @@ def _wave(
     # The lowest wave stands on zero, so part of it may lie outside the record.
     before = 0.0 if begin == 0 and not falls else opens
     after = 0.0 if end == last and falls else closes
-    least = _LEAST_GAIN * max(abs(y[0]), abs(y[last]), abs(y[last // 2]))
+    least = _LEAST_GAIN * max(abs(y[0]), abs(y[last]), abs(y[last // 2]), LEAST_EXPONENT)
     gain = min(after - before, -least) if falls else max(after - before, least)
     per_gain = 1 / gain
     early, late = (opens - before) * per_gain, (after - closes) * per_gain
