@@ -126,7 +126,7 @@ def likelihood_for(data: Dataset, options: FitOptions) -> Likelihood:
 
 def refuse_censoring(model: Model, options: FitOptions) -> None:
     """Raise unless censored readings can be fitted in this way."""
-    if model.kind != "curve":
+    if model.kind not in ("curve", "waves"):
         raise InputError(
             f"Censored readings can be fitted by a curve or a formula, but not by {model.name}.",
             "Choose one with {model}, or leave out {censored}.",

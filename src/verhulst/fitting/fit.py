@@ -127,7 +127,7 @@ def check_columns(model: Model, options: FitOptions, columns: Columns) -> None:
     """Raise if the model has no use for a column, or for logged values, or lacks what it needs."""
     if columns.any_censored:
         refuse_censoring(model, options)
-    if model.kind not in ("curve", "function", "stock"):
+    if model.kind not in ("curve", "waves", "function", "stock"):
         options.refuse(model.name, "log_values")
     if columns.catch is not None and model.kind != "stock":
         raise InputError(
