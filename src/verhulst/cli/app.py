@@ -9,11 +9,12 @@ from typing import Annotated
 
 import typer
 
-from verhulst.cli import bifurcation, compare, console, fit, groups, models, read, simulate
+from verhulst.cli import bifurcation, compare, console, fit, groups, models, read, serve, simulate
 from verhulst.cli.flags import with_flags
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.version import __version__
 from verhulst.engine.jit.state import State
+from verhulst.workflow.flags import as_flag
 
 _CLOSED_PIPE = 141  # as a shell reports a program that SIGPIPE has ended
 
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 for _module in (fit, groups, read, compare, simulate, bifurcation, models):
     app.command(_module.__name__.rpartition(".")[2])(with_flags(_module.command))
+app.command("app")(with_flags(serve.command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -64,7 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         _stop_writing(error)
     except (InputError, FitError) as error:
-        console.note(error.worded(console.as_flag))
+        console.note(error.worded(as_flag))
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed, printable
+from verhulst.workflow.flags import as_flag
 from verhulst.workflow.listener import Listener
 
 arguments: list[str] = []  # as they were typed, for a report to repeat
@@ -15,13 +16,6 @@ arguments: list[str] = []  # as they were typed, for a report to repeat
 def note(message: object) -> None:
     """Say one line beside the results."""
     print(printable(message), file=sys.stderr)
-
-
-def as_flag(option: str, value: str) -> str:
-    """An option as the command spells it: --time, --decimal , or --month-first."""
-    flag = "month-first" if (option, value) == ("day_first", "False") else option.replace("_", "-")
-    value = f'"{value}"' if " " in value else value
-    return f"--{flag}" if value in ("", "True", "False") else f"--{flag} {value}"
 
 
 def one_file(pattern: str) -> str:

@@ -49,7 +49,6 @@ def command(
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""
     from verhulst.reading.formats.source import expand_wildcards
-    from verhulst.reporting.records import write_sheets
     from verhulst.workflow.fitting import Study
 
     files = expand_wildcards(files)
@@ -68,7 +67,7 @@ def command(
         raise InputError("The wells have no labels to group them by. Give a layout.")
     outputs.write_results(outcome)
     if outputs.out_conditions:
-        write_sheets(outputs.out_conditions, {"conditions": outcome.sheets()["conditions"]})
+        outcome.write_table(outputs.out_conditions, "conditions")
     if not outcome.any_fitted:
         raise FitError("No series has a usable fit.")
     if study.count > 1 and not outputs.json and (question.forecast or question.time_to is not None):

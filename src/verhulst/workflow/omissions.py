@@ -15,6 +15,7 @@ from verhulst.reading.tidy.selection import select_series
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.listener import Listener
 
+LEFT_OUT = "As asked, left out"
 _FORM = re.compile(r"(?:(?P<series>.*)@)?(?P<time>[^@]*?)(?:#(?P<replicate>\d{1,9}))?", re.DOTALL)
 _NEAR = 0.01  # of the shortest step: so that 0.333 means a third, and never a neighbour
 
@@ -40,7 +41,7 @@ def without_readings(
 ) -> TidyTable:
     """`table` with these values missing. Their times stay, since each still ends a period."""
     gone = np.isin(np.arange(len(table.rows)), omitted_rows(table, names, day_first))
-    listener.note(f"Left out {counted(int(gone.sum()), 'reading')}, as asked: {listed(names)}.")
+    listener.note(f"{LEFT_OUT} {counted(int(gone.sum()), 'observation')}: {listed(names)}.")
     blanked = replace(table, rows=table.rows.assign(value=table.rows["value"].mask(gone)))
     if blanked.rows["value"].isna().all():
         raise InputError("No readings are left.", "Name fewer with {omit}.")
@@ -65,9 +66,9 @@ def _rows_named(table: TidyTable, name: str, day_first: bool | None) -> list[int
             f'{table.source} has no reading "{name}". The nearest is at {nearest}.', "Check {omit}."
         )
     if parts["replicate"] is None:
-        return found.index.tolist()
+        return list(found.index)
     places = found.groupby("series", observed=True).cumcount() + 1
-    if not (chosen := found.index[places == int(parts["replicate"])].tolist()):
+    if not (chosen := list(found.index[places == int(parts["replicate"])])):
         have = counted(int(places.max()), "replicate")
         raise InputError(f'{table.source} has no reading "{name}", only {have}.', "Check {omit}.")
     return chosen

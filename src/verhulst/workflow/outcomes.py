@@ -1,16 +1,17 @@
 """Finished results, each of which can be put in every form that a front end offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from verhulst.analysis.analysis import Analysis
-from verhulst.analysis.many import Analyses
-from verhulst.common.errors import InputError
+from verhulst.analysis.many import Analyses, Readings
+from verhulst.common.errors import InputError, unknown
 from verhulst.common.files import PathLike
 from verhulst.plates.plate import Plate
 from verhulst.reading.tidy.table import TidyTable
@@ -38,6 +39,11 @@ class Outcome(ABC):
     def any_fitted(self) -> bool:
         return True
 
+    @property
+    def products(self) -> tuple[str, ...]:
+        """What can be written of it."""
+        return "report", "table", "figure"
+
     def sheets(self) -> dict[str, pd.DataFrame]:
         """Tables by name, the main one first."""
         raise InputError("This result has no table to write.")
@@ -53,6 +59,24 @@ class Outcome(ABC):
         name, *arguments = self._figure(heat_map)
         with off_screen():
             return getattr(plot, name)(*arguments)
+
+    def write_figure(self, path: PathLike, heat_map: str | None = None) -> None:
+        from verhulst.plot.canvas import save
+
+        save(self.draw(heat_map), path)
+
+    def write_table(self, path: PathLike, sheet: str | None = None) -> None:
+        """All that the format can hold, or else the one table that is named."""
+        ending = Path(path).suffix.lower()
+        if ending == ".json":
+            records.write_text(path, self.json())
+            return
+        sheets = self.sheets()
+        if sheet and sheet not in sheets:
+            raise unknown("table", sheet, sheets)
+        forecasts = self.forecasts() if ending == ".xlsx" and not sheet else None
+        more = {} if forecasts is None else {"forecast": forecasts}
+        records.write_sheets(path, {sheet: sheets[sheet]} if sheet else sheets | more)
 
     def write_report(self, path: PathLike, command: str, *more_sums: tuple[str, str]) -> None:
         """`command` and the files' checksums let a reader make it again."""
@@ -79,6 +103,21 @@ class Analysed(Outcome):
     def alone(self) -> Analysis | None:
         """The analysis, if there is just one series."""
         return next(iter(self.result.values()), None) if len(self.result._outcomes) == 1 else None
+
+    @property
+    def readings(self) -> Mapping[Any, Readings]:
+        """Of each series, as they were fitted."""
+        return self.result._readings
+
+    @property
+    def labels(self) -> pd.DataFrame:
+        return self.result._labels
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        has_conditions = self.alone is None and self.conditions is not None
+        tables = ("table", "conditions") if has_conditions else ("table",)
+        return ("report", *tables, "figure") if self.any_fitted else tables
 
     @cached_property
     def conditions(self) -> pd.DataFrame | None:
@@ -133,6 +172,10 @@ class Estimated(Outcome):
     def any_fitted(self) -> bool:
         return bool(self.frame["rss"].notna().any())
 
+    @property
+    def products(self) -> tuple[str, ...]:
+        return "report", "table"
+
     def document(self) -> Document:
         return overview.summarise_frame(self.frame, _MOST_ROWS)
 
@@ -152,6 +195,10 @@ class Linearized(Outcome):
 
     name: str
     analysis: Analysis
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        return ("figure",)
 
     def document(self) -> Document:
         return summary.summarise_assumed(self.analysis, self.voice)

@@ -25,3 +25,7 @@ class Upload:
             layout = options.layout.open() if isinstance(options.layout, Upload) else options.layout
             self._last = options, read_table(self.open(), replace(options, layout=layout))
         return self._last[1]
+
+    def forget(self) -> None:
+        """Let go of the last table, and of any layout that it was read with."""
+        self._last = None

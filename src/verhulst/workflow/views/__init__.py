@@ -1,0 +1,1 @@
+"""What a page draws and offers, as plain values."""
