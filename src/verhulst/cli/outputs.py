@@ -43,24 +43,16 @@ class Outputs:
 
     def write_results(self, outcome: "Outcome") -> None:
         """Print them, and write their tables."""
-        from verhulst.reporting.records import write_sheets, write_text
         from verhulst.reporting.writers import text
 
         print(outcome.json() if self.json else text.write(outcome.document()))
-        ending = Path(self.out or "").suffix.lower()
-        if self.out and ending == ".json":
-            write_text(self.out, outcome.json())
-        elif self.out:
-            forecasts = outcome.forecasts() if ending == ".xlsx" else None
-            more = {} if forecasts is None else {"forecast": forecasts}
-            write_sheets(self.out, outcome.sheets() | more)
+        if self.out:
+            outcome.write_table(self.out)
 
     def write_rest(self, outcome: "Outcome", layout: str | None, shown: str | None = None) -> None:
         """Write the figure and the report, and name every file. `shown` is for a heat map."""
         if self.plot:
-            from verhulst.plot.canvas import save
-
-            save(outcome.draw(shown), self.plot)
+            outcome.write_figure(self.plot, shown)
         if self.report:
             paths = [path for path in (layout,) if path and Path(path).is_file()]
             sums = [(path, hashlib.sha256(Path(path).read_bytes()).hexdigest()) for path in paths]

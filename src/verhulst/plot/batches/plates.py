@@ -1,9 +1,8 @@
 """Figures of a plate: its curves, a heat map, and replicates by condition."""
 
 import math
-import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -13,8 +12,8 @@ from matplotlib.axes import Axes
 from verhulst.analysis.many import Analyses
 from verhulst.common import numbers, terms
 from verhulst.common.errors import InputError, unknown
-from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.conditions import replicate_groups
+from verhulst.plates.places import Places, well_places
 from verhulst.plates.plate import Plate
 from verhulst.plot.batches.series_grid import draw_small, ranges_of, readings_of, require_many
 from verhulst.plot.style import (
@@ -27,58 +26,26 @@ from verhulst.plot.style import (
     styled,
 )
 
-_WELL = re.compile(r"(?:.*/)?([A-Z]|A[A-F])(\d{1,2})")
-_ROWS = [*"ABCDEFGHIJKLMNOPQRSTUVWXYZ", "AA", "AB", "AC", "AD", "AE", "AF"]
-_MOST_WELLS = 1536
+
+def _axes(grid: Places, ax: Axes | None, extra: float = 0.0) -> Axes:
+    cell = min(0.8, 10 / len(grid.columns))
+    size = max(cell * len(grid.columns) + 0.5, 4) + extra, 0.8 * cell * len(grid.rows) + 0.9
+    ax = ax or new_axes(size)
+    points = 8 if len(grid.columns) <= 24 else 5
+    ax.set_xticks(
+        np.arange(len(grid.columns)) + 0.5, grid.columns if grid.named else [], size=points
+    )
+    ax.set_yticks(-np.arange(len(grid.rows)) - 0.5, grid.rows if grid.named else [], size=points)
+    ax.xaxis.tick_top()
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    ax.set(xlim=(0, len(grid.columns)), ylim=(-len(grid.rows), 0))
+    return ax
 
 
-class _Grid(NamedTuple):
-    places: dict[Any, tuple[int, int]]  # row and column
-    rows: list[str]
-    columns: list[str]
-    named: bool  # whether the edges tell each well's name
-
-    def axes(self, ax: Axes | None, extra: float = 0.0) -> Axes:
-        cell = min(0.8, 10 / len(self.columns))
-        size = max(cell * len(self.columns) + 0.5, 4) + extra, 0.8 * cell * len(self.rows) + 0.9
-        ax = ax or new_axes(size)
-        points = 8 if len(self.columns) <= 24 else 5
-        ax.set_xticks(
-            np.arange(len(self.columns)) + 0.5, self.columns if self.named else [], size=points
-        )
-        ax.set_yticks(
-            -np.arange(len(self.rows)) - 0.5, self.rows if self.named else [], size=points
-        )
-        ax.xaxis.tick_top()
-        ax.tick_params(length=0)
-        ax.spines[:].set_visible(False)
-        ax.set(xlim=(0, len(self.columns)), ylim=(-len(self.rows), 0))
-        return ax
-
-
-def _grid(result: Analyses) -> _Grid:
-    """Wells where they sit, with further plates below. Other names are laid out in order."""
+def _grid(result: Analyses) -> Places:
     require_many(result)
-    places: dict[Any, tuple[int, int]] = {}
-    rows: list[str] = []
-    for wells in wells_by_plate(result._labels).values():
-        found = [_WELL.fullmatch(str(name)) for name in wells]
-        spots = [(_ROWS.index(each[1]), int(each[2])) for each in found if each]
-        if len(set(spots)) < len(wells):
-            return _in_order(list(result._outcomes)[:_MOST_WELLS])
-        top, bottom = min(spots)[0], max(spots)[0]
-        for name, (row, column) in zip(wells, spots, strict=True):
-            places[name] = len(rows) + row - top, column
-        rows += [*_ROWS[top : bottom + 1], ""]
-    used = sorted(column for _, column in places.values())
-    places = {name: (row, column - used[0]) for name, (row, column) in places.items()}
-    return _Grid(places, rows[:-1], [str(j) for j in range(used[0], used[-1] + 1)], True)
-
-
-def _in_order(names: list[Any]) -> _Grid:
-    width = math.ceil(math.sqrt(1.3 * len(names)))
-    places = {name: divmod(i, width) for i, name in enumerate(names)}
-    return _Grid(places, [""] * math.ceil(len(names) / width), [""] * width, False)
+    return well_places(result._labels)
 
 
 @styled
@@ -101,7 +68,7 @@ def plate(result: Analyses, ax: Axes | None = None) -> Axes:
         >>> ax = vh.plot.plate(plate)
     """
     grid = _grid(result)
-    ax = grid.axes(ax)
+    ax = _axes(grid, ax)
     t, y = map(
         np.concatenate, zip(*(readings_of(result, name) for name in grid.places), strict=True)
     )
@@ -166,7 +133,7 @@ def heat_map(result: Analyses, quantity: str = "log_rate", ax: Axes | None = Non
         >>> ax = vh.plot.heat_map(plate, "K")
     """
     grid, values = _grid(result), _column(result, quantity)
-    ax, cells = grid.axes(ax, extra=1.0), np.full((len(grid.rows), len(grid.columns)), np.nan)
+    ax, cells = _axes(grid, ax, extra=1.0), np.full((len(grid.rows), len(grid.columns)), np.nan)
     present = cells.copy()
     for name, place in grid.places.items():
         cells[place], present[place] = values[name], 0
