@@ -4,33 +4,40 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.diagnostics.finding import Finding, finding
-from verhulst.fitting.options import FitOptions
+from verhulst.diagnostics.finding import Flag
+from verhulst.fitting.stacked.fits import Fits
 from verhulst.models.base import Model
 from verhulst.reading.cells.meanings import log_base_in, names_a_catch
 
-_LARGEST_LOG = 50.0  # 2 to this power is 10¹⁵, more cells than any sample holds
+LARGEST_LOG = 50.0  # 2 to this power is 10¹⁵, more cells than any sample holds
 
 
-def about_name(name: str | None, y: Floats, model: Model, options: FitOptions) -> Iterator[Finding]:
-    if not name:
-        return
-    if names_a_catch(name) and model.name == "harvest":
-        yield about_catch(name)
-    base = log_base_in(name)
-    if base and not options.log_values and not model.in_dose and np.nanmax(abs(y)) < _LARGEST_LOG:
-        yield finding(
-            "logged_values",
-            f'By their name, "{name}", the values are logarithms, but they were fitted as they '
-            "stand. The rate, the lag and the doubling time are then not those of the counts.",
-            f"Give {{log_values:{base}}}.",
-        )
+def about_names(fits: Fits) -> Iterator[Flag]:
+    names, data = [name or "" for name in fits.value_names], fits.data
+    if fits.model.name == "harvest":
+        named = np.array([*map(names_a_catch, names)])
+        yield Flag("catch_series", named, lambda row, _: of_a_catch(names[row]))
+    if takes_logs(fits.model) and not (fits.options.log_values or fits.options.increments):
+        small = (np.maximum(data.top, -data.bottom) < LARGEST_LOG).tolist()
+        named = np.array([it and bool(log_base_in(n)) for n, it in zip(names, small, strict=True)])
+        yield Flag("logged_values", named, lambda row, _: of_logs(names[row]))
 
 
-def about_catch(column: str) -> Finding:
-    return finding(
-        "catch_series",
+def takes_logs(model: Model) -> bool:
+    """Whether this is a built-in curve in time. A formula may have been written for logarithms."""
+    return model.kind == "curve" and model.in_time and bool(model.derived)
+
+
+def of_logs(name: str) -> tuple[str, str]:
+    return (
+        f'By their name, "{name}", the values are logarithms, but they were fitted as they stand. '
+        "The rate, the lag and the doubling time are then not those of the counts.",
+        f"Give {{log_values:{log_base_in(name)}}}.",
+    )
+
+
+def of_a_catch(column: str) -> tuple[str, str]:
+    return (
         f'"{column}" looks like a series of catches, but the harvest model takes the same quota '
         "every year from a stock that is counted.",
         "For yearly catches and an index of abundance, give {model:schaefer} and {catch}.",

@@ -17,6 +17,7 @@ class Columns(NamedTuple):
     sigma: Any = None
     censored: Any = None
     catch: Any = None
+    substituted: Any = None  # no keyword: marks the values that the reader made of a bound
 
     @property
     def given(self) -> dict[str, Any]:

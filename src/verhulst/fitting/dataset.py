@@ -52,11 +52,17 @@ class Dataset:
     catch: Floats | None = None  # for each of `all_t`
     group: Any = None  # the label of the group that the series belongs to
     scale: Scale = PLAIN  # on which the user keeps the values; `y` is always plain
+    substituted: Mask | None = None  # which of `y` are half of a bound, and were never measured
 
     @cached_property
     def weights(self) -> Floats:
         """What each residual is multiplied by: 1/sigma, or 1."""
         return self.inverse_sigma if self.inverse_sigma.size else np.ones(self.y.size)
+
+    @property
+    def shown(self) -> Floats:
+        """`y` as the user gave it."""
+        return np.asarray(self.scale.shown(self.y))
 
     @cached_property
     def exact(self) -> Mask:
@@ -93,7 +99,7 @@ class Dataset:
         columns = columns.taken(order).padded(missing.size)
         if self.catch is not None:
             columns = columns._replace(catch=self.catch[np.searchsorted(self.all_t, t)])
-        return self.clock.times(t), np.append(self.scale.shown(self.y[order]), missing), columns
+        return self.clock.times(t), np.append(self.shown[order], missing), columns
 
     def period_lengths(self, t: Floats) -> Floats:
         """How long the period that ends at each t is. Later ones have the usual length, since the
@@ -138,7 +144,7 @@ class Dataset:
 
 def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = None) -> Dataset:
     """Check what the user passed, and sort it. Each column has a value for each of `t`."""
-    sigma, censored, catch = columns
+    sigma, censored, catch, substituted = columns
     times, clock = read_times(t)
     values = _column(y, "y", times)
     weight = np.empty(0) if sigma is None else weights_from(sigma, values)
@@ -165,6 +171,7 @@ def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = 
         None if censored is None else _censoring(censored, times, values, rows),
         None if catch is None else _column(catch, "catch", times)[timed],
         group,
+        substituted=None if substituted is None else np.asarray(substituted)[rows],
     )
 
 

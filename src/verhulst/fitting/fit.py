@@ -92,7 +92,7 @@ def fit(
     found = fit_problem(make_problem(t, y, model, options, Columns(sigma, censored, catch)))
     estimate = estimate_of(found)
     if not estimate.solution.grows and not np.ptp(estimate.data.y):
-        level = options.scale.shown(estimate.data.y[0])
+        level = estimate.data.shown[0]
         raise FitError(
             f"The series does not grow: it is flat at {level:g}, so there is "
             "no rate or limit to estimate. Check that this is the right column."

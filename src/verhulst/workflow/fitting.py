@@ -12,16 +12,15 @@ from verhulst.analysis.analysis import Analysis
 from verhulst.analysis.assessment import assess, assess_fit
 from verhulst.analysis.many import Analyses, Progress, run_many
 from verhulst.analysis.request import Request
-from verhulst.common.errors import InputError
+from verhulst.common.errors import InputError, worded
 from verhulst.common.text import listed
-from verhulst.diagnostics.finding import Finding, message_of
-from verhulst.diagnostics.names import about_catch, about_name
+from verhulst.diagnostics import names
 from verhulst.fitting.batch.fit_many import fit_all
 from verhulst.fitting.linearized import HEADROOM, linearize
 from verhulst.fitting.options import FitOptions
 from verhulst.models.catalogue import find_model
 from verhulst.plates.plate import grouped, run_plate
-from verhulst.reading.cells.meanings import names_a_catch
+from verhulst.reading.cells.meanings import log_base_in, names_a_catch
 from verhulst.reading.tidy.concatenate import concatenate
 from verhulst.reading.tidy.selection import select_series
 from verhulst.reading.tidy.table import TidyTable
@@ -60,9 +59,7 @@ class Study:
                 "Leave out {fit_only} and {method}.",
             )
         request = self.request
-        self._point_out_names(
-            request, self.count == 1 and not (self.batch.fit_only or self.is_plate)
-        )
+        self._point_out_names(with_findings=not self.batch.fit_only)
         if self.question.method == "linearized":
             return self._linearized(request)
         if self.batch.fit_only:
@@ -74,13 +71,13 @@ class Study:
         from verhulst.selection.comparison import rank
 
         if self.count > 1:
-            names = self.chosen.names
+            found = self.chosen.names
             raise InputError(
-                f"compare takes one series, but there are {len(names):,}: {listed(names)}.",
+                f"compare takes one series, but there are {len(found):,}: {listed(found)}.",
                 "Choose one with {series}.",
-                series=names,
+                series=found,
             )
-        self._point_out_names(self.request, False)
+        self._point_out_names(with_findings=False)
         name, t, y, columns = one_series(self.chosen, self.modelling)
         frame = rank(models, self.request.options, (t, y, columns))
         return Compared(self.tables, self.voice, name, frame)
@@ -133,18 +130,18 @@ class Study:
         rest = asked.drop_outliers, asked.seed, asked.ceiling, asked.time_to
         return Request(asked.model, options, asked.level, until, *rest)
 
-    def _point_out_names(self, request: Request, analysed_alone: bool) -> None:
-        """What the columns' names suggest, unless the findings of one series will say it."""
-        table, model = self.chosen, request.resolved
-        found: list[Finding] = []
-        if model.name == "harvest":
-            found += map(about_catch, filter(names_a_catch, table.headings))
-        if not analysed_alone:
-            values = table.rows["value"].to_numpy()
-            for name in [table.value_name] if table.value_name else table.names:
-                found += about_name(name, values, model, request.options)
-        for each in {each.code: each for each in reversed(found)}.values():
-            self.listener.note(message_of(each, self.listener.spell))
+    def _point_out_names(self, with_findings: bool) -> None:
+        """What the columns' names suggest, where no finding will say it."""
+        table, request = self.chosen, self.request
+        told = []
+        if request.resolved.name == "harvest":
+            told += [names.of_a_catch(each) for each in table.headings if names_a_catch(each)][:1]
+        if names.takes_logs(request.resolved) and not (with_findings or self.modelling.log_values):
+            small = table.rows["value"].abs().max() < names.LARGEST_LOG
+            titles = [table.value_name] if table.value_name else table.names
+            told += [names.of_logs(each) for each in titles if small and log_base_in(each)][:1]
+        for seen, remedy in told:
+            self.listener.note(worded(seen, remedy, self.listener.spell))
 
     @contextmanager
     def _workers(self) -> Iterator[tuple[Any, Progress]]:

@@ -68,6 +68,8 @@ def one_series(table: TidyTable, modelling: Modelling) -> Readings:
     states = states_of(modelling)
     if not states:
         (frame, columns), name = tidy_readings(table, modelling), table.names[0]
+        if "bound" in table.rows and not (modelling.censored or modelling.of_amounts):
+            columns = columns._replace(substituted=table.rows["censored"][table.known] < 0)
         label = "running sum of " * modelling.cumulate + "gains in " * modelling.differences
         label += value_label(name, table.value_name)
         return Readings(

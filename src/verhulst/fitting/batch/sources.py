@@ -18,6 +18,7 @@ from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.dataset import refuse_infinite, sides_from, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
+from verhulst.reading.tidy.table import CARRIES_BOUNDS
 
 COMPILED_KINDS = ("curve", "stock")  # of model, which the engine takes many series at a time
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
@@ -104,6 +105,7 @@ class Tidy(Source):
     def __init__(self, tidy: Any, columns: Columns | None, clock: Clock | None = None) -> None:
         frame, columns = tidy_frame(tidy), columns or NO_COLUMNS
         used = [*TIDY, *(name for name in columns if isinstance(name, str))]
+        used += ["censored"] * (CARRIES_BOUNDS in frame.attrs)
         columns = columns.read_from(frame)
         t, self.clock = (clock.numbers(frame["t"]), clock) if clock else read_times(frame["t"])
         y = as_column(frame["value"], "value")

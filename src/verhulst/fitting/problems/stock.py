@@ -97,7 +97,11 @@ class StockProblem(Problem):
     def future_catch(self) -> Floats:
         """For each step after the last known catch. Its last entry goes on for good."""
         given = self.options.future_catch
-        return self._known[-1:] if given is None else checked_catches(given, "future_catch")
+        return checked_catches(self.last_catch if given is None else given, "future_catch")
+
+    @property
+    def last_catch(self) -> float:
+        return float(self._known[-1])
 
     def catch_at(self, t: Floats) -> Floats:
         """The catch of the step that each time is in."""

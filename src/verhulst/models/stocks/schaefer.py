@@ -96,6 +96,7 @@ MODEL = Stock(
     ),
     states=("B",),
     errors="lognormal",
+    widest=5.0,  # the r of fished species differ little more, so a wider range adds nothing
     source="Polacheck, T., Hilborn, R. and Punt, A. E. (1993). Fitting surplus production models: "
     "comparing methods and measuring uncertainty. Canadian Journal of Fisheries and Aquatic "
     "Sciences 50, 2597–2607.",

@@ -11,6 +11,7 @@ _PER_EFFORT = re.compile(r"(?<![a-z])(per|por|par|rate|index|effort|[cl]pue)(?![
 # A name's words, with those that are run together in camel case set apart: logCFU, MeanLog10.
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _RUN_TOGETHER = re.compile(r"(log|ln|lg)(cfu|ufc|kbe|pfu|mpn|od|n|nt|counts?|cells|copies)")
+_MAY_SAY_LOG = re.compile("l(og|n|g)|对数|対数", re.IGNORECASE)
 _OTHER_LOGS = frozenset(
     {"phase", "in", "ins", "out", "on", "file", "book", "id", "entry", "entries", "data", "error"}
     | {"event", "timber", "saw", "diameter", "length", "logistic", "odds"}
@@ -26,6 +27,8 @@ def names_a_catch(name: str) -> bool:
 def log_base_in(name: str) -> str | None:
     """The base, "10", "e" or "2", if a name says that its values are logarithms. A bare "log" is
     to the base 10, as it is wherever microbes are counted."""
+    if not _MAY_SAY_LOG.search(name):  # as in nearly all of a batch's many names
+        return None
     name = unicodedata.normalize("NFKC", name)
     given = _WORDS.findall(name)
     words = [each.lower() for each in given]
