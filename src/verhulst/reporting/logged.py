@@ -37,8 +37,8 @@ def logged_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
         slopes, unit = [end / scale.unit for end in ends], logs.amount("", Unit.VALUE_RATE).strip()
         add("steepest slope", r / scale.unit, error / scale.unit, slopes, unit)
         if max(ends) < 0:
-            D, ends = -math.log(10) / r, [-math.log(10) / end for end in ends]
-            add("D-value (a tenfold fall)", D, D * error / -r, ends, voice.of(Unit.DURATION))
+            D, *times = (-math.log(10) / each for each in (r, *ends))
+            add("D-value (a tenfold fall)", D, D * error / -r, times, voice.of(Unit.DURATION))
     header = [f"on the {scale.name} scale", "estimate ± standard error"]
     header += [f"{percent(level)} confidence interval", "unit"]
     return [Table(header, rows, f"The same estimates on the {scale.name} scale.")] if rows else []

@@ -124,6 +124,13 @@ def test_a_fall_on_logs_has_a_d_value_and_a_time_to_a_level():
     assert analysis.forecast([50])["low"][0] == pytest.approx(-3.2, abs=0.2)
 
 
+def test_waves_are_counted_through_bounds_and_on_logarithms():
+    y = np.log10(logistic(T, 1e3, 0.9, 9) + logistic(T, 1e5, 0.8, 30)) + noise(0.02)
+    analysis = vh.analyze(T, np.maximum(y, 1), waves="auto", log_values=10, censored=-1 * (y < 1))
+    assert_allclose([analysis.fit.params[name] for name in ("K1", "K2")], [1e3, 1e5], rtol=0.05)
+    assert len(vh.plot.overview(analysis)) == 4
+
+
 def test_the_command_points_out_logarithms_and_halves_their_bounds_rightly(run, tmp_path):
     y = np.log10(baranyi(T, **COUNTS)).round(3)
     path = written(tmp_path / "a.csv", hour=T, logCFU=np.where(y < 3.1, "<3.3", y.astype(str)))

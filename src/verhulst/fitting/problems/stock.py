@@ -191,7 +191,7 @@ class StockProblem(Problem):
 
     def _catches(self, count: int) -> Floats:
         planned = np.append(self._known, self.future_catch)
-        return np.pad(planned[:count], (0, max(count - planned.size, 0)), "edge")
+        return planned.take(np.arange(count), mode="clip")
 
     def _places(self, t: Floats) -> Floats:
         """Times as steps from the first."""
