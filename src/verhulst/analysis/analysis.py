@@ -72,7 +72,8 @@ class Analysis(Displayed):
 
         Returns:
             A row for each time: `t`, the median `value`, the prediction interval `low` to `high`,
-            and `fit`, which is the model's own curve. A flow of several states adds `state`.
+            and `fit`, which is the model's own curve. A flow of several states adds `state`, and
+            schaefer the `catch`, `biomass` and `depletion`, with their intervals.
         """
         return self._assessment.forecast(t)
 
@@ -120,6 +121,7 @@ def analyze(
     censored: Any = None,
     catch: Any = None,
     ec: float | Sequence[float] | None = None,
+    future_catch: float | Sequence[float] | None = None,
 ) -> Analysis:
     """Fit a model, and say where the series is going and how far to trust that.
 
@@ -132,7 +134,7 @@ def analyze(
         seed: For intervals that are simulated.
         errors, increments, robust, fixed, start, bounds, sigma, baseline, origin, pairs: As for
             `fit`. An upper bound on K is a ceiling too.
-        waves, log_values, censored, catch, ec: As for `fit`.
+        waves, log_values, censored, catch, ec, future_catch: As for `fit`.
 
     Returns:
         The fit, the limit, the findings and the forecast.
@@ -149,7 +151,7 @@ def analyze(
     """
     options = FitOptions(
         errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
-        waves, log_values, ec,
+        waves, log_values, ec, future_catch,
     )  # fmt: skip
     request = Request(model, options, level, until, drop_outliers, seed, ceiling)
     return Analysis(assess(request, t, y, Columns(sigma, censored, catch)))

@@ -10,6 +10,8 @@ import pandas as pd
 
 from verhulst.analysis.assessments import Assessments, assess_fits
 from verhulst.analysis.forecast import Arrival, arrival_times, forecast_table
+from verhulst.analysis.logged import times_by_model
+from verhulst.analysis.projection import end_of_plan, projection
 from verhulst.analysis.request import Request
 from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_column
@@ -120,7 +122,8 @@ class Assessment:
         """The end of the forecast that was asked for, as a number."""
         timeline, until = self.estimate.problem.timeline, self.request.until
         if until is None:
-            return None
+            planned = self.request.options.future_catch is not None
+            return end_of_plan(self.estimate) if planned else None
         number = timeline.clock.number(until, "The end of the forecast")
         self._require_datable(np.array([number]))
         if number <= timeline.t.max():
@@ -131,21 +134,38 @@ class Assessment:
             )
         return number
 
+    def times_ahead(self) -> Floats:
+        """Those of the forecast, if none are given."""
+        usual = end_of_plan(self.estimate) if self.estimate.model.kind == "stock" else None
+        return self.estimate.problem.times_ahead(
+            _HORIZON, usual if self.until is None else self.until
+        )
+
     def forecast(self, t: Any = None, level: float | None = None) -> pd.DataFrame:
         problem, request = self.estimate.problem, self.request
         clock = problem.timeline.clock
-        times = problem.times_ahead(_HORIZON, self.until) if t is None else clock.numbers(t)
+        times = self.times_ahead() if t is None else clock.numbers(t)
         if not np.isfinite(times).all():
             raise InputError("The times of a forecast may not be missing or infinite.")
         self._require_datable(times)
         level = level or request.level
-        return forecast_table(self.estimate, self.forecaster, times, level, request.seed)
+        table = forecast_table(self.estimate, self.forecaster, times, level, request.seed)
+        if problem.model.kind == "stock":
+            return table.join(projection(self.estimate, times, level, request.seed))
+        return table
 
     def arrival_times(self, goal: float, level: float | None = None) -> tuple[float, float, float]:
         """As numbers: the median, the soonest and the latest."""
+        options, level = self.request.options, level or self.request.level
+        goal = float(options.scale.checked(goal, "time_to"))
+        if options.log_values and self.request.has_limit:
+            # The trend of the plain values does not resolve any but their highest levels.
+            own = times_by_model(self.estimate, goal, level, self.request.seed)
+            if self.distribution is None or own[0] <= self.estimate.data.t[-1]:
+                return own
         if self.distribution is None:
             raise InputError(f"time_to does not apply to {self.fit.model}: read it off a forecast.")
-        return arrival_times(self.description, self.distribution, goal, level or self.request.level)
+        return arrival_times(self.description, self.distribution, goal, level)
 
     def time_to(self, goal: float, level: float | None = None) -> Arrival:
         clock = self.estimate.problem.timeline.clock
@@ -187,11 +207,11 @@ def assess(request: Request, t: Any, y: Any, columns: Columns = NO_COLUMNS) -> A
         values = pd.Series(as_column(y, "y"), name=data.value_name, copy=True)
         values.iloc[data.rows[apart]] = np.nan
         found = fitted(values, (findings.about_dropped(found.estimate, apart),))
-    if request.ceiling is not None and found.description.has_passed(request.ceiling):
+    if (ceiling := request.plain_ceiling) is not None and found.description.has_passed(ceiling):
         what = "total" if request.options.increments else "series"
         raise InputError(
             f"The ceiling of {request.ceiling:g} is below the data: the {what} has already reached "
-            f"{numbers.number(found.description.history.y.max())}.",
+            f"{numbers.number(request.options.scale.shown(found.description.history.y.max()))}.",
             "Check its units, or leave out {ceiling}.",
         )
     return found

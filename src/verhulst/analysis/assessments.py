@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from verhulst.analysis import logged
 from verhulst.analysis.history import histories_of
 from verhulst.analysis.request import Request
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import cached
 from verhulst.diagnostics import findings
+from verhulst.diagnostics.bounds import ends_saturated
 from verhulst.diagnostics.description import Descriptions, has_trend
 from verhulst.diagnostics.finding import Finding, Flag, as_flag
 from verhulst.diagnostics.outliers import Outliers, find_outliers
@@ -48,7 +50,7 @@ class Assessments:
     def grows(self) -> Mask:
         """The fit's own word on that, with a second opinion where a spike could have misled it."""
         fits, options, kind = self.fits, self.fits.options, self.fits.model.kind
-        if options.increments or options.pairs or kind == "flow":
+        if options.increments or options.pairs or kind in ("flow", "stock"):
             return fits.grows
         tested = isinstance(fits.model, Curve) and not (fits.model.searches or options.robust)
         found = fits.grows & tested
@@ -72,7 +74,10 @@ class Assessments:
 
     @cached
     def descriptions(self) -> Descriptions:
-        return Descriptions(histories_of(self.fits, self.outliers.which))
+        found = Descriptions(histories_of(self.fits, self.outliers.which))
+        if self.fits.options.log_values:
+            found.courses = logged.on_logs(found.histories.readings).courses
+        return found
 
     @cached
     def outlook(self) -> Outlook | None:
@@ -85,12 +90,17 @@ class Assessments:
             never = grows, grows, grows, grows
             return Outlook(described.histories, Known(*never, unknown, -endless, endless, unknown))
         falling, name = described.courses.falling, fits.model.limit
+        sustained = described.sustained | ends_saturated(fits)
+        if fits.options.log_values:
+            if falling.any():  # the forecaster cannot tell one tiny share of the start from another
+                return None
+            sustained |= logged.is_unchecked(fits, described.histories.readings)
         fixed = name is not None and name in (fits.options.fixed or ())
         known = Known(
             grows,
             grows & falling,
             grows & described.courses.turned,
-            grows & described.sustained,
+            grows & sustained,
             np.where(grows & described.sustained & described.linear, described.slope, np.nan),
             np.where(grows, described.floor, -np.inf),
             np.where(grows, self.ceilings, np.inf),
@@ -102,8 +112,12 @@ class Assessments:
 
     @cached
     def limits(self) -> Limits | None:
-        outlook, level = self.outlook, self.request.level
-        return None if outlook is None else Limits(outlook.limit, level, self.fits.grows)
+        if self.outlook is None:
+            return None
+        fits, quantiles = self.fits, self.outlook.limit
+        if fits.options.log_values:
+            quantiles = logged.with_level_error(quantiles, fits.dispersion)
+        return Limits(quantiles, self.request.level, fits.grows)
 
     @cached
     def upper_bounds(self) -> Floats:
@@ -116,7 +130,7 @@ class Assessments:
     @cached
     def ceilings(self) -> Floats:
         """Infinite if there is none. A bound on K that a series has passed binds only the fit."""
-        bounds, given = self.upper_bounds, self.request.ceiling
+        bounds, given = self.upper_bounds, self.request.plain_ceiling
         if (bounds < math.inf).any():
             bounds = np.where(self.descriptions.has_passed(bounds), math.inf, bounds)
         return bounds if given is None else np.minimum(bounds, given)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.logged import above_zero
 from verhulst.common.arrays import Floats
 from verhulst.diagnostics.description import Description
 from verhulst.fitting.estimate import Estimate
@@ -57,6 +58,9 @@ def forecast_table(
             )
     if distribution.history.nonnegative if distribution else problem.data.y.min() >= 0:
         columns = np.maximum(columns, 0)
+    if (scale := problem.data.scale).base:
+        columns[:, later] = above_zero(columns[:, later])
+        columns, own = scale.shown(columns), scale.shown(own)
     clock = problem.timeline.clock
 
     def table(band: Floats, fit: Floats, state: str | None = None) -> pd.DataFrame:

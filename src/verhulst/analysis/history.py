@@ -4,6 +4,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import Rows, changes, dot, medians, pick
+from verhulst.diagnostics.bounds import as_seen
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.forecasting.history import Histories, histories_of_amounts, histories_of_levels
 
@@ -15,12 +16,12 @@ _IGNORED = 0.03  # of the usual weight
 def histories_of(fits: Fits, outliers: Mask) -> Histories:
     """Outliers stay in the fit, but a spike would mislead the trend. A jump that lasts is real."""
     data, weights = fits.timeline()
+    data, kept = as_seen(fits, data)
     if fits.options.increments:
         missing = fits.missing_times()
         return histories_of_amounts(data, missing, _total_before(fits, missing))
-    if weights is None and not outliers.any():
+    if weights is None and not outliers.any() and (kept == data.valid).all():
         return histories_of_levels(data)
-    kept = data.valid.copy()
     if weights is not None:
         heavy = weights >= _IGNORED * medians(weights, data.valid)[:, None]
         kept &= heavy | (weights == 0)  # a weight of the model's own, not the user's

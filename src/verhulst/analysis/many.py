@@ -24,8 +24,8 @@ from verhulst.common.errors import unknown
 from verhulst.common.rows import numbered
 from verhulst.engine.threads import in_threads
 from verhulst.fitting.batch import remote
-from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
+from verhulst.fitting.batch.stocks import make_plan
 from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import table_with_unknown_periods
@@ -113,7 +113,7 @@ def analyze_many(
         >>> vh.analyze_many(vh.read(table)).table["status"].tolist()
         ['ok', 'no_growth']
     """
-    columns = Columns(*(options.pop(name, None) for name in Columns._fields))
+    columns = Columns(*(options.pop(name, None) for name in ("sigma", "censored", "catch")))
     request = Request(model, FitOptions.of(options), level, until, drop_outliers, seed, ceiling)
     return run_many(request, tidy, executor, columns=columns)
 
@@ -127,10 +127,11 @@ def run_many(
     judge: Judge | None = None,
 ) -> Analyses:
     frame = tidy_frame(tidy)
+    columns = columns.in_table(frame, request.resolved).read_from(frame)
     if request.options.increments:
         frame, columns = table_with_unknown_periods(frame, columns)
     source = Tidy(frame, None)
-    Plan(request.resolved, request.options, source.clock).check()
+    make_plan(request.resolved, request.options, columns, source.clock).check()
     readings = TableReadings(frame, source, columns)
     outcomes: list[Any] = [None] * len(readings)
 

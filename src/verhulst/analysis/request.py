@@ -28,6 +28,7 @@ class Request:
     def __post_init__(self) -> None:
         object.__setattr__(self, "level", checked_level(self.level))
         object.__setattr__(self, "seed", as_count(self.seed, "seed", 0))
+        object.__setattr__(self, "options", self.options.for_model(self.resolved))
         if self.drop_outliers and self.resolved.kind in ("map", "grey"):
             raise InputError("This model needs every step, so outliers cannot be dropped from it.")
         for name in ("ceiling", "time_to"):
@@ -39,8 +40,9 @@ class Request:
                     f"These {self.resolved.name} data are not one series that levels off in time.",
                     f"Leave out {{{name}}}.",
                 )
-        fixed = (self.options.fixed or {}).get(self.resolved.limit or "") if self.ceiling else None
-        if self.ceiling is not None and fixed is not None and as_number(fixed, "K") > self.ceiling:
+        ceiling = self.plain_ceiling
+        fixed = (self.options.fixed or {}).get(self.resolved.limit or "") if ceiling else None
+        if ceiling is not None and fixed is not None and as_number(fixed, "K") > ceiling:
             raise InputError(
                 f"{self.resolved.limit} is fixed at {fixed}, above the ceiling of "
                 f"{self.ceiling:g}.",
@@ -52,14 +54,21 @@ class Request:
         return resolve(self.model, self.options)
 
     @property
+    def plain_ceiling(self) -> float | None:
+        """`ceiling` is in the units of the values, and so a logarithm if they are."""
+        given = self.ceiling
+        return None if given is None else float(self.options.scale.checked(given, "ceiling"))
+
+    @property
     def has_limit(self) -> bool:
         """Whether the data are one series in time, which is what the forecaster is for."""
-        return self.resolved.in_time and self.resolved.kind != "flow" and not self.options.pairs
+        model = self.resolved
+        return model.in_time and model.kind not in ("flow", "stock") and not self.options.pairs
 
     @property
     def fit_options(self) -> FitOptions:
         """`options`, with the ceiling as a bound on a curve's limit."""
-        options, ceiling = self.options, self.ceiling
+        options, ceiling = self.options, self.plain_ceiling
         name = self.resolved.limit if ceiling is not None and ceiling > 0 else None
         if (
             not name

@@ -13,6 +13,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.wave_columns import with_wave_counts
+from verhulst.fitting.censoring import Censored
 from verhulst.models.base import Unit
 
 _LIMIT = ("verdict", "limit_low", "limit_high", "findings", "limit_median")
@@ -30,7 +31,9 @@ class Failure(NamedTuple):
 
 def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.DataFrame:
     """The columns of `fit_many`, then the limit, the findings' codes, and why a fit failed."""
-    own, count = Plan(request.resolved, request.options).columns, len(outcomes)
+    fitted = {each.batch for each in outcomes if isinstance(each, Assessment)}
+    censored = any(isinstance(batch.fits.likelihood, Censored) for batch in fitted)
+    own, count = Plan(request.resolved, request.options, censored=censored).columns, len(outcomes)
     names = [*own, *_LIMIT, *_ARRIVAL * (request.time_to is not None), *_IF_ANY]
     table: dict[str, Any] = {
         name: np.full(count, np.nan, object if name in (*_TEXT, *_ARRIVAL) else float)
@@ -68,16 +71,19 @@ def table_of(outcomes: Sequence[Assessment | Failure], request: Request) -> pd.D
 def _columns(batch: Assessments, names: Sequence[str]) -> dict[str, Any]:
     """`names` are those of `fit_many`, which end with the RSS, R² and the status."""
     fits, limits, found = batch.fits, batch.limits, {}
+    unit = fits.options.scale.unit
     for name in names[:-3] if fits.grows.any() else ():
         if (values := fits.value(name)) is not None:
             found[name] = values
         elif name == "size":
             found[name] = fits.size
+        elif name == "sigma" and isinstance(fits.likelihood, Censored):
+            found[name] = np.array([fits.likelihood.sigma / unit])
         elif name.endswith("_se") and name[:-3] in fits.reported:
             found[name] = fits.error(name[:-3])
     found = {name: np.where(fits.grows, column, np.nan) for name, column in found.items()}
     status = np.where(fits.regular, "ok", np.where(fits.grows, "undetermined", "no_growth"))
-    found |= dict(zip(names[-3:], (fits.rss, fits.r2, status), strict=True))
+    found |= dict(zip(names[-3:], (fits.rss / unit**2, fits.r2, status), strict=True))
     found["findings"] = np.array(batch.codes, object)
     if limits:
         found |= {"verdict": limits.verdict, "limit_low": limits.low, "limit_high": limits.high}

@@ -6,7 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.text import counted, listed
-from verhulst.diagnostics import error_model, reach, shape, suitability
+from verhulst.diagnostics import bounds, error_model, names, reach, shape, stocks, suitability
 from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Finding, Flag, Words, finding
 from verhulst.diagnostics.outliers import Outliers
@@ -54,7 +54,7 @@ def about_dropped(estimate: Estimate, outliers: Mask) -> Finding:
 
 def _named(estimate: Estimate, chosen: Mask) -> str:
     data, places = estimate.data, np.flatnonzero(chosen)
-    return ", ".join(f"{data.y[i]:.6g} at t = {data.name_time(data.t[i])}" for i in places)
+    return ", ".join(f"{data.shown[i]:.6g} at t = {data.name_time(data.t[i])}" for i in places)
 
 
 def about_fits(
@@ -67,6 +67,10 @@ def about_fits(
     """Everything but outliers and the absence of growth, gravest first. `future` is None where the
     data are not one series in time."""
     yield from suitability.about_model(fits)
+    yield from names.about_names(fits)
+    yield bounds.about_saturation(fits)
+    if fits.model.kind == "stock":
+        yield from stocks.about_stock(fits)
     runs = shape.misfits(fits, outliers)
     if future and fits.model.kind in ("curve", "grey"):
         yield from shape.about_shape(fits, future[0], runs)

@@ -52,7 +52,7 @@ def find_outliers(fits: Fits) -> Outliers:
     All up to the last that fails a deletion test are outliers (as in Rosner's 1983 test)."""
     data, found = fits.data, Outliers(np.zeros(fits.data.y.shape, bool), fits.fitted.copy())
     rounds = np.minimum(np.minimum(1 + data.n // _READINGS_EACH, _MOST), fits.df_resid - 3)
-    going = (rounds > 0) & (data.range > 0)
+    going = (rounds > 0) & (data.range > 0) & (fits.exact.sum(axis=1) > rounds)
     if not (fits.of_the_series and fits.model.kind != "grey" and going.any()):
         return found
     search, turn = _Search(fits.take(going), going.nonzero()[0]), 0
@@ -85,14 +85,15 @@ class _Search(Stacked):
     def __init__(self, fits: Fits, rows: Integers) -> None:
         data, self.fits, self.rows = fits.data, fits, rows
         self.theta, self.mean, self.aside = fits.theta, fits.fitted, np.zeros(data.y.shape, bool)
-        self.spikes = _spikes(fits.pearson_residuals(self.mean), data.n)
-        self.gross = _gross_spikes(data)
+        measured = None if fits.exact.sum() == data.n.sum() else fits.exact
+        self.spikes = _spikes(fits.pearson_residuals(self.mean), data.n, measured)
+        self.gross = _gross_spikes(data) & fits.exact
         high, low = quantiles(data.y, data.valid, *_BULK)
-        self.least = _LEAST / 2 * (high - low) * (type(fits.likelihood) is Normal)
+        self.least = _LEAST / 2 * (high - low) * (type(fits.options.likelihood) is Normal)
 
     def pick_suspects(self) -> Mask:
         """Set `worst`, and say in which series it is worth a refit."""
-        kept, gross = self.fits.data.valid & ~self.aside, last_of(self.gross & ~self.aside)
+        kept, gross = self.fits.exact & ~self.aside, last_of(self.gross & ~self.aside)
         self.worst = np.where(gross >= 0, gross, (self.spikes * kept).argmax(axis=1))
         usual = _SUSPECT * medians(self.spikes, kept) / MEDIAN_DEVIATION
         bar = np.maximum(usual, self.least * pick(self.fits.weights, self.worst))
@@ -110,7 +111,7 @@ class _Search(Stacked):
         to the rest, and the series that have such a fit."""
         fits, data = self.fits, self.fits.data
         self.aside = self.aside | (data.columns == self.worst[:, None])
-        theta, kept = fits.solve_without(self.aside, self.theta), data.valid & ~self.aside
+        theta, kept = fits.solve_without(self.aside, self.theta), fits.exact & ~self.aside
         solved = np.asarray(~np.isnan(theta).any(axis=1))
         self.theta = np.where(solved[:, None], theta, self.theta)
         self.mean = fits.mean(self.theta)
@@ -133,7 +134,7 @@ class _Search(Stacked):
         return far, solved
 
     def _leverage(self) -> Floats:
-        fits, kept = self.fits, self.fits.data.valid & ~self.aside
+        fits, kept = self.fits, self.fits.exact & ~self.aside
         root = fits.weights / fits.likelihood.deviation(fits.data.y, self.mean)
         scales = fits.scales(self.theta)[:, fits.parameters.free, None]
         jacobian = np.nan_to_num(fits.jacobian(self.theta) * root[:, None] * scales)
@@ -150,7 +151,7 @@ def _variances(fits: Fits, residuals: Floats, mean: Floats, kept: Mask, df_resid
     squares = residuals**2 * kept * (count / df_resid[:, None])
     total, near = squares.sum(axis=1, keepdims=True), _window_sums(squares)
     variance = np.maximum(total / count, near / np.maximum(_window_sums(kept), 1))
-    if type(likelihood) is Normal:
+    if type(fits.options.likelihood) is Normal:
         size = dot(mean * kept, mean)[:, None]
         variance = np.maximum(variance, mean**2 * (total / np.where(size > 0, size, np.inf)))
     if likelihood.counts:

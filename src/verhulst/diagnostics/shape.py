@@ -104,6 +104,7 @@ def _about_amounts(fits: Fits, described: Descriptions) -> Flag:
     courses, histories = described.courses, described.histories
     drops = changes(histories.means.y).min(axis=1) < 0
     possible = drops & ((described.floor >= 0) | histories.nonnegative) & (not histories.of_amounts)
+    possible &= not fits.options.log_values
     names = [name or "" for name in fits.value_names[possible]]
     per_period = [bool(_PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name)) for name in names]
     named, seasonal = spread(np.array(per_period, bool), possible), histories.seasons.astype(bool)

@@ -60,6 +60,7 @@ class Model:
     rests_at_zero: bool = True  # False if growth needs nothing to start from
     errors: str | None = None  # the error model by default, if that is not the normal one
     waves: int = 0  # how many logistics it is the sum of, if it is such a sum
+    widest: float = math.inf  # the ratio of an interval's ends that is too wide, if less than usual
     in_time: bool = True  # False where something else takes the place of time
     in_dose: bool = False  # whether that is a dose: never negative, and drawn on a log axis
     direction: str = "r"  # the parameter that is negative if the model falls

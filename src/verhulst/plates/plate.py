@@ -214,15 +214,19 @@ def run_plate(
     executor: Any = None,
     progress: Progress = lambda _: None,
 ) -> Plate:
-    frame = tidy_frame(tidy).dropna(subset=["t", "value"])
+    frame, scale = tidy_frame(tidy).dropna(subset=["t", "value"]), request.options.scale
+    frame = frame.assign(value=scale.checked(frame["value"].to_numpy(), "value"))
     source = Tidy(frame, None)
     refuse_infinite(source.y, "value")
     raw = raw_wells(source, frame.attrs, request.options)
-    blank = "none" if blank is None and request.options.baseline else blank
+    blank = "none" if blank is None and (request.options.baseline or scale.base) else blank
+    if scale.base and blank != "none":
+        raise InputError("A blank cannot be subtracted from logarithms.", "Leave out {blank}.")
     backgrounds, blanks, notes = blanking(blank, raw)
     offsets = (backgrounds[name].offset for name in raw.wells)
     net = dict(zip(raw.wells, less([*raw.wells.values()], offsets), strict=True))
-    frame = frame.iloc[source.order].assign(value=np.concatenate([each.y for each in net.values()]))
+    values = scale.shown(np.concatenate([each.y for each in net.values()]))
+    frame = frame.iloc[source.order].assign(value=values)
     frame = frame if wanted is None else frame[frame["series"].isin(wanted)]
     names = frame["series"].unique().tolist()
     rose = np.array([raw.grew[name] for name in names], bool)

@@ -29,6 +29,10 @@ _OF_A_FALL = {
     "K": "the level from which the curve falls",
     "t_inflection": "when the fall is steepest",
 }
+_OF_THE_NOISE = {
+    "size": "of the negative binomial: smaller is noisier",
+    "sigma": "the residual standard deviation",
+}
 _FAITHFUL = 0.02  # of the readings' range: how near a printed equation must come to the fit
 _MOST_EXTRA_DIGITS = 4
 _WIDENED = "* Widened to allow for correlated errors, which the standard errors do not."
@@ -43,7 +47,9 @@ def title(fit: Fit, kind: str = "fit") -> str:
 
 def counted_data(fit: Fit) -> str:
     problem = estimate_of(fit).problem
-    return counted(problem.timeline.y.size, "pair" if problem.options.pairs else "observation")
+    told = counted(problem.timeline.y.size, "pair" if problem.options.pairs else "observation")
+    bounds = np.count_nonzero(~problem.timeline.exact)
+    return f"{told} ({bounds:,} censored)" if bounds else told
 
 
 def if_right(fit: Fit, word: str = "If") -> str:
@@ -64,7 +70,7 @@ def equation_blocks(fit: Fit) -> list[Block]:
             (k for k in range(_MOST_EXTRA_DIGITS) if _is_faithful(fit, k)), _MOST_EXTRA_DIGITS
         )
         values = _rounded(fit, extra)
-        solved = general if problem.model.kind == "flow" else general[-1:]
+        solved = general if problem.model.kind in ("flow", "stock") else general[-1:]
         solved = general[:-1] if problem.model.waves else solved
         blocks += [Equation(each, values) for each in solved]
         if extra:
@@ -123,6 +129,8 @@ def _clock_sentence(fit: Fit) -> str:
         told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
     elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
         told.append(_since_first(series, problem.shift))
+    if series.scale.base:
+        told.append(f"The observations are the {series.scale.name} of the curve.")
     if problem.options.increments:
         told.append("An observation is the gain over the period that ends at its time.")
         lengths = series.period_lengths(series.t)
@@ -145,7 +153,8 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
         for name in fit.derived
         if everything
         or kind != "curve"
-        or name in (*_HEADLINE, *estimate_of(fit).model.headline, "size")
+        or name in (*_HEADLINE, *estimate_of(fit).model.headline)
+        or name not in fit.stderr
     ]
     # A Q on a calendar's clock can pass the largest float.
     names: Sequence[str] = [
@@ -177,12 +186,13 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
 def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     if name not in fit.stderr:
         size = numbers.number(fit.derived[name], 3)
+        logarithmic = estimate_of(fit).likelihood.logarithmic
         return [
             quantity_cell(name),
             Numeric(size),
             "",
             "",
-            "of the negative binomial: smaller is noisier",
+            _OF_THE_NOISE[name] + " of the logs" * (name == "sigma" and logarithmic),
         ]
     quantity = estimate_of(fit).problem.quantities[name]
     value = (fit.params | fit.derived)[name]
@@ -256,6 +266,8 @@ def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) ->
         estimate.problem.timeline,
     )
     if any(name not in fit.stderr or math.isnan(estimate.values[name]) for name in wanted):
+        return None
+    if estimate.options.log_values:  # it is the plain values', and not to be seen on their logs
         return None
     ranges = shown_ranges(estimate, level)
     if ranges.is_undetermined("t_inflection"):

@@ -9,6 +9,7 @@ from verhulst.analysis.many import Analyses
 from verhulst.analysis.request import Request
 from verhulst.common import terms
 from verhulst.common.version import __version__
+from verhulst.fitting.censoring import Censored
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
@@ -85,7 +86,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         yield from (note for note in result.notes if not note.startswith("If "))  # advice
     solver = (
         "the Levenberg–Marquardt method (Marquardt 1963)"
-        if model.kind in ("curve", "map", "waves")
+        if model.kind in ("curve", "map", "waves", "stock")
         else "a trust-region method (Branch et al. 1999)"
     )
     target = (
@@ -100,9 +101,14 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         if model.kind == "function"
         else "starting values taken from the data"
     )
+    analyses = [result] if isinstance(result, Analysis) else result.values()
+    likelihoods = (estimate_of(each.fit).likelihood for each in analyses)
+    likelihood = next(
+        (each for each in likelihoods if isinstance(each, Censored)), options.likelihood
+    )
     yield (
         f"The {terms.model(model.name)} model{', with a constant baseline,' * options.baseline} "
-        f"was fitted to {target} by {options.likelihood.criterion}, using {solver} from {starts}, "
+        f"was fitted to {target} by {likelihood.criterion}, using {solver} from {starts}, "
         f"in Verhulst {__version__}."
     )
     if options.waves == "auto":
@@ -123,7 +129,6 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         yield f"Bounded: {', '.join(bounds)}."
     if options.robust:
         yield "Observations were given bisquare weights (Huber 1981)."
-    analyses = [result] if isinstance(result, Analysis) else result.values()
     if any(
         each.code == "outlier" for one in analyses for each in assessment_of(one).prior_findings
     ):
@@ -204,7 +209,7 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
             if repr(getattr(given, name)) != repr(getattr(usual, name))
         }
     call = (
-        "analyze(t, y" + ", sigma=sigma" * (_weighted(result))
+        "analyze(t, y" + ", sigma=sigma" * _weighted(result) + _other_columns(result)
         if isinstance(result, Analysis)
         else "analyze_many(table"
     )
@@ -217,6 +222,11 @@ def _call(result: Analysis | Analyses, model: Model) -> str:
     return (
         f"vh.{', '.join([*arguments, *(f'{name}={value!r}' for name, value in keywords.items())])})"
     )
+
+
+def _other_columns(result: Analysis) -> str:
+    given = estimate_of(result.fit).problem.timeline.as_given()[2].given
+    return "".join(f", {name}={name}" for name in given if name != "sigma")
 
 
 def _weighted(result: Analysis | Analyses) -> bool:

@@ -33,7 +33,7 @@ def rival_forecasts(analysis: Analysis) -> Iterator[Block]:
         estimate = estimate_of(fits[name])
         values = np.asarray(estimate.problem.predict(estimate.theta, t), dtype=float)
         if values.ndim == 1:  # a flow of several states has no one forecast
-            columns[terms.model(name)] = values
+            columns[terms.model(name)] = timeline.scale.shown(values)
     if len(columns) > 1:
         rows = [
             [Numeric(time_text(timeline.clock.time(when))), *map(cell, values)]
@@ -59,7 +59,7 @@ def draw_with_band(analysis: Analysis) -> Any:
 
 def band_sentence(assessment: Assessment, voice: Voice) -> str:
     band, timeline = _band(assessment), assessment.estimate.problem.timeline
-    low, high = band.ends[:, -1]
+    (low, high), voice = band.ends[:, -1], voice.on_logs(timeline.scale)
     first, last = (numbers.rounded_to(each, high - low) for each in (low, high))
     return (
         f"The model was refitted to {DRAWS} series simulated from the fit. At "
@@ -71,7 +71,8 @@ def band_sentence(assessment: Assessment, voice: Voice) -> str:
 
 def _band(assessment: Assessment) -> Band:
     request, until = assessment.request, float(_times_ahead(assessment)[-1])
-    return monte_carlo_band(assessment.estimate, until, request.level, request.seed)
+    band = monte_carlo_band(assessment.estimate, until, request.level, request.seed)
+    return band._replace(ends=assessment.estimate.data.scale.shown(band.ends))
 
 
 def _times_ahead(assessment: Assessment) -> Floats:

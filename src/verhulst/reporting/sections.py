@@ -12,8 +12,9 @@ from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
 from verhulst.plot.fits.results import has_phase_plane
 from verhulst.plot.fits.straight_lines import has_straight_line
-from verhulst.reporting import estimates, prospects, tables
+from verhulst.reporting import estimates, prospects, stocks, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Points
+from verhulst.reporting.logged import logged_blocks
 from verhulst.reporting.statement import results_statement
 from verhulst.reporting.summary import behaviour_blocks, forecast_blocks
 from verhulst.reporting.verdict import percent, verdict_blocks
@@ -54,6 +55,8 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         yield from (*equations, *estimates.from_start_blocks(fit))
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
+    yield from logged_blocks(fit, voice, analysis.level)
+    yield from stocks.status_blocks(analysis)
     for section in (_goodness, _inflection, _phase_plane, _meaning, _forecast, _robustness):
         yield from section(analysis, voice)
 
@@ -215,6 +218,7 @@ def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         f"The forecast of a new observation, with its {percent(analysis.level)} prediction "
         "interval and a narrower one within it."
     )
+    caption = stocks.CAPTION if assessment.estimate.model.kind == "stock" else caption
     figure = Picture("forecast", partial(plot.forecast, analysis), caption)
     if prospects.has_band(assessment):
         caption += " The Monte Carlo band is for the model's curve, and supposes that it is right."

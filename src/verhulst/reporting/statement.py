@@ -18,6 +18,9 @@ _CAVEATS = {
     "several_waves": "growth came in more than one wave",
     "amounts_per_period": "the values looked like amounts per period",
     "outlier": "some observations were outliers",
+    "logged_values": "the values looked like logarithms, and were fitted as plain ones",
+    "saturated": "the last observations were above the measurable range",
+    "one_way_trip": "the stock never recovered, which makes r and K hard to tell apart",
     "seasonal": "the observations had a seasonal pattern",
     "overdispersed": "the counts were overdispersed",
     "uneven_noise": "the variance grew with the level",
@@ -74,9 +77,10 @@ def _of_limit(analysis: Analysis, voice: Voice) -> Iterator[str]:
     if limit.verdict == "open" or assessment.description.course.turned:
         yield "The data do not show where, or whether, the series will level off."
         return
-    low, median, high = in_step(limit.low, limit.median, limit.high)
+    scale = assessment.estimate.data.scale
+    low, median, high = in_step(*map(scale.shown, (limit.low, limit.median, limit.high)))
     doubt = ", so the data do not determine it" * (limit.verdict != "determined")
     yield (
-        f"With no model assumed, the {thing} was put at {voice.amount(median)} "
+        f"With no model assumed, the {thing} was put at {voice.on_logs(scale).amount(median)} "
         f"({percent(analysis.level)} prediction interval {low} to {high}){doubt}."
     )

@@ -7,7 +7,7 @@ from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.findings import no_growth
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.reporting import estimates
+from verhulst.reporting import estimates, stocks
 from verhulst.reporting.document import (
     Block,
     Document,
@@ -18,6 +18,7 @@ from verhulst.reporting.document import (
     Table,
     quantity_cell,
 )
+from verhulst.reporting.logged import logged_blocks
 from verhulst.reporting.tables import cell, forecast_table
 from verhulst.reporting.verdict import MIDDLE_HALF, verdict_blocks
 from verhulst.reporting.voice import Voice
@@ -67,6 +68,8 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
 
 def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[Block]:
     """The heading, any figure, and a table of at most so many times."""
+    if assessment.estimate.model.kind == "stock":
+        return stocks.projection_blocks(assessment, most, *figure)
     fit, limit, frame = assessment.fit, assessment.limit, assessment.forecast()
     name, level = assessment.estimate.problem.timeline.time_name, assessment.request.level
     if assessment.forecaster is None:
@@ -76,9 +79,11 @@ def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[B
     own = None if fit.status == "no_growth" else f"{terms.model(fit.model)} fit"
     told = f'The median and its intervals suppose no model. "{own}" is that model alone.'
     if limit and limit.verdict != "none" and not assessment.description.course.falling:
+        shown = assessment.estimate.data.scale.shown
         passes = (
             not assessment.estimate.options.increments
-            and frame["high"].max() > _WELL_PAST * limit.high > 0
+            and frame["high"].max() > shown(_WELL_PAST * limit.high)
+            and limit.high > 0
         )
         told += " The interval passes the limit's range, since it allows for a later rise." * bool(
             passes
@@ -89,6 +94,8 @@ def forecast_blocks(assessment: Assessment, most: int, *figure: Block) -> list[B
 
 def behaviour_blocks(fit: Fit, level: float) -> list[Block]:
     """The equilibria of a fitted flow or map, and what it does in the long run."""
+    if estimate_of(fit).model.kind == "stock":
+        return [Points([("", each) for each in stocks.status_sentences(fit, level)])]
     if estimate_of(fit).model.kind not in ("flow", "map"):
         return []
     from verhulst.reporting.dynamics.behaviour import fitted_sentences
@@ -105,6 +112,7 @@ def _model_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
         Heading(estimates.if_right(fit)),
         *estimates.equation_blocks(fit),
         estimates.estimates_table(fit, voice, level, everything=False),
+        *logged_blocks(fit, voice, level),
         *(Paragraph(each) for each in sentences if each),
         *behaviour_blocks(fit, level),
     ]

@@ -59,8 +59,8 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
         return "The series is not growing, so it has no limit to find."
     if assessment.distribution.conditions.known_limit is not None:
         return _fixed(assessment, limit, voice)
-    described = assessment.description
-    course = described.course
+    described, scale = assessment.description, assessment.estimate.data.scale
+    course, shown, voice = described.course, scale.shown, voice.on_logs(scale)
     if course.turned:
         why = "oscillates" if course.cycles else "has fallen from a peak"
         return f"The limit is not determined: the series {why}, and need not level off at all."
@@ -74,19 +74,21 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
         remedy += f", or fix {name}" * bool(name and course.falling)
         return (
             f"The {thing} is not determined: {_progress(described)}, and need not level off at "
-            f"all. If it does, it will be at {voice.amount(numbers.number(end, 3))} or {side} "
-            f"({level}). Collect later data{remedy}."
+            f"all. If it does, it will be at {voice.amount(numbers.number(shown(end), 3))} or "
+            f"{side} ({level}). Collect later data{remedy}."
         )
     inner_low, inner_high = limit.interval(MIDDLE_HALF)
     low, first, median, third, high = in_step(
-        limit.low, inner_low, limit.median, inner_high, limit.high
+        *map(shown, (limit.low, inner_low, limit.median, inner_high, limit.high))
     )
     figures = (
         f"Its median is {voice.amount(median)}, its middle half {first} to {third}, and its "
         f"{level} range {low} to {high}."
     )
     if assessment.ceiling < math.inf and not course.falling:
-        thing += f", given a ceiling of {voice.amount(numbers.number(assessment.ceiling, 7))},"
+        thing += (
+            f", given a ceiling of {voice.amount(numbers.number(shown(assessment.ceiling), 7))},"
+        )
     if limit.verdict == "determined":
         later = (
             ""
@@ -131,7 +133,7 @@ def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Itera
             "holds the fit down but is no ceiling for the limit or the forecast."
         )
     free = assessment.ceiling == math.inf and limit.low < limit.high
-    free = free and not assessment.description.course.turned
+    free = free and not (assessment.description.course.turned or estimate.options.log_values)
     if not (free and y.min() >= 0 and y.max() <= 100 < limit.high):
         return
     flag = voice.option("ceiling", "100")
@@ -150,7 +152,7 @@ def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
     """When a level is reached, in the same order as the limit."""
     timeline = assessment.estimate.problem.timeline
     what = "total" if assessment.estimate.options.increments else "series"
-    level = voice.amount(numbers.number(goal, 7))
+    level = voice.on_logs(timeline.scale).amount(numbers.number(goal, 7))
     median, soonest, latest = assessment.arrival_times(goal)
     step = timeline.span / max(timeline.t.size - 1, 1)
 
@@ -165,7 +167,7 @@ def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
         return f"The {what} was already past {level} at its first observation, {first}."
     if assessment.has_reached(goal):
         return f"The {what} has already passed {level}: it did so at about {when(median)}."
-    if goal > assessment.ceiling:
+    if goal > timeline.scale.shown(assessment.ceiling):
         return f"The {what} never reaches {level}, which is above the ceiling."
     sure = percent(assessment.request.level)
     if soonest == math.inf:

@@ -1,11 +1,13 @@
 """The units and the field in which a result is worded."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from verhulst.common import numbers
 from verhulst.common.errors import Spelling, as_argument, unknown
 from verhulst.fitting.dataset import TIME_WORD
+from verhulst.fitting.logs import Scale
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 
@@ -40,6 +42,7 @@ MEANINGS = {
         "the culture gains density fastest, as nutrients start to run short",
     ),
 }
+_LOGGED = re.compile(r"^(log(10|2|₁₀|₂|_?e\b)?|ln|lg)[ _]*", re.IGNORECASE)  # as in "log CFU/g"
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,14 @@ class Voice:
         """With the time unit that the data state, if they do. Dates leave the user no choice."""
         timeline = estimate_of(fit).problem.timeline
         unit = timeline.clock.unit or self.time_unit or timeline.time_unit
-        return replace(self, time_unit=unit)
+        return replace(self, time_unit=unit, unit=self._plain_unit(timeline.scale))
+
+    def on_logs(self, scale: Scale) -> "Voice":
+        """For levels as the user gave them, if that is as logarithms."""
+        return replace(self, unit=f"{scale.name} {self._plain_unit(scale) or ''}".strip() or None)
+
+    def _plain_unit(self, scale: Scale) -> str | None:
+        return _LOGGED.sub("", self.unit) or None if self.unit and scale.base else self.unit
 
     def option(self, name: str, value: str = "") -> str:
         return self.spelling(name, value)

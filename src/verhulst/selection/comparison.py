@@ -25,6 +25,7 @@ from verhulst.selection.backtest import backtest_error, splits
 CURVES = ("logistic", "gompertz", "richards", "exponential", "bass", "frechet", "von-bertalanffy")
 _OF_DOSES = ("log-logistic", "monod", "logistic")
 MAPS = ("discrete-logistic", "ricker", "beverton-holt", "hassell", "geometric")
+_OF_STOCKS = ("schaefer", "exponential")  # does the index follow the catches, or only a trend?
 _COLUMNS = ["model", "aicc", "weight", "rss", "backtest_error", "note"]
 
 
@@ -78,7 +79,8 @@ def rank(
 ) -> pd.DataFrame:
     if models is None:
         baselines = ["grey", "arima"] if find_spec("statsmodels") else ["grey"]
-        models = MAPS if options.pairs else [*CURVES, *baselines]
+        models = MAPS if options.pairs else _usual(options, data[2].any_censored, baselines)
+        models = _OF_STOCKS if data[2].catch is not None else models
     names = [models] if isinstance(models, str) else list(models)
     if options.waves:  # the logistic is the one model that has them
         waves = resolve("logistic", options)
@@ -101,15 +103,25 @@ def rank(
         raise InputError(f"None of these models has the parameter {', '.join(sorted(absent))}.")
     for name in names:
         if isinstance(name, Fit):
-            _require_same_data(name, *data[:2])
+            _require_same_data(name, *data)
+    for model in (resolve(name, options) for name in named):
+        options = options.for_model(model)  # the same errors for all, so that their RSS compare
     return _table(names, options, data)
 
 
-def _require_same_data(fit: Fit, t: Any, y: Any) -> None:
+def _usual(options: FitOptions, censored: bool, baselines: list[str]) -> tuple[str, ...]:
+    """A lag shows only on logarithms. The baselines take neither those nor bounds."""
+    if options.log_values:
+        return *CURVES, "baranyi"
+    return CURVES if censored else (*CURVES, *baselines)
+
+
+def _require_same_data(fit: Fit, t: Any, y: Any, columns: Columns) -> None:
     estimate = estimate_of(fit)
+    catch = columns.catch if estimate.model.kind == "stock" else None
     own, given = (
         estimate.problem.timeline,
-        make_problem(t, y, estimate.model, estimate.options).timeline,
+        make_problem(t, y, estimate.model, estimate.options, Columns(catch=catch)).timeline,
     )
     if not (np.array_equal(own.t, given.t) and np.array_equal(own.y, given.y)):
         raise InputError(
@@ -127,7 +139,8 @@ def compare_with(fit: Fit) -> pd.DataFrame:
 def rivals_of(fit: Fit) -> list[Fit | str]:
     """Each usual rival, fitted; or its name, if it cannot be."""
     problem = estimate_of(fit).problem
-    rivals = {"map": MAPS, "flow": CURVES[:2]}.get(problem.model.kind, (*CURVES, "grey"))
+    usual = _usual(problem.options, problem.data.censoring is not None, ["grey"])
+    rivals = {"map": MAPS, "flow": CURVES[:2], "stock": _OF_STOCKS}.get(problem.model.kind, usual)
     if problem.model.kind == "flow" and problem.explains != "the series":
         rivals = ()
     rivals = _OF_DOSES if problem.model.in_dose else rivals
@@ -157,7 +170,7 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns
         try:
             if found is not None:
                 raise found
-            rows.append(_arima_row(*data[:2], wild))
+            rows.append(_arima_row(*data, wild))
         except (InputError, FitError) as error:
             refusals.append(error)
             rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
@@ -202,6 +215,8 @@ def _fit(model: Any, options: FitOptions, t: Any, y: Any, columns: Columns) -> F
         or name in getattr(found, "variants", ())
         or (name == "baseline" and options.baseline)
     }
+    if found.kind != "stock":
+        options, columns = replace(options, future_catch=None), columns._replace(catch=None)
     return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), columns))
 
 
@@ -219,12 +234,12 @@ def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
             "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
         )
     scored = ~np.isin(problem.data.t, wild) | (problem.explains != "the series")
-    error = backtest_error(problem.sequence, problem.data.y, partial(_refitted, fit), scored)
+    # Bounds that come before any exact reading cannot start a forecast by themselves.
+    when = np.maximum(problem.sequence, problem.sequence[problem.data.exact].min())
+    error = backtest_error(when, problem.data.shown, partial(_refitted, fit), scored)
     if math.isnan(error):
         notes.append(
-            "No backtest: too few observations."
-            if not splits(problem.sequence)
-            else "The backtest had no fit."
+            "No backtest: too few observations." if not splits(when) else "The backtest had no fit."
         )
     elif problem.model.kind == "map" and not comparable:
         notes.append("Its backtest is one step ahead.")
@@ -238,10 +253,15 @@ def _refitted(fit: Fit, known: Mask) -> Floats:
     problem = estimate_of(fit).problem
     readings = np.where(known, problem.data.y, np.nan)
     theta = problem.solve_many(readings[None], estimate_of(fit).theta, search=True)[0]
-    return readings if np.isnan(theta).any() else problem.fitted(theta)
+    data, found = problem.data, readings if np.isnan(theta).any() else problem.fitted(theta)
+    if data.censoring is not None:  # a forecast on the right side of a bound has no error
+        found = np.where(data.censoring * (found - data.y) > 0, data.y, found)
+    return np.asarray(data.scale.shown(found))
 
 
-def _arima_row(t: Any, y: Any, wild: Floats) -> dict[str, Any]:
+def _arima_row(t: Any, y: Any, columns: Columns, wild: Floats) -> dict[str, Any]:
+    if columns.any_censored:
+        raise InputError("ARIMA cannot take censored readings.")
     data = make_dataset(t, y)
     order, rss = arima.choose(data)
     error = backtest_error(data.t, data.y, partial(arima.continued, data.y), ~np.isin(data.t, wild))

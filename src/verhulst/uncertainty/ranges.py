@@ -78,7 +78,7 @@ class Ranges:
             problem.quantities[name],
             problem.natural_scale(problem.quantities[name]),
         )
-        if low == -math.inf:
+        if low == -math.inf or (quantity.logged and high / problem.model.widest > low):
             return True
         if quantity.logged and leaves_size_open(low, high, quantity.unit is Unit.VALUE, natural):
             return True

@@ -47,7 +47,7 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
         if name in values
     }
     when = problem.times_ahead(HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
-    predicted = problem.predict_many(stacked, np.array([when]))[:, 0]
+    predicted = problem.data.scale.shown(problem.predict_many(stacked, np.array([when]))[:, 0])
     if predicted.ndim == 1:
         answers["forecast"] = predicted
     else:

@@ -22,7 +22,7 @@ def make_problem(
     model: Model, t: Any, y: Any, columns: Columns, options: FitOptions
 ) -> "GreyProblem":
     options.refuse(model.name, "pairs", "origin", "baseline", "robust")
-    if type(options.likelihood) is not Normal or columns.given:
+    if type(options.likelihood) is not Normal or columns.sigma is not None:
         raise InputError("grey is defined by plain least squares, with no sigma or error model.")
     data = make_dataset(t, y)
     # The first value starts the sum and is not explained.

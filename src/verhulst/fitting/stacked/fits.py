@@ -141,6 +141,11 @@ class Fits(Stacked, ABC):
         return replace(given, size=sizes) if given.estimates_size else given  # type: ignore[arg-type]
 
     @property
+    def exact(self) -> Mask:
+        """Which entries are values that were measured: not padding, a bound or its substitute."""
+        return self.data.valid
+
+    @property
     def regular(self) -> Mask:
         """Whether the status is "ok"."""
         return np.asarray(self.grows & (self.stderr < np.inf).all(axis=1))
@@ -236,6 +241,11 @@ class OneFit(Fits):
     @property
     def likelihood(self) -> Likelihood:
         return self._estimate.likelihood
+
+    @property
+    def exact(self) -> Mask:
+        data = self._estimate.data
+        return self.data.valid & data.exact & (data.substituted is None or ~data.substituted)
 
     def in_time(self, table: Any) -> Any:
         return table[..., self._problem.order_in_time]

@@ -56,6 +56,7 @@ def ranges_of(t: Floats, y: Floats) -> Ranges:
 def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ranges | None) -> None:
     """Each series in its box, on the common ranges or its own."""
     readings, curves, colours, fans = [], [], [], []
+    bounds: dict[int, list[Floats]] = {-1: [], 1: []}
     for name, box in boxes.items():
         t, y = readings_of(result, name)
         doses = DoseAxis(t) if result._model.in_dose and t.size and 0 <= t[0] < t[-1] else None
@@ -66,12 +67,16 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
             ranges = (ranges[0], fan[0].max(), ranges[2], _FAN_ROOM * ranges[3])
             fans.append(_placed(*fan, box, ranges))
         readings.append(_placed(t, y, box, ranges))
+        if isinstance(outcome, Analysis) and result._readings[name].columns.any_censored:
+            data = estimate_of(outcome.fit).data
+            for side, points in bounds.items():
+                points += [*_placed(data.t, data.shown, box, ranges)[data.censoring == side]]
         if isinstance(outcome, Analysis) and outcome.fit.status != "no_growth":
             problem = estimate_of(outcome.fit).problem
             times = t if problem.model.kind == "map" else np.linspace(t.min(), t.max(), 80)
             x = np.exp(times) if doses else times
             fitted = problem.predict_many(estimate_of(outcome.fit).theta[None], x)[0]
-            curves.append(_placed(times, fitted, box, ranges))
+            curves.append(_placed(times, problem.data.scale.shown(fitted), box, ranges))
             colours.append(
                 BLUE if not outcome.limit or outcome.limit.verdict == "determined" else VERMILION
             )
@@ -86,6 +91,9 @@ def draw_small(ax: Axes, result: Analyses, boxes: Mapping[Any, Box], common: Ran
         ax.add_collection(PolyCollection(fans, facecolors=GREEN, alpha=0.25, linewidths=0))
     lone = np.concatenate([each for each in readings if len(each) <= 30] or [np.empty((0, 2))])
     ax.plot(*lone.T, ".", color=GREY, markersize=3 * thin, zorder=1)
+    for points, marker in zip(bounds.values(), "v^", strict=True):
+        if points:
+            ax.plot(*np.transpose(points), marker, color=GREY, mfc="white", mew=0.5, ms=3 * thin)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
 

@@ -14,13 +14,13 @@ from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.curve import Curve
 from verhulst.plot.fits import fans, waves
 from verhulst.plot.fits.doses import DoseAxis
+from verhulst.plot.fits.observations import draw_readings, draw_series
 from verhulst.plot.style import (
     BLUE,
     GREEN,
     GREY,
     GUIDE,
     INK,
-    READINGS,
     VERMILION,
     axis_label,
     key_above,
@@ -38,12 +38,6 @@ _INFLECTION: dict[str, Any] = {
 }
 
 
-def draw_readings(ax: Axes, x: Any, y: Floats, label: str | None = "observations") -> None:
-    size = 3.5 if y.size < 80 else 2.0 if y.size < 1000 else 1.0
-    look: dict[str, Any] = READINGS | {"markersize": size}
-    ax.plot(x, y, label=label, rasterized=y.size > 5000, **look)
-
-
 def label_axes(ax: Axes, series: Dataset) -> None:
     time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel(axis_label(series.value_name or "value"))
@@ -53,11 +47,11 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     """Readings and curve. Past the data the curve is dashed, over the forecast's fan."""
     estimate, until = assessment.estimate, assessment.until
     fit, series = assessment.fit, estimate.data
-    times, theta = series.clock.times, estimate.theta
+    times, theta, shown = series.clock.times, estimate.theta, series.scale.shown
     if estimate.model.in_dose:
         _draw_dose_response(ax, assessment)
         return
-    draw_readings(ax, times(series.t), series.y)
+    draw_series(ax, times(series.t), series)
     label_axes(ax, series)
     if fit.status == "no_growth":
         _draw_forecast(ax, assessment)
@@ -67,13 +61,15 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     )
     ax.plot(
         times(t),
-        estimate.problem.predict(theta, t),
+        shown(estimate.problem.predict(theta, t)),
         color=BLUE,
         label=plain(f"{terms.model(fit.model)} fit"),
     )
     if until is not None:
         later = np.linspace(series.t[-1], until, 100)
-        ax.plot(times(later), estimate.problem.predict(theta, later), color=BLUE, linestyle="--")
+        ax.plot(
+            times(later), shown(estimate.problem.predict(theta, later)), color=BLUE, linestyle="--"
+        )
     waves.draw_parts(ax, estimate, t, estimate.problem.predict)
     _ring_outliers(ax, assessment, times(series.t))
     if not estimate.options.increments:
@@ -93,15 +89,15 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
 def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
     estimate, fit = assessment.estimate, assessment.fit
     series, axis = estimate.data, DoseAxis(estimate.data.t)
-    draw_readings(ax, axis.places(series.t), series.y)
+    draw_series(ax, axis.places(series.t), series)
     if fit.status != "no_growth":
         places, doses = axis.line()
-        response = estimate.problem.predict(estimate.theta, doses)
+        response = series.scale.shown(estimate.problem.predict(estimate.theta, doses))
         ax.plot(places, response, color=BLUE, label=plain(f"{terms.model(fit.model)} fit"))
         _ring_outliers(ax, assessment, axis.places(series.t))
         ec50, error = estimate.values["ec50"], fit.stderr["ec50"]
         if error < math.inf and axis.lowest <= ec50 <= series.t[-1]:
-            half = estimate.problem.predict(estimate.theta, np.array([ec50]))
+            half = fit.predict([ec50])
             ax.plot([ec50], half, label=f"EC50 = {numbers.rounded_to(ec50, error)}", **_INFLECTION)
     _draw_forecast(ax, assessment)
     axis.label(ax, series.time_name)
@@ -111,13 +107,13 @@ def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
 
 def _ring_outliers(ax: Axes, assessment: Assessment, x: Any) -> None:
     if (apart := assessment.outliers.which).any():
-        y = assessment.estimate.data.y
+        y = assessment.estimate.data.shown
         ax.plot(x[apart], y[apart], "o", mfc="none", ms=9, color=VERMILION, label="outlier")
 
 
 def _draw_forecast(ax: Axes, assessment: Assessment) -> None:
     if assessment.until is not None:
-        tables, y = fans.fan_tables(assessment), assessment.estimate.data.y
+        tables, y = fans.fan_tables(assessment), assessment.estimate.data.shown
         fans.draw_fan(ax, tables, y, GREEN, "median" if assessment.forecaster else "forecast")
         fans.keep_in_view(ax, tables[assessment.request.level], y)
 
@@ -132,6 +128,9 @@ def _mark_limit(ax: Axes, assessment: Assessment) -> None:
     firm = firm and not estimate.falls
     value = numbers.rounded_to(level, fit.stderr[name])
     label = f"{terms.label(name)}{' + baseline' * estimate.options.baseline} = {value}"
+    if (scale := estimate.data.scale).base:
+        level, error = scale.shown(level), fit.stderr[name] / level / scale.unit
+        label = f"{scale.name} {terms.label(name)} = {numbers.rounded_to(level, error)}"
     look: dict[str, Any] = GUIDE | {"linestyle": "-" if firm else (0, (2, 3)), "linewidth": 1.0}
     ax.axhline(
         level, label=label + ", if the model holds" * (not firm and fit.stderr[name] > 0), **look
@@ -152,6 +151,7 @@ def _has_inflection(fit: Fit, end: float) -> bool:
     known = all(
         fit.stderr.get(name, math.inf) < math.inf for name in ("t_inflection", "N_inflection")
     )
+    known = known and not estimate_of(fit).options.log_values  # on logs it is no inflection
     return known and estimate_of(fit).data.t[0] <= estimate_of(fit).values["t_inflection"] <= end
 
 
@@ -160,13 +160,15 @@ def _course(fit: Fit, t: Floats, theta: Floats | None = None) -> tuple[Floats, F
     problem = estimate_of(fit).problem
     thetas = (estimate_of(fit).theta if theta is None else theta)[None]
     step = 1e-5 * problem.data.span
-    now = problem.curve(thetas, t)[0]
-    return now, (problem.curve(thetas, t + step)[0] - now) / step
+    now, later = (problem.data.scale.shown(problem.curve(thetas, x)[0]) for x in (t, t + step))
+    return now, (later - now) / step
 
 
 def _changes(assessment: Assessment) -> tuple[Floats, Floats, Floats]:
     """Time, level and rate of change, midway between successive readings."""
     times, levels = assessment.description.history.means
+    series = assessment.estimate.data
+    levels = np.where(np.isin(times, series.t[~series.exact]), np.nan, series.scale.shown(levels))
     # On a dense series the change from one reading to the next is mostly noise.
     times, levels = (each[:: 1 + each.size // 120] for each in (times, levels))
     return (
@@ -177,7 +179,7 @@ def _changes(assessment: Assessment) -> tuple[Floats, Floats, Floats]:
 
 
 def _rate_label(series: Dataset) -> str:
-    return f"change per {series.time_unit or 'unit of time'}"
+    return f"{series.scale.name} change per {series.time_unit or 'unit of time'}".lstrip()
 
 
 def draw_growth_rate(ax: Axes, assessment: Assessment) -> None:

@@ -11,8 +11,9 @@ from verhulst.common.errors import InputError
 from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.dynamics import flows
-from verhulst.plot.fits import curves, fans, map_fits
+from verhulst.plot.fits import curves, fans, map_fits, stocks
 from verhulst.plot.fits.doses import DoseAxis
+from verhulst.plot.fits.observations import draw_readings, draw_series
 from verhulst.plot.fits.straight_lines import straight_line
 from verhulst.plot.style import (
     BLUE,
@@ -76,9 +77,10 @@ def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     problem, series, ax = estimate_of(found).problem, estimate_of(found).data, axes(ax)
     residuals = np.empty(series.y.size)
     residuals[series.input_order] = found.residuals
+    residuals[~series.exact & (residuals == 0)] = np.nan  # a bound that the fit respects
     ax.axhline(0, **GUIDE)
     if problem.model.kind == "map":
-        curves.draw_readings(ax, series.t, residuals)
+        draw_readings(ax, series.t, residuals)
         ax.set_xlabel(plain(series.time_name or f"current {series.value_name or 'value'}"))
     elif isinstance(problem, FlowProblem) and len(problem.observed) > 1:
         for state, colour in zip(problem.observed, COLOURS, strict=False):
@@ -89,10 +91,10 @@ def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         time_axis(ax, series.clock, series.time_name)
     elif problem.model.in_dose:
         axis = DoseAxis(series.t)
-        curves.draw_readings(ax, axis.places(series.t), residuals)
+        draw_readings(ax, axis.places(series.t), residuals)
         axis.label(ax, series.time_name)
     else:
-        curves.draw_readings(ax, series.clock.times(series.t), residuals)
+        draw_readings(ax, series.clock.times(series.t), residuals)
         time_axis(ax, series.clock, series.time_name)
     ax.set_ylabel("residual of the log" if problem.options.likelihood.logarithmic else "residual")
     return ax
@@ -100,7 +102,7 @@ def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 
 def has_phase_plane(found: Fit) -> bool:
     kind = estimate_of(found).model.kind
-    if found.status == "no_growth":
+    if found.status == "no_growth" or estimate_of(found).options.log_values:
         return False
     return (
         found.status == "ok" if kind in ("flow", "map") else kind == "curve" and "K" in found.params
@@ -129,9 +131,7 @@ def phase_plane(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
     if kind in ("flow", "map"):
         return (flows.flow_phase if kind == "flow" else map_fits.map_cobweb)(assessment.fit, ax)
     if not has_phase_plane(assessment.fit):
-        raise InputError(
-            f"This {assessment.fit.model} fit has no one limit, and so no phase plane to draw."
-        )
+        raise InputError(f"This {assessment.fit.model} fit has no phase plane to draw.")
     ax = axes(ax)
     curves.draw_phase_plane(ax, assessment)
     return ax
@@ -154,6 +154,8 @@ def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         >>> ax = vh.plot.growth_rate(analysis)
     """
     assessment = assessment_of(result)
+    if assessment.estimate.model.kind == "stock":
+        raise InputError("growth_rate is for a curve. For a stock, draw overview.")
     if assessment.estimate.model.kind in ("flow", "map"):
         raise InputError("growth_rate is for a curve. For a flow or a map, draw phase_plane.")
     ax = axes(ax)
@@ -164,6 +166,7 @@ def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
 @styled
 def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> Axes:
     """The readings, and the forecast as a fan. A fan that would dwarf them runs off the top.
+    For a fished stock, its biomass.
 
     Args:
         result: A Fit or an Analysis.
@@ -180,6 +183,8 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
     """
     assessment = assessment_of(result)
     problem, ax = assessment.estimate.problem, axes(ax)
+    if problem.model.kind == "stock":
+        return stocks.biomass(assessment, ax, t)
     tables = fans.fan_tables(assessment, t)
     outer = tables[assessment.request.level]
     if isinstance(problem, FlowProblem) and "state" in outer:
@@ -191,8 +196,8 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
         readings = np.concatenate([series.y for series in problem.parts.values()])
         outer = outer[outer["state"].isin(list(problem.parts))]
     else:
-        readings = problem.timeline.y
-        curves.draw_readings(ax, problem.timeline.clock.times(problem.timeline.t), readings)
+        readings = problem.timeline.shown
+        draw_series(ax, problem.timeline.clock.times(problem.timeline.t), problem.timeline)
         fans.draw_fan(
             ax, tables, readings, GREEN, "median" if assessment.forecaster else "forecast"
         )
@@ -230,8 +235,12 @@ def overview(result: Fit | Analysis, ax: Any = None) -> Any:
         chosen.append(("Residuals", residuals))
         chosen += [("Phase plane", phase_plane)] * has_phase_plane(found)
         chosen += [("Fisher–Pry plot", straight_line)] * bool(assessment.estimate.model.waves)
-        if not dynamic:
+        if assessment.estimate.model.kind == "stock":
+            chosen += [("Catch", stocks.catches), ("Stock", forecast)]
+        elif not dynamic:
             chosen += [("Growth rate", growth_rate)] * (not assessment.estimate.model.in_dose)
+            logged = assessment.estimate.options.log_values and len(chosen) == 3
+            chosen += [("Forecast", forecast)] * bool(logged)
         elif not estimate_of(found).options.pairs:
             chosen.append(("Forecast", forecast))
     rows, columns = (2, 2) if len(chosen) == 4 else (1, len(chosen))

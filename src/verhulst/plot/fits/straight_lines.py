@@ -11,8 +11,8 @@ from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.plot.fits.curves import draw_readings
 from verhulst.plot.fits.map_fits import map_straight_line
+from verhulst.plot.fits.observations import draw_readings
 from verhulst.plot.fits.waves import draw_fisher_pry
 from verhulst.plot.style import BLUE, axes, key_above, plain, styled, time_axis
 
@@ -74,7 +74,7 @@ def straight_line(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         points = scale(y - floor, fit.params)
         line = scale(problem.curve(estimate.theta[None], t)[0] - floor, fit.params)
         x = np.log(t - problem.shift) if fit.model == "frechet" else series.clock.times(t)
-    kept = np.isfinite(points)
+    kept = np.isfinite(points) & (problem.options.increments or series.exact)
     left_out = f", {np.count_nonzero(~kept)} off the scale" * (not kept.all())
     draw_readings(ax, x[kept], points[kept], f"observations{left_out}")
     on_line = kept & (np.abs(line) < 30)  # beyond that the curve is within rounding of its end

@@ -25,8 +25,9 @@ def _alone(estimate: Estimate) -> Iterator[tuple[Floats, str, str]]:
 def draw_parts(
     ax: Axes, estimate: Estimate, t: Floats, course: Callable[[Floats, Floats], Floats]
 ) -> None:
-    """`course(theta, t)` of each wave, if there are several."""
-    for theta, colour, label in _alone(estimate) if estimate.model.waves > 1 else ():
+    """`course(theta, t)` of each wave, if there are several. On logs they would not add up."""
+    drawn = estimate.model.waves > 1 and not estimate.options.log_values
+    for theta, colour, label in _alone(estimate) if drawn else ():
         when = estimate.data.clock.times(t)
         ax.plot(when, course(theta, t), color=colour, linewidth=1.0, label=label, zorder=1.5)
 
