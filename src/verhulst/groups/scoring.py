@@ -16,6 +16,7 @@ _CONVERGED = 0.01  # the most that may be left, where the search gives up
 _MOST_EVALUATIONS = 300
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-12, 1e-4, 1e6
 _STALLED = 12  # steps that together gain under _CONVERGED: the search is following a ridge
+_ONE_AT_A_TIME = 6  # limits that are met in turn. Each costs a solve, so then all in the way are held
 
 
 class Optimum(NamedTuple):
@@ -24,18 +25,18 @@ class Optimum(NamedTuple):
     converged: bool
 
 
-def maximise(model: MixedModel, x: Floats, phi: Floats, enough: float = 0.0) -> Optimum:
-    """From `x`, with the individuals at `phi`. It stops once no more than `enough` is left."""
-    mixed = model.random.any()
-    enough = max(enough, len(phi) * (_SETTLED_MIXED if mixed else _SETTLED))
+def maximise(model: MixedModel, x: Floats, phi: Floats, rival: float = math.inf) -> Optimum:
+    """From `x`, with the individuals at `phi`. `rival` is the value of a fuller model that this
+    one is tested against: far above that, a slow search need not be finished."""
     with np.errstate(all="ignore"):
         point = _evaluate(model, np.clip(x, *model.limits), phi)
         if point.value == math.inf:
             return Optimum(model, point, False)
-        return _descend(model, point, enough)
+        return _descend(model, point, rival)
 
 
-def _descend(model: MixedModel, point: Point, enough: float) -> Optimum:
+def _descend(model: MixedModel, point: Point, rival: float) -> Optimum:
+    enough = len(point.phi) * (_SETTLED_MIXED if model.random.any() else _SETTLED)
     low, high = model.limits
     reach = model.pack(model.scales, np.full(model.scales.size, np.inf))
     curvature, damping, values = point.curvature, _LEAST_DAMPING, [point.value]
@@ -61,7 +62,8 @@ def _descend(model: MixedModel, point: Point, enough: float) -> Optimum:
             curvature = trial.curvature
         point, damping = trial, max(damping * (0.1 if fall > gain / 4 else 3), _LEAST_DAMPING)
         values.append(point.value)
-        if len(values) > 3 * _STALLED and values[-_STALLED] - point.value < _CONVERGED:
+        little = max(_CONVERGED, _CONVERGED * (point.value - rival) / _STALLED)
+        if len(values) > 3 * _STALLED and values[-_STALLED] - point.value < little:
             return Optimum(model, point, True)
     step = _step(point.gradient, point.curvature, _FIRST_DAMPING, low - point.x, high - point.x)
     return Optimum(model, point, bool(-step @ point.gradient / 2 < _CONVERGED))
@@ -83,8 +85,10 @@ def _step(gradient: Floats, curvature: Floats, damping: float, low: Floats, high
     held = ((low == 0) & (gradient >= 0)) | ((high == 0) & (gradient <= 0))
     step = np.zeros(gradient.size)
     # Go towards the optimum until a limit is met, hold that entry there, and go on with the rest.
-    while not held.all():
+    for turn in range(gradient.size):
         free = np.flatnonzero(~held)
+        if not free.size:
+            break
         towards = -np.linalg.solve(matrix[free][:, free], (gradient + matrix @ step)[free])
         room = np.where(towards > 0, high[free], low[free]) - step[free]
         shares = np.where(towards == 0, np.inf, room / towards)
@@ -92,5 +96,5 @@ def _step(gradient: Floats, curvature: Floats, damping: float, low: Floats, high
         step[free] += towards * min(shares[first], 1.0)
         if not shares[first] < 1:
             break
-        held[free[first]] = True
+        held[free[first] if turn < _ONE_AT_A_TIME else free[shares < 1]] = True
     return np.asarray(np.where(step <= low * (1 - _LEAST_DAMPING), low, step) * unit)

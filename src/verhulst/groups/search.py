@@ -18,6 +18,7 @@ SUPPORTED = 2.706
 _CERTAIN = 5.0  # standard errors from zero: such a variance is supported, and needs no refit
 _FIRST_SPREAD = 0.2  # of a parameter's scale. From too large a variance, scoring returns at once
 _LOG_SIZES = (math.log(1e-3), math.log(1e8))  # where a negative binomial's size is sought
+_FAILED = 1e50  # in place of an infinite value, which SciPy's search cannot interpolate
 
 
 def best_model(starts: Starts, effects: Effects) -> Optimum:
@@ -39,7 +40,7 @@ def best_model(starts: Starts, effects: Effects) -> Optimum:
 
 def with_shared(found: Optimum, starts: Starts, shared: Mask) -> Optimum:
     """A joint fit again, with these parameters the same in every group too."""
-    return _best(replace(found.model, shared=found.model.shared | shared), starts)
+    return _best(replace(found.model, shared=found.model.shared | shared), starts, found.point.value)
 
 
 def _model(starts: Starts, effects: Effects) -> MixedModel:
@@ -63,13 +64,13 @@ def _model(starts: Starts, effects: Effects) -> MixedModel:
     return replace(model, shared=effects.shared, random=effects.random, scales=scales)
 
 
-def _best(model: MixedModel, starts: Starts) -> Optimum:
+def _best(model: MixedModel, starts: Starts, rival: float = math.inf) -> Optimum:
     """The first start serves if it leads to an optimum and every group can be fitted alone."""
     shares = model.design.group_count > 1 and (model.shared & model.design.problem.free).any()
     trusted = starts.pooled.determined.all() and (model.random.any() or not shares)
     found: list[Optimum] = []
     for x, phi in _beginnings(model, starts):
-        found.append(_maximise(model, x, phi))
+        found.append(_maximise(model, x, phi, rival))
         if trusted and found[-1].converged:
             break
     return min(found, key=lambda each: (not each.converged, each.point.value))
@@ -95,10 +96,10 @@ def _beginnings(model: MixedModel, starts: Starts) -> Iterator[tuple[Floats, Flo
         yield model.pack(typical, variances), phi
 
 
-def _maximise(model: MixedModel, x: Floats, phi: Floats) -> Optimum:
+def _maximise(model: MixedModel, x: Floats, phi: Floats, rival: float) -> Optimum:
     """Over the likelihood's size too, if it has one."""
     if not model.likelihood.estimates_size:
-        return maximise(model, x, phi)
+        return maximise(model, x, phi, rival)
     from scipy.optimize import minimize_scalar
 
     found: list[Optimum] = []
@@ -106,8 +107,8 @@ def _maximise(model: MixedModel, x: Floats, phi: Floats) -> Optimum:
     def profile(log_size: float) -> float:
         best = min(found, key=lambda each: each.point.value).point if found else None
         sized = replace(model, likelihood=model.likelihood.at_size(math.exp(log_size)))
-        found.append(maximise(sized, *((best.x, best.phi) if best else (x, phi))))
-        return min(found[-1].point.value, 1 / TINY**0.25)
+        found.append(maximise(sized, best.x if best else x, best.phi if best else phi, rival))
+        return min(found[-1].point.value, _FAILED)
 
     minimize_scalar(profile, bounds=_LOG_SIZES, options={"xatol": 1e-4})
     return min(found, key=lambda each: each.point.value)
@@ -123,7 +124,7 @@ def _without_weakest(found: Optimum, starts: Starts) -> Optimum | None:
     if found.converged and strength[weakest] > _CERTAIN:
         return None
     simpler = replace(model, random=model.random & (np.arange(variances.size) != weakest))
-    refit = _maximise(simpler, simpler.pack(typical, variances), point.phi)
+    refit = _maximise(simpler, simpler.pack(typical, variances), point.phi, point.value)
     if not found.converged:
         return refit if refit.converged else _best(simpler, starts)
     return refit if refit.converged and refit.point.value < point.value + SUPPORTED else None

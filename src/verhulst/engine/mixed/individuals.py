@@ -9,11 +9,12 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.engine.deviance import call_deviance
 from verhulst.engine.jit.compiler import helper, lean_entry, summing
-from verhulst.engine.jit.kernels import call_curve
+from verhulst.engine.jit.kernels import CURVE
 
 _MOST_STEPS, _MOST_HALVINGS = 60, 25
 _SETTLED = 1e-11  # of the penalised deviance: the gain of a step that is no longer worth taking
 _ROUNDING = 1e-13  # of the same: a step that loses less may still be towards the mode
+_call_curve = CURVE.caller(5e-5, 1e-5)  # seconds in Python, for the whole of a step
 
 
 class Sample(NamedTuple):
@@ -125,9 +126,9 @@ def _linearise(sample: Sample, scratch: _Scratch, i: int, found: Expansion) -> f
     n, own = last - first, q - sample.baseline
     for j in range(q):
         theta[j] = np.exp(found.phi[i, j]) if logged[j] else found.phi[i, j]
-    call_curve(sample.curve, sample.x[first:last], theta, model)
+    _call_curve(sample.curve, sample.x[first:last], theta, model)
     if sample.x_before.size:
-        call_curve(sample.curve, sample.x_before[first:last], theta, scratch.model_before)
+        _call_curve(sample.curve, sample.x_before[first:last], theta, scratch.model_before)
         for j in range(own + 1):
             for m in range(n):
                 model[j, m] -= scratch.model_before[j, m]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from verhulst.common import terms
@@ -16,6 +17,8 @@ from verhulst.plot.groups.curves import group_curves
 
 _MOST_ROWS = 96
 _ROW = 0.22  # inches
+_WIDE = 5.0  # ratios that span this factor get a logarithmic axis
+_FAR = 1e4  # a ratio's interval may run off the axis beyond it
 
 
 @style.styled
@@ -96,5 +99,13 @@ def _draw(ax: Axes, found: GroupEstimate, name: str) -> None:
     ax.set_xlabel(f"{against} {control}")
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.locator_params(axis="x", nbins=5)
+    if kind == "ratio":
+        ends = np.clip([*rows["ratio_low"], *rows["ratio_high"], 1.0], 1 / _FAR, _FAR)
+        if np.nanmax(ends) > _WIDE * np.nanmin(ends):
+            ax.set(xscale="log", xlim=(np.nanmin(ends) / 1.1, np.nanmax(ends) * 1.1))
+            steps = (1, 3) if np.nanmax(ends) < _WIDE**3 * np.nanmin(ends) else (1,)
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(ticker.NullFormatter())
     ax.grid(axis="y", color="#eeeeee")
     ax.set_axisbelow(True)

@@ -1,7 +1,7 @@
 """Each group's curve: as it was fitted, and as the mean of its readings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -80,7 +80,7 @@ def group_curves(result: GroupFit, ax: Axes | None = None) -> Any:
         if doses:
             doses.label(own, found.about.get("time_name"))
         else:
-            style.time_axis(own, data.clock, found.about.get("time_name"))
+            style.time_axis(own, data.clock, _time_name(found.about))
     return panels.finish(found.about.get("value_name") or "value")
 
 
@@ -120,7 +120,7 @@ def mean_curves(result: Plate | GroupFit, ax: Axes | None = None) -> Any:
             own.plot(clock.times(other_t), other, color="#dddddd", linewidth=0.6)
         own.plot(clock.times(t), mean, color=colour, linewidth=1.5, label=label)
         own.set_yscale("log")
-        style.time_axis(own, clock, about.get("time_name"))
+        style.time_axis(own, clock, _time_name(about))
     values = np.concatenate([mean for _, mean in means])
     if np.isfinite(values).any():
         top = float(np.nanmax(values))
@@ -172,6 +172,12 @@ def _individuals(found: GroupEstimate, group: int, most: int | None = _MOST_DRAW
     members = members[:: math.ceil(members.size / (most or members.size))]
     parts = (design.rows[design.edges[i] : design.edges[i + 1]] for i in members)
     return [(data.t[rows], data.y[rows]) for rows in parts]
+
+
+def _time_name(about: Mapping[Any, Any]) -> str:
+    """A plate's times are in hours, whatever its file called them."""
+    in_hours = about.get("is_plate") and about.get("time_unit") == "hour"
+    return "time (hours)" if in_hours else str(about.get("time_name") or "time")
 
 
 def _places(clock: Clock, t: Floats) -> Floats:

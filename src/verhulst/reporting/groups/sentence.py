@@ -9,6 +9,7 @@ import numpy as np
 from verhulst.common import numbers, terms
 from verhulst.common.text import counted, joined
 from verhulst.groups.estimate import GroupEstimate
+from verhulst.groups.findings import findings
 from verhulst.groups.hypotheses import WHOLE_CURVE
 from verhulst.models.base import Unit
 from verhulst.reporting.verdict import percent
@@ -17,6 +18,11 @@ from verhulst.reporting.voice import Voice
 _MOST_TOLD = 3  # comparisons that get a sentence each
 _MANY_TIMES = 3.0  # a larger ratio reads better as one than as a percentage
 _LEAST_P = 1e-4  # below it the digits say more about the model than about the data
+_DEPENDENT = {
+    "pooled": "The individuals were pooled",
+    "correlated_errors": "Each group is one series, with correlated residuals",
+    "overdispersed": "The counts are overdispersed",
+}
 
 Row = dict[Any, Any]  # of the contrasts
 
@@ -96,6 +102,10 @@ def _of_whole_curve(found: GroupEstimate) -> Iterator[str]:
     if p >= 0:
         verb = "differ" if p < 1 - found.level else "do not differ detectably"
         yield f"Taken whole, the curves {verb} (p {'= ' * (p >= _LEAST_P)}{p_text(p)})."
+    if not found.covariance.clustered:
+        doubts = [each.code for each in findings(found) if each.code in _DEPENDENT]
+        if doubts:
+            yield f"{_DEPENDENT[doubts[0]]}, so these tests may well overstate the evidence."
 
 
 def _differs(found: GroupEstimate, row: Row) -> bool:
@@ -127,7 +137,8 @@ def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
 def _name(found: GroupEstimate, group: Any) -> str:
     """A number would be taken for an amount, so it follows its label."""
     text = found.design.texts[found.design.names.index(group)]
-    return f"{'/'.join(map(str, found.design.by))} {text}" if text[:1].isdigit() else text
+    by = found.design.by
+    return f"{by[0]} {text}" if len(by) == 1 and text[:1].isdigit() else text
 
 
 def _levels_off(found: GroupEstimate, name: str) -> bool:
