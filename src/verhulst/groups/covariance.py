@@ -19,7 +19,8 @@ from verhulst.engine.covariance import is_unidentifiable
 from verhulst.groups.laplace import MixedModel, Point
 
 _RIDGE = 1e-14  # keeps a singular matrix invertible
-_LEAST_FACTOR = 1e-16  # individuals that are exact copies still leave rounding error
+# Of the model's variance. Individuals that scatter less are exact copies, and say nothing of it.
+_COPIES = 1e-10
 
 
 class Spread(NamedTuple):
@@ -77,7 +78,10 @@ class Covariance:
         observed = weights @ np.einsum("ij,ij->i", directions, self._residual_scores) ** 2
         if not df > 0:
             return Spread(unit * math.nan, math.nan)
-        return Spread(unit * max(observed / expected, _LEAST_FACTOR * self.dispersion), df)
+        factor = observed / expected
+        return Spread(
+            unit * (factor if factor > _COPIES * self.dispersion else self.dispersion), df
+        )
 
     def joint(self, parameters: Mask) -> Floats:
         """The cluster-robust covariance of differences between groups in these parameters
@@ -92,8 +96,10 @@ class Covariance:
         pulls, sizes = self.point.information @ whitened, design.sizes[design.group_of]
         leverage = np.einsum("ijm,ijk,ikm->i", pulls, self._own[design.group_of], pulls)
         df = len(design.series) - sizes @ leverage / len(units)
-        factors = roots @ np.linalg.cholesky((influence.T * sizes) @ influence / df)
-        factors = factors @ np.linalg.inv(roots)
+        scatter = (influence.T * sizes) @ influence / df
+        if np.linalg.eigvalsh(scatter)[0] < _COPIES * self.dispersion:
+            raise np.linalg.LinAlgError("The individuals do not vary in every direction.")
+        factors = roots @ np.linalg.cholesky(scatter) @ np.linalg.inv(roots)
         blocks = self._blocks[:, parameters][..., parameters]
         return np.asarray(np.einsum("gaj,gjhk,hbk->gahb", factors, blocks, factors, optimize=True))
 

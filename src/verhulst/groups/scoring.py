@@ -16,7 +16,9 @@ _CONVERGED = 0.01  # the most that may be left, where the search gives up
 _MOST_EVALUATIONS = 300
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-12, 1e-4, 1e6
 _STALLED = 12  # steps that together gain under _CONVERGED: the search is following a ridge
-_ONE_AT_A_TIME = 6  # limits that are met in turn. Each costs a solve, so then all in the way are held
+_ONE_AT_A_TIME = (
+    6  # limits that are met in turn. Each costs a solve, so then all in the way are held
+)
 
 
 class Optimum(NamedTuple):

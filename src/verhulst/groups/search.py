@@ -40,7 +40,9 @@ def best_model(starts: Starts, effects: Effects) -> Optimum:
 
 def with_shared(found: Optimum, starts: Starts, shared: Mask) -> Optimum:
     """A joint fit again, with these parameters the same in every group too."""
-    return _best(replace(found.model, shared=found.model.shared | shared), starts, found.point.value)
+    return _best(
+        replace(found.model, shared=found.model.shared | shared), starts, found.point.value
+    )
 
 
 def _model(starts: Starts, effects: Effects) -> MixedModel:

@@ -49,7 +49,7 @@ _REFERENCES = {
     ),
 }
 _ERRORS = {"poisson": "Poisson", "negbin": "negative binomial"}
-_USUAL = {"shared": (), "random": "auto"}  # of the keywords whose default is not None
+_USUAL = ("None", "'auto'")  # the defaults of the keywords, as they are written
 
 
 def method_blocks(found: GroupEstimate, origin: Origin) -> Iterator[Block]:
@@ -167,7 +167,7 @@ def _named(names: Iterable[str]) -> str:
 def _call(found: GroupEstimate) -> str:
     """The Python call that gives this result."""
     options, usual = found.problem.options, FitOptions()
-    keywords = {name: value for name, value in found.asked.items() if value != _USUAL.get(name)}
+    keywords = {name: value for name, value in found.asked.items() if repr(value) not in _USUAL}
     for each in fields(options):
         if repr(value := getattr(options, each.name)) != repr(getattr(usual, each.name)):
             keywords[each.name] = value

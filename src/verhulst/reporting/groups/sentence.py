@@ -17,6 +17,7 @@ from verhulst.reporting.voice import Voice
 
 _MOST_TOLD = 3  # comparisons that get a sentence each
 _MANY_TIMES = 3.0  # a larger ratio reads better as one than as a percentage
+_VALUE_OF = "value of "
 _LEAST_P = 1e-4  # below it the digits say more about the model than about the data
 _DEPENDENT = {
     "pooled": "The individuals were pooled",
@@ -42,7 +43,7 @@ def lead(found: GroupEstimate, voice: Voice) -> str:
     count = f"{len(differing)} of the {counted(len(pairs), 'group')}" if differing else "No group"
     opening = f"{count} {'differ' if len(differing) > 1 else 'differs'} detectably from "
     opening += (
-        "the control" if rows["control"].nunique() > 1 else _name(found, pairs[0][0]["control"])
+        "the control" if rows["control"].nunique() > 1 else in_words(found, pairs[0][0]["control"])
     )
     opening += "; these do so most clearly." if len(differing) > _MOST_TOLD else "."
     told = [_of_pair(found, each, voice) for each in differing[:_MOST_TOLD]]
@@ -59,42 +60,43 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     quantity = found.quantities[name]
     whose = "typical individual" if found.design.is_replicated else "curve"
     if not quantity.known[0]:
-        return f"The data do not determine the {whose}'s {_word(found, name)}."
+        return f"The data do not determine the {whose}'s {_noun(found, name)}."
     value, low, high = (
         numbers.moment(problem.for_user(name, float(each[0])), quantity.stderr[0], voice.time_unit)
         for each in (quantity.values, *quantity.interval(found.level))
     )
-    does = " levels off at" if _levels_off(found, name) else f"'s {_word(found, name)} is"
+    does = " levels off at" if _levels_off(found, name) else f"'s {_noun(found, name)} is"
     amount = f"{value} {voice.of(problem.quantities[name].unit)}".rstrip()
     interval = f" ({percent(found.level)} CI {low} to {high})" * bool(quantity.stderr[0])
     return f"The {whose}{does} {amount}{interval}."
 
 
 def _of_pair(found: GroupEstimate, rows: list[Row], voice: Voice) -> str:
-    group, control = (_name(found, rows[0][role]) for role in ("group", "control"))
+    group, control = (in_words(found, rows[0][role]) for role in ("group", "control"))
     tested = [row for row in rows if row["p_adjusted"] >= 0]
     if not tested:
-        return f"{group} cannot be compared with {control}: the data do not determine both curves."
+        places = [found.design.names.index(rows[0][role]) for role in ("group", "control")]
+        flat = joined(np.array([group, control])[found.covariance.flat[places]])
+        why = f"there is no growth in {flat}" if flat else "the data do not determine both curves"
+        return f"{group} cannot be compared with {control}: {why}."
     differing = [row for row in tested if _differs(found, row)]
     if not differing:
         size, interval = _change(found, tested[0], voice)
         return (
             f"{group} does not differ detectably from {control} in any one parameter: its "
-            f"{_word(found, tested[0]['quantity'])} is {size} ({interval})."
+            f"{_noun(found, tested[0]['quantity'])} is {size} ({interval})."
         )
     clauses: list[str] = []
     for row in differing:
-        name, (size, interval) = row["quantity"], _change(found, row, voice)
+        noun, (size, interval) = _noun(found, row["quantity"]), _change(found, row, voice)
         if clauses:
-            clauses.append(f"its {_word(found, name)} is {size} ({interval})")
-        elif _levels_off(found, name):
+            clauses.append(f"its {noun} is {size} ({interval})")
+        elif _levels_off(found, row["quantity"]):
             clauses.append(f"{group} levels off {size} than {control} ({interval})")
         else:
-            clauses.append(
-                f"The {_word(found, name)} of {group} is {size} than that of {control} ({interval})"
-            )
-    alike = [_plural(_word(found, row["quantity"])) for row in tested if row not in differing]
-    return joined(clauses) + f"; their {joined(alike)} do not differ detectably" * bool(alike) + "."
+            clauses.append(f"In {group} the {noun} is {size} than in {control} ({interval})")
+    alike = _plural([_noun(found, row["quantity"]) for row in tested if row not in differing])
+    return joined(clauses) + f"; their {alike} do not differ detectably" * bool(alike) + "."
 
 
 def _of_whole_curve(found: GroupEstimate) -> Iterator[str]:
@@ -124,17 +126,21 @@ def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
     if by_ratio and (ratios[1] > 1 and ratios[0] >= _MANY_TIMES):
         size, low, high = (numbers.number(each, 2) for each in ratios)
         return f"{size} times {up}", f"{percent(found.level)} CI {low} to {high}"
+    if by_ratio and ratios[2] > _MANY_TIMES**2:  # which a percentage would make unreadable
+        size, low, high = (numbers.number(each, 2) for each in (abs(changes[0]), *ratios[1:]))
+        interval = f"{percent(found.level)} CI of the ratio {low} to {high}"
+        return f"{size}% {up if changes[0] > 0 else down}", interval
     half = (changes[2] - changes[1]) / 2
     spread = min(half, 99.0) if by_ratio and math.isfinite(half) else half
     size, low, high = (numbers.rounded_to(abs(each), spread) + "%" * by_ratio for each in changes)
     if not by_ratio:
-        size = f"{size} {voice.of(Unit.DURATION if unit is Unit.TIME else unit)}".rstrip()
+        size = voice.amount(size, Unit.DURATION if unit is Unit.TIME else unit)
     ends = f"{low} to {high}" if changes[1] > 0 else f"{high} to {low}"
     ends = f"{low} {down} to {high} {up}" if changes[1] <= 0 <= changes[2] else ends
     return f"{size} {up if changes[0] > 0 else down}", f"{percent(found.level)} CI {ends}"
 
 
-def _name(found: GroupEstimate, group: Any) -> str:
+def in_words(found: GroupEstimate, group: Any) -> str:
     """A number would be taken for an amount, so it follows its label."""
     text = found.design.texts[found.design.names.index(group)]
     by = found.design.by
@@ -147,12 +153,18 @@ def _levels_off(found: GroupEstimate, name: str) -> bool:
     return name == model.limit and not (falls or found.problem.options.baseline)
 
 
-def _word(found: GroupEstimate, name: str) -> str:
-    model = found.problem.model
-    is_rate = name == model.direction and found.problem.quantities[name].unit is Unit.RATE
-    return "limit" if _levels_off(found, name) else "rate" if is_rate else terms.quantity(name)
+def _noun(found: GroupEstimate, name: str) -> str:
+    if _levels_off(found, name):
+        return "limit"
+    if name == found.problem.model.direction and found.problem.quantities[name].unit is Unit.RATE:
+        return "rate"
+    word = terms.quantity(name)
+    is_countable = word[-1].islower() and word[-1] != "s" and not terms.symbol(name)
+    return word if is_countable else _VALUE_OF + word
 
 
-def _plural(word: str) -> str:
-    is_word = word[-3:].isalpha() and word[-3:].islower() and len(word) > 2
-    return f"{word}s" if is_word and not word.endswith("s") else f"values of {word}"
+def _plural(nouns: list[str]) -> str:
+    """Such as "rates and values of p and q"."""
+    symbols = joined(noun.removeprefix(_VALUE_OF) for noun in nouns if noun.startswith(_VALUE_OF))
+    words = [f"{noun}s" for noun in nouns if not noun.startswith(_VALUE_OF)]
+    return joined([*words, *[f"values of {symbols}"] * bool(symbols)])

@@ -10,7 +10,7 @@ from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.hypotheses import EXTRA_SQUARES, LIKELIHOOD_RATIO, SIMES, WALD, WHOLE_CURVE
 from verhulst.reporting.batches.plates import with_interval
 from verhulst.reporting.document import Numeric, Table, quantity_cell
-from verhulst.reporting.groups.sentence import p_text
+from verhulst.reporting.groups.sentence import in_words, p_text
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
 
@@ -84,7 +84,7 @@ def contrasts_table(found: GroupEstimate, names: Collection[str]) -> Table:
         rows.append([*cells, Numeric(p_text(row["p_adjusted"]))])
     interval = f"{percent(found.level)} CI"
     header = [*roles, "quantity", "difference", interval, "ratio", interval]
-    control = "its control" if len(roles) > 1 else texts[frame["control"].iloc[0]]
+    control = "its control" if len(roles) > 1 else in_words(found, frame["control"].iloc[0])
     note = f"Each group against {control}. CI: confidence interval."
     note += " Intervals and p allow for the several groups, by Dunnett's method." * several
     caption = "Contrasts with the control."
