@@ -11,6 +11,7 @@ from verhulst.common.arrays import Floats, Integers
 from verhulst.common.errors import InputError
 from verhulst.groups.design import Design
 from verhulst.groups.dunnett import LargestT
+from verhulst.groups.profile import Profile, is_profiled
 from verhulst.groups.quantities import ByGroup
 from verhulst.plates.controls import match_controls
 
@@ -55,29 +56,48 @@ def contrasts(
 
 
 def _compare(quantity: ByGroup, pairs: Integers, level: float) -> Floats:
-    difference, covariance, df = plain = _differences(quantity, pairs, logged=False)
-    unknown = difference * math.nan, covariance * math.nan, math.nan
-    log_ratio = _differences(quantity, pairs, logged=True) if quantity.is_positive else unknown
-    tested, covariance, df = log_ratio if quantity.logged else plain
+    plain = _Differences(quantity, pairs, logged=False)
+    logs = _Differences(quantity, pairs, logged=True) if quantity.is_positive else None
+    tested = logs if logs and quantity.logged else plain
     with np.errstate(all="ignore"):
-        errors = np.sqrt(np.diag(covariance))
-        statistics = tested / errors
+        statistics = tested.statistics()
         made = np.isfinite(statistics)
-        count = int(made.sum())
-        correlations = (covariance / errors / errors[:, None])[made][:, made]
-        largest = LargestT(count, (correlations.sum() - count) / max(count * (count - 1), 1), df)
+        count, errors = int(made.sum()), tested.errors
+        correlations = (tested.covariance / errors / errors[:, None])[made][:, made]
+        mean = (correlations.sum() - count) / max(count * (count - 1), 1)
+        largest = LargestT(count, mean, tested.df)
         quantile = largest.quantile(level)
-        ends = [
-            values[:, None] + np.outer(quantile * np.sqrt(np.diag(spread)), (-1, 1))
-            for values, spread, _ in (plain, log_ratio)
-        ]
-        ratios = np.exp(np.column_stack([log_ratio[0], ends[1]]))
-    p = LargestT(1, 0.0, df).exceeds(statistics), largest.exceeds(statistics)
-    return np.column_stack([difference, ends[0], ratios, *p])
+        differences = plain.with_ends(quantile)
+        ratios = np.exp(logs.with_ends(quantile)) if logs else differences * math.nan
+    p = LargestT(1, 0.0, tested.df).exceeds(statistics), largest.exceeds(statistics)
+    return np.column_stack([differences, ratios, *p])
 
 
-def _differences(quantity: ByGroup, pairs: Integers, logged: bool) -> tuple[Floats, Floats, float]:
-    """With their covariance and its degrees of freedom."""
-    (values, spread), (own, control) = quantity.between(logged), pairs.T
-    rows = spread.covariance[own] - spread.covariance[control]
-    return values[own] - values[control], rows[:, own] - rows[:, control], spread.df
+class _Differences:
+    """Of a quantity, or of its logarithm, for each pair."""
+
+    def __init__(self, quantity: ByGroup, pairs: Integers, logged: bool) -> None:
+        (values, spread), (own, control) = quantity.between(logged), pairs.T
+        rows = spread.covariance[own] - spread.covariance[control]
+        self.values, self.df = values[own] - values[control], spread.df
+        self.covariance = rows[:, own] - rows[:, control]
+        self.errors = np.sqrt(np.abs(np.diag(self.covariance)))
+        self._profiles: dict[int, Profile] = {}
+        names = quantity.covariance.model.design.problem.parameters.names
+        if quantity.name in names and is_profiled(quantity.covariance):
+            j, made = names.index(quantity.name), np.flatnonzero(np.isfinite(self.values))
+            self._profiles = {i: Profile(quantity.covariance, j, *pairs[i], logged) for i in made}
+
+    def statistics(self) -> Floats:
+        found = self.values / self.errors
+        for i, profile in self._profiles.items():
+            found[i] = found[i] if math.isnan(size := profile.statistic(0.0)) else size
+        return np.asarray(found)
+
+    def with_ends(self, quantile: float) -> Floats:
+        """A row for each: the value, and the ends of its interval."""
+        reaches = np.outer(quantile * self.errors, (-1, 1))
+        found = np.column_stack([self.values, self.values[:, None] + reaches])
+        for i, profile in self._profiles.items():
+            found[i, 1:] = [profile.end(quantile, reach) for reach in reaches[i]]
+        return np.asarray(found)

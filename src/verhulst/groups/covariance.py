@@ -39,13 +39,13 @@ class Covariance:
 
     @cached_property
     def df_resid(self) -> int:
-        """The readings less the free coefficients."""
-        return self.model.design.readings - int(self._free.sum())
+        """The exact readings less the free coefficients."""
+        return self.model.design.exact - int(self._free.sum())
 
     @cached_property
     def dispersion(self) -> float:
         """What the inverse of the information is multiplied by, as in a single fit."""
-        likelihood, correction = self.model.likelihood, self.model.design.readings / self.df_resid
+        likelihood, correction = self.model.likelihood, self.model.design.exact / self.df_resid
         return self.point.dispersion * (correction if likelihood.noise_parameters else 1.0)
 
     @cached_property
@@ -66,7 +66,7 @@ class Covariance:
     def of(self, gradients: Floats, between: bool) -> Spread:
         """For a quantity with these derivatives by each group's phi, which are zero for a group
         that is to be left out. `between` suits it to differences between groups."""
-        unit = np.einsum("gj,gjhk,hk->gh", gradients, self._blocks, gradients)
+        unit = np.einsum("gj,gjhk,hk->gh", gradients, self.blocks, gradients)
         if not self.clustered:
             exact = not self.model.likelihood.noise_parameters
             return Spread(unit * self.dispersion, math.inf if exact else self.df_resid)
@@ -100,7 +100,7 @@ class Covariance:
         if np.linalg.eigvalsh(scatter)[0] < _COPIES * self.dispersion:
             raise np.linalg.LinAlgError("The individuals do not vary in every direction.")
         factors = roots @ np.linalg.cholesky(scatter) @ np.linalg.inv(roots)
-        blocks = self._blocks[:, parameters][..., parameters]
+        blocks = self.blocks[:, parameters][..., parameters]
         return np.asarray(np.einsum("gaj,gjhk,hbk->gahb", factors, blocks, factors, optimize=True))
 
     def _directions(self, gradients: Floats, between: bool) -> Floats:
@@ -109,7 +109,7 @@ class Covariance:
         own = np.einsum("gjk,gk->gj", self._own, gradients)
         if between:
             used = gradients.any(axis=1)
-            own -= np.einsum("gjhk,hk->gj", self._blocks, gradients) / max(used.sum(), 2)
+            own -= np.einsum("gjhk,hk->gj", self.blocks, gradients) / max(used.sum(), 2)
             own[~used] = 0
         return np.asarray(own)
 
@@ -127,7 +127,7 @@ class Covariance:
         pulls, variances = pulls * np.sqrt(weights)[:, None], variances * weights
         leverage = np.einsum("ij,ijk,ik->i", pulls, self._own[design.group_of], pulls)
         outer = design.by_group(pulls[:, :, None] * pulls[:, None, :])
-        crossed = np.einsum("gjk,gkhm->gjhm", outer, self._blocks)
+        crossed = np.einsum("gjk,gkhm->gjhm", outer, self.blocks)
         squares = variances @ (variances - 2 * leverage) + np.einsum("gjhm,hmgj", crossed, crossed)
         mean = float(np.sum(variances - leverage))
         # Where every group in question has one individual, all that is left is rounding error.
@@ -153,14 +153,14 @@ class Covariance:
         return np.asarray(unit[:, None] * np.linalg.inv(scaled) * unit)
 
     @cached_property
-    def _blocks(self) -> Floats:
-        """That inverse by group, parameter, group and parameter."""
+    def blocks(self) -> Floats:
+        """The inverse of the information, by group, parameter, group and parameter."""
         index = self.model.index
         return np.asarray(self._inverse[index[:, :, None, None], index])
 
     @cached_property
     def _own(self) -> Floats:
-        return np.asarray(np.einsum("gjgk->gjk", self._blocks))
+        return np.asarray(np.einsum("gjgk->gjk", self.blocks))
 
     @cached_property
     def _residual_scores(self) -> Floats:

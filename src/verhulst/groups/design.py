@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.common.arrays import Floats, Integers
+from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import InputError, TooFewPoints, unknown
 from verhulst.common.text import counted, listed
 from verhulst.fitting.problems.curve import CurveProblem
@@ -62,6 +62,11 @@ class Design:
     def readings(self) -> int:
         return self.rows.size
 
+    @cached_property
+    def exact(self) -> int:
+        """How many readings are not censored."""
+        return int(self.problem.data.exact.sum())
+
     @property
     def is_replicated(self) -> bool:
         """Whether some group has several individuals, and some individual several readings."""
@@ -75,33 +80,46 @@ class Design:
     @cached_property
     def norm(self) -> float:
         """The deviance of an error as large as the readings themselves."""
-        data, likelihood = self.problem.data, self.problem.likelihood
+        data, likelihood = self.problem.data, self.problem.options.likelihood
         return float(np.sum((data.weights * data.y / likelihood.deviation(data.y, data.y)) ** 2))
 
     @cached_property
-    def arrays(self) -> tuple[Floats, Floats, Floats, Floats, Integers]:
+    def arrays(self) -> tuple[Floats, Floats, Floats, Floats, Floats, Integers]:
         """The readings as the engine takes them."""
         data, shift = self.problem.data, self.problem.shift
         target = np.log(data.y) if self.problem.likelihood.logarithmic else data.y
         times = data.t[self.rows] - shift, self.period_starts - shift
-        return *times, target[self.rows], data.weights[self.rows] ** 2, self.edges
+        weights = data.weights[self.rows] ** 2
+        return *times, target[self.rows], weights, self.censoring(self.rows), self.edges
+
+    def censoring(self, rows: Integers) -> Floats:
+        """Of these rows; empty if no reading is censored."""
+        sides = self.problem.data.censoring
+        return np.empty(0) if sides is None else sides[rows].astype(float)
 
     def by_group(self, values: Floats) -> Floats:
         """The sums of the individuals' rows."""
         return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes)
 
-    def require_readings(self, own: int) -> None:
-        """Raise unless each group can fix this many parameters of its own."""
-        t, edges = self.problem.data.t[self.rows], self.group_edges
-        for name, first, last in zip(self.names, edges, edges[1:], strict=False):
-            times = np.unique(t[first:last]).size
-            if own and (last - first <= own or times < own):
+    def require_readings(self, shared: Mask) -> None:
+        """Raise unless each group can fix the parameters that it does not share."""
+        own, common = int(np.sum(~shared)), int(np.sum(shared & self.problem.free))
+        data, kind = self.problem.data, "exact " * (self.exact < self.readings)
+        for name, rows in zip(self.texts, np.split(self.rows, self.group_edges[1:-1]), strict=True):
+            t = data.t[rows[data.exact[rows]]]
+            times = np.unique(t).size
+            if own and (t.size <= own or times < own):
                 raise TooFewPoints(
-                    f'The group "{name}" has too few readings: {last - first}, at '
+                    f'The group "{name}" has too few {kind}readings: {t.size}, at '
                     f"{counted(times, 'time')}. For {counted(own, 'parameter')} of its own it "
                     f"needs {own + 1}, at {counted(own, 'time')} or more.",
                     "Add readings, leave the group out, or give it fewer parameters with {shared}.",
                 )
+        if self.exact <= (needed := own * self.group_count + common):
+            raise TooFewPoints(
+                f"Too few {kind}readings: {self.exact}, where the groups have "
+                f"{counted(needed, 'parameter')} between them. Add readings, or fix a parameter."
+            )
 
 
 def label_names(frame: pd.DataFrame, by: str | Sequence[str] | None) -> list[str]:

@@ -95,23 +95,23 @@ class GroupEstimate:
 
     @cached_property
     def sigma(self) -> float:
-        """By maximum likelihood with random effects, and otherwise as least squares gives it."""
+        """As least squares gives it, or with random effects or bounds by maximum likelihood."""
         if self.model.likelihood.counts:
             return math.nan
-        mixed = self.model.random.any()
-        return math.sqrt(self.optimum.point.dispersion if mixed else self.covariance.dispersion)
+        likeliest = self.model.random.any() or self.model.known_dispersion
+        variance = self.optimum.point.dispersion if likeliest else self.covariance.dispersion
+        return math.sqrt(variance) / self.problem.data.scale.unit
 
     @cached_property
     def fitted(self) -> Floats:
-        """Each individual's own curve at its readings, in the order of the design's rows."""
+        """Each individual's own curve at its readings, in the order of the problem's data."""
         return self.model.means(self.optimum.point.phi)
 
     @cached_property
     def residuals(self) -> Floats:
-        """About `fitted`, and scaled to equal variance."""
-        data, rows = self.problem.data, self.design.rows
-        found = self.model.likelihood.pearson_residuals(data.y[rows], self.fitted)
-        return np.asarray(found * data.weights[rows])
+        """About `fitted`, scaled to equal variance, and in the order of the design's rows."""
+        found = self.model.likelihood.pearson_residuals(self.problem.data.y, self.fitted)
+        return np.asarray(found * self.problem.data.weights)[self.design.rows]
 
     def band(self, t: Floats) -> tuple[Floats, Floats]:
         """The ends of pointwise confidence intervals for each group's typical curve."""

@@ -71,7 +71,7 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
         )
     limit = found.quantities.get(found.problem.model.limit or "")
     if limit and not found.problem.options.increments:
-        highest = np.maximum.reduceat(np.abs(found.fitted), design.group_edges[:-1])
+        highest = np.maximum.reduceat(np.abs(found.fitted[design.rows]), design.group_edges[:-1])
         if (far := limit.known & (np.abs(limit.values) > _FAR_BEYOND * highest)).any():
             yield Finding(
                 "extrapolation",
@@ -107,8 +107,13 @@ def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
         if ratio > max(_OVERDISPERSED, 1 + _SIGNIFICANT * math.sqrt(2 / n)):
             seen = f"The counts vary {ratio:.1f} times as much as Poisson counts would."
             yield finding("overdispersed", seen, "Give {errors:negbin}.")
-    elif likelihood.lowest < 0 and (found.problem.data.y > 0).all() and np.ptp(found.fitted):
-        trend = np.corrcoef(np.abs(residuals), found.fitted)[0, 1]
+    elif (
+        likelihood.lowest < 0
+        and design.exact == n
+        and found.problem.data.y.min() > 0
+        and np.ptp(found.fitted)
+    ):
+        trend = np.corrcoef(np.abs(residuals), found.fitted[design.rows])[0, 1]
         if trend > max(_UNEVEN, _SIGNIFICANT / math.sqrt(n)):
             seen = "The noise grows with the level, but was taken to be even."
             yield finding("uneven_noise", seen, "Try {errors:lognormal}.")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Integers, Mask
-from verhulst.common.errors import FitError, InputError, TooFewPoints
+from verhulst.common.errors import FitError, InputError
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import tidy_frame
@@ -60,7 +60,7 @@ def fit_groups(
             labels, as for `Plate.conditions`.
         level: Of the confidence intervals.
         blank: As for `analyze_plate`. By default a plate loses its blank, and other data nothing.
-        sigma, censored: As for `fit`, with a value for each row.
+        sigma, censored: As for `fit`, with a value for each row; or the name of such a column.
         options: errors, increments, fixed, start, bounds, baseline, origin, waves, log_values and
             ec, as for `fit`. Bounds confine the groups' parameters, and not an individual's.
 
@@ -98,6 +98,7 @@ def estimate_groups(
 ) -> GroupEstimate:
     """`asked` holds by, shared, random, control and blank."""
     level, frame = checked_level(level), tidy_frame(tidy)
+    columns = columns.in_table(frame, resolve(model, options)).read_from(frame)
     _refuse_unsuited(model, options, columns, len(frame))
     by, about = label_names(frame, asked["by"]), dict(frame.attrs)
     if options.increments:
@@ -126,18 +127,15 @@ def estimate_groups(
         causes = [error.cause, *(each.message for each in left_out)]
         raise type(error)(" ".join(causes), error.remedy, **error.options) from None
     effects = make_effects(design, asked["shared"], asked["random"])
-    design.require_readings(int(np.count_nonzero(~effects.shared)))
+    design.require_readings(effects.shared)
     problem.check()
     if not np.ptp(problem.data.y):
         raise FitError("Nothing grows: every reading is the same. Check the column.")
     starts = Starts(design, problem.solve())
     optimum = best_model(starts, effects)
-    found = GroupEstimate(
+    return GroupEstimate(
         optimum, starts, effects, pairs, level, asked, about, tuple(notes), left_out
     )
-    if found.covariance.df_resid < 1:
-        raise TooFewPoints("Too few readings are left to show the noise. Add readings.")
-    return found
 
 
 def _refuse_unsuited(model: Any, options: FitOptions, columns: Columns, rows: int) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from verhulst.common.arrays import Floats, Mask
+from verhulst.common.arrays import LARGEST_LOG, Floats, Mask
 from verhulst.groups.covariance import Covariance
 from verhulst.groups.quantities import ByGroup
 from verhulst.groups.scoring import Optimum
@@ -62,8 +62,10 @@ def _nested(found: Optimum, starts: Starts, covariance: Covariance, shared: Mask
     rise = max(null.point.value - found.point.value, 0.0) if null.converged else math.nan
     if counts:
         return Test(rise, df, math.inf, float(chdtrc(df, rise)), LIKELIHOOD_RATIO)
-    extra = math.expm1(rise / found.model.design.readings)  # as a share of the sum of squares
-    return _f_test(extra * covariance.df_resid / df, df, covariance.df_resid, EXTRA_SQUARES)
+    # As a share of the sum of squares. Bounds have none, but the same scale suits small samples.
+    extra = math.expm1(min(rise / found.model.design.exact, LARGEST_LOG))
+    method = LIKELIHOOD_RATIO if found.model.known_dispersion else EXTRA_SQUARES
+    return _f_test(extra * covariance.df_resid / df, df, covariance.df_resid, method)
 
 
 def _wald(quantity: ByGroup) -> Test:

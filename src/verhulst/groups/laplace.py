@@ -13,6 +13,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.engine.mixed.individuals import Expansion, Sample, expand
+from verhulst.fitting.censoring import Censored
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.groups.design import Design
 
@@ -36,6 +37,15 @@ class Point(NamedTuple):
     information: Floats
 
 
+class Tie(NamedTuple):
+    """Holds one phi of a group at this difference from its control's."""
+
+    group: int
+    control: int
+    parameter: int
+    difference: float
+
+
 @dataclass(frozen=True, eq=False)
 class MixedModel:
     """The masks have an entry for each of the curve's parameters."""
@@ -46,13 +56,18 @@ class MixedModel:
     shared: Mask  # which includes the fixed ones
     random: Mask
     scales: Floats  # a change in each phi that would alter the curve by about its own size
+    tie: Tie | None = None
 
     @cached_property
     def index(self) -> Integers:
         """For each group and parameter, the place of its coefficient."""
         widths = np.where(self.shared, 1, self.design.group_count)
         groups = np.arange(self.design.group_count)[:, None]
-        return np.asarray(np.cumsum(widths) - widths + groups * ~self.shared)
+        index = np.cumsum(widths) - widths + groups * ~self.shared
+        if tie := self.tie:
+            index[tie.group, tie.parameter] = index[tie.control, tie.parameter]
+            index = np.unique(index, return_inverse=True)[1].reshape(index.shape)
+        return np.asarray(index)
 
     @cached_property
     def coefficients(self) -> int:
@@ -63,8 +78,17 @@ class MixedModel:
         """The least and the most for each entry of x."""
         spec = self.design.problem.parameters
         low, high = (np.where(spec.free, end, spec.fixed) for end in (spec.low, spec.high))
-        none = np.zeros(low.size)
-        return self.pack(self.to_phi(low), none), self.pack(self.to_phi(high), none + np.inf)
+        least, most = np.full((2, self.coefficients), [[-np.inf], [np.inf]])
+        np.maximum.at(least, self.index, self.to_phi(low) - self._offsets)
+        np.minimum.at(most, self.index, self.to_phi(high) - self._offsets)
+        none = np.zeros(np.count_nonzero(self.random))
+        return np.append(least, none), np.append(most, none + np.inf)
+
+    @property
+    def known_dispersion(self) -> float:
+        """Zero where it is profiled out. That takes a sum of squares, which bounds do not give."""
+        likelihood = self.likelihood
+        return likelihood.sigma**2 if isinstance(likelihood, Censored) else 1.0 * likelihood.counts
 
     def to_phi(self, theta: Floats) -> Floats:
         own = theta - self.design.time_shifts
@@ -78,13 +102,13 @@ class MixedModel:
     def pack(self, typical: Floats, variances: Floats) -> Floats:
         """x, from each group's phi and each parameter's variance."""
         x = np.empty(self.coefficients)
-        x[self.index] = typical
+        x[self.index] = typical - self._offsets
         return np.append(x, variances[self.random])
 
     def unpack(self, x: Floats) -> tuple[Floats, Floats]:
         variances = np.zeros(self.random.size)
         variances[self.random] = x[self.coefficients :]
-        return x[self.index], variances
+        return x[self.index] + self._offsets, variances
 
     def gather(self, rows: Floats) -> Floats:
         """The sum of the individuals' vectors or matrices, as one over the coefficients."""
@@ -101,8 +125,8 @@ class MixedModel:
         effects, deviance = found.phi - centre, float(found.deviance.sum())
         penalty = np.sum(effects[:, variances > 0] ** 2 / variances[variances > 0])
         total = deviance + penalty + design.norm * (_EXACT_MIXED if mixed else _EXACT)
-        if self.likelihood.counts:
-            dispersion, value = 1.0, total + self._constant
+        if dispersion := self.known_dispersion:
+            value = total / dispersion + self._constant
         else:
             dispersion = total / design.readings
             value = design.readings * np.log(dispersion) + self._constant
@@ -122,7 +146,7 @@ class MixedModel:
             by_variance = own + slope * score - score**2 / dispersion
             gradient[:size], gradient[size:] = self.gather(slope), by_variance.sum(0)[self.random]
             fisher = np.einsum("ijk,ijk->jk", information, information)
-            if not self.likelihood.counts:
+            if not self.known_dispersion:
                 fisher -= np.outer(own.sum(0), own.sum(0)) / design.readings
             curvature[size:, size:] = fisher[self.random][:, self.random]
         gradient[:size] -= 2 * self.gather(score) / dispersion
@@ -131,8 +155,10 @@ class MixedModel:
         return Point(x, level, gradient, curvature, dispersion, found.phi, score, information)
 
     def means(self, phi: Floats) -> Floats:
-        """Each individual's curve at its readings."""
-        return expand(self._sample, phi, np.zeros(phi.shape[1]), phi).means
+        """Each individual's curve at its readings, in the order of the problem's data."""
+        means = np.empty(self.design.readings)
+        means[self.design.rows] = expand(self._sample, phi, np.zeros(phi.shape[1]), phi).means
+        return means
 
     def _slope_of_determinant(self, found: Expansion, variances: Floats, spread: Floats) -> Floats:
         """The derivatives of each individual's log determinant by its group's phi, which moves
@@ -151,6 +177,13 @@ class MixedModel:
         )
 
     @cached_property
+    def _offsets(self) -> Floats:
+        offsets = np.zeros(self.index.shape)
+        if tie := self.tie:
+            offsets[tie.group, tie.parameter] = tie.difference
+        return offsets
+
+    @cached_property
     def _pairs(self) -> Integers:
         return np.ravel(self.index[:, :, None] * self.coefficients + self.index[:, None, :])
 
@@ -158,9 +191,17 @@ class MixedModel:
     def _sample(self) -> Sample:
         problem, likelihood = self.design.problem, self.likelihood
         least = likelihood.least_mean * float(np.abs(problem.data.y).max() or 1.0)
-        curve, deviance = problem.model.kernel.address, likelihood.kernel().address
-        baseline, size = bool(problem.options.baseline), float(likelihood.size)
-        return Sample(curve, deviance, baseline, least, size, self.logged, *self.design.arrays)
+        return Sample(
+            problem.model.kernel.address,
+            problem.options.likelihood.kernel().address,
+            bool(problem.options.baseline),
+            least,
+            float(likelihood.size),
+            likelihood.logarithmic,
+            math.sqrt(self.known_dispersion),
+            self.logged,
+            *self.design.arrays,
+        )
 
     @cached_property
     def _constant(self) -> float:
@@ -168,8 +209,10 @@ class MixedModel:
         data, likelihood = self.design.problem.data, self.likelihood
         if likelihood.counts:
             return -2 * likelihood.log_likelihood(data.y, data.y, data.weights)
-        jacobian = np.log(data.weights / data.y if likelihood.logarithmic else data.weights).sum()
-        return float(data.y.size * (math.log(2 * math.pi) + 1) - 2 * jacobian)
+        y, weights = data.y[data.exact], data.weights[data.exact]
+        jacobian = np.log(weights / y if likelihood.logarithmic else weights).sum()
+        each = math.log(2 * math.pi * (self.known_dispersion or math.e))
+        return float(y.size * each - 2 * (jacobian + data.scale.log_jacobian(y)))
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

@@ -99,10 +99,9 @@ class GroupFit(Displayed):
     @cached_property
     def rss(self) -> float:
         """The sum of squared residuals about each individual's own curve."""
-        found = self._estimate
-        data, rows = found.problem.data, found.design.rows
-        residuals = found.model.likelihood.residuals(data.y[rows], found.fitted)
-        return float(np.sum((residuals * data.weights[rows]) ** 2))
+        found, data = self._estimate, self._estimate.problem.data
+        residuals = found.model.likelihood.residuals(data.y, found.fitted) / data.scale.unit
+        return float(np.sum((residuals * data.weights) ** 2))
 
     @property
     def log_likelihood(self) -> float:
@@ -114,7 +113,7 @@ class GroupFit(Displayed):
         """Akaike's criterion for small samples, counting the noise and each variance as a
         parameter. Infinite if there are too few readings for it."""
         found, n = self._estimate, self.n
-        k = n - found.covariance.df_resid + len(found.random_sd)
+        k = found.design.exact - found.covariance.df_resid + len(found.random_sd)
         k += found.model.likelihood.noise_parameters
         return 2 * k * n / (n - k - 1) - 2 * self.log_likelihood if n > k + 1 else math.inf
 
@@ -149,6 +148,7 @@ class GroupFit(Displayed):
         else:
             theta = found.typical[0 if group is None else _place("group", group, design.names)]
         values = found.problem.predict(theta, found.problem.data.clock.numbers(t))
+        values = found.problem.data.scale.shown(values)
         return float(values[0]) if np.ndim(t) == 0 else values
 
     def _for_user(self, name: str, values: Floats) -> Any:

@@ -40,7 +40,8 @@ def maximise(model: MixedModel, x: Floats, phi: Floats, rival: float = math.inf)
 def _descend(model: MixedModel, point: Point, rival: float) -> Optimum:
     enough = len(point.phi) * (_SETTLED_MIXED if model.random.any() else _SETTLED)
     low, high = model.limits
-    reach = model.pack(model.scales, np.full(model.scales.size, np.inf))
+    reach = np.full(low.size, np.inf)
+    reach[model.index] = model.scales
     curvature, damping, values = point.curvature, _LEAST_DAMPING, [point.value]
     for _ in range(_MOST_EVALUATIONS):
         least, most = np.maximum(low - point.x, -reach), np.minimum(high - point.x, reach)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats, Mask
 from verhulst.common.errors import FitError, InputError
+from verhulst.fitting.censoring import Censored
 from verhulst.groups.effects import Effects
 from verhulst.groups.laplace import MixedModel
 from verhulst.groups.scoring import Optimum, maximise
@@ -17,7 +19,8 @@ from verhulst.groups.starts import Starts
 SUPPORTED = 2.706
 _CERTAIN = 5.0  # standard errors from zero: such a variance is supported, and needs no refit
 _FIRST_SPREAD = 0.2  # of a parameter's scale. From too large a variance, scoring returns at once
-_LOG_SIZES = (math.log(1e-3), math.log(1e8))  # where a negative binomial's size is sought
+_SIZES = (1e-3, 1e8)  # where a negative binomial's size is sought
+_SIGMAS = (1e-5, 10.0)  # and the sigma of censored readings: on logs, or as a share of their range
 _FAILED = 1e50  # in place of an infinite value, which SciPy's search cannot interpolate
 
 
@@ -57,13 +60,14 @@ def _model(starts: Starts, effects: Effects) -> MixedModel:
         logged = (starts.positive | effects.lognormal) & ~effects.normal
     natural = np.where(logged, 1.0, design.problem.scales(starts.overall.theta))
     none = np.zeros_like(logged)
-    model = MixedModel(design, starts.overall.likelihood, logged, ~none, none, natural)
+    model = MixedModel(design, design.problem.options.likelihood, logged, ~none, none, natural)
     # A formula's parameters have no units to go by, so their effect on the curve is measured.
     phi = model.to_phi(starts.overall.theta)
     point = model.evaluate(phi, np.tile(phi, (len(design.series), 1)))
     information = np.maximum(np.einsum("ijj->j", point.information), TINY * design.norm)
     scales = np.fmin(natural, np.sqrt(design.norm / information))
-    return replace(model, shared=effects.shared, random=effects.random, scales=scales)
+    likelihood = starts.overall.likelihood
+    return MixedModel(design, likelihood, logged, effects.shared, effects.random, scales)
 
 
 def _best(model: MixedModel, starts: Starts, rival: float = math.inf) -> Optimum:
@@ -99,20 +103,27 @@ def _beginnings(model: MixedModel, starts: Starts) -> Iterator[tuple[Floats, Flo
 
 
 def _maximise(model: MixedModel, x: Floats, phi: Floats, rival: float) -> Optimum:
-    """Over the likelihood's size too, if it has one."""
-    if not model.likelihood.estimates_size:
+    """Over a negative binomial's size too, or the sigma of censored readings."""
+    likelihood, design = model.likelihood, model.design
+    if isinstance(likelihood, Censored):
+        largest = likelihood.logarithmic or float(np.ptp(design.problem.data.y))
+        name, ends = "sigma", np.multiply(_SIGMAS, largest * np.median(design.problem.data.weights))
+    elif likelihood.estimates_size:
+        name, ends = "size", np.array(_SIZES)
+    else:
         return maximise(model, x, phi, rival)
     from scipy.optimize import minimize_scalar
 
     found: list[Optimum] = []
 
-    def profile(log_size: float) -> float:
+    def profile(logarithm: float) -> float:
         best = min(found, key=lambda each: each.point.value).point if found else None
-        sized = replace(model, likelihood=model.likelihood.at_size(math.exp(log_size)))
-        found.append(maximise(sized, best.x if best else x, best.phi if best else phi, rival))
+        noise: dict[str, Any] = {name: math.exp(logarithm)}
+        trial = replace(model, likelihood=replace(likelihood, **noise))
+        found.append(maximise(trial, best.x if best else x, best.phi if best else phi, rival))
         return min(found[-1].point.value, _FAILED)
 
-    minimize_scalar(profile, bounds=_LOG_SIZES, options={"xatol": 1e-4})
+    minimize_scalar(profile, bounds=np.log(ends), options={"xatol": 1e-4})
     return min(found, key=lambda each: each.point.value)
 
 

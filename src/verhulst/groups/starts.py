@@ -81,9 +81,10 @@ class Starts:
         table["start"] = overall.theta
         weights = data.inverse_sigma[rows] if data.inverse_sigma.size else data.inverse_sigma
         settings = make_settings(problem.model, problem.options, problem.shift)
-        found = solver.solve(
-            settings, table, solver.Batch(data.t[rows], data.y[rows], weights, edges)
+        batch = solver.Batch(
+            data.t[rows], data.y[rows], weights, edges, self.design.censoring(rows)
         )
+        found = solver.solve(settings, table, batch)
         theta = found.theta + self.design.time_shifts
         solved = found.series["status"] == SOLVED
         theta[~solved] = overall.theta

@@ -2,11 +2,12 @@
 
 An individual's parameters are `phi`: the curve's own, or their logarithms where `logged`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.engine.censoring import normal_tail
 from verhulst.engine.deviance import call_deviance
 from verhulst.engine.jit.compiler import helper, lean_entry, summing
 from verhulst.engine.jit.kernels import CURVE
@@ -25,11 +26,14 @@ class Sample(NamedTuple):
     baseline: bool  # whether the last parameter is one
     least_mean: float
     size: float
+    logarithmic: bool  # these two are needed only for censored readings
+    sigma: float
     logged: Mask
     x: Floats
     x_before: Floats  # where each period starts; empty unless the readings are increments
     target: Floats  # the readings, or their logarithms
     weight: Floats  # 1/sigma²
+    censoring: Floats  # -1, 0 or 1; empty if all the readings are exact
     edges: Integers
 
 
@@ -140,6 +144,8 @@ def _linearise(sample: Sample, scratch: _Scratch, i: int, found: Expansion) -> f
         sample.deviance, sample.target[first:last], model[0], sample.weight[first:last],
         score, curvature, variance, sample.least_mean, sample.size,
     )  # fmt: skip
+    for m in range(n if sample.censoring.size and sample.sigma > 0 else 0):
+        deviance += _as_bound(sample, first + m, model[0, m], score[m:], curvature[m:])
     for j in range(q):
         total, chain = 0.0, theta[j] if logged[j] else 1.0
         for m in range(n):
@@ -155,3 +161,18 @@ def _linearise(sample: Sample, scratch: _Scratch, i: int, found: Expansion) -> f
         found.means[first + m] = model[0, m]
     found.deviance[i] = deviance
     return deviance
+
+
+@helper
+def _as_bound(sample: Sample, row: int, mean: float, score: Floats, curvature: Floats) -> Any:
+    """Turn the first score and curvature from an exact reading's into a bound's, if it is one, as
+    in `engine.censoring`. Returns the change in the deviance."""
+    mean, side, sigma = max(mean, sample.least_mean), sample.censoring[row], sample.sigma
+    if side == 0:
+        return 0.0
+    expected, chain = (np.log(mean), 1 / mean) if sample.logarithmic else (mean, 1.0)
+    root = np.sqrt(sample.weight[row])
+    residual = (sample.target[row] - expected) * root
+    log_chance, slope, stiffness = normal_tail(-side * residual / sigma)
+    score[0], curvature[0] = side * sigma * slope * root * chain, stiffness * curvature[0]
+    return -2 * sigma * sigma * log_chance - residual * residual

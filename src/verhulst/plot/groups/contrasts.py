@@ -86,7 +86,8 @@ def _draw(ax: Axes, found: GroupEstimate, name: str) -> None:
     colours = [style.COLOURS[group] if few else style.BLUE for group in pairs[:, 0]]
     clear = rows["p_adjusted"] < 1 - found.level
     ax.axvline(kind == "ratio", **style.GUIDE)
-    ax.hlines(places, rows[f"{kind}_low"], rows[f"{kind}_high"], colors=colours, linewidth=1.4)
+    ends = rows[[f"{kind}_low", f"{kind}_high"]].to_numpy(float).ravel()
+    ax.update_datalim([(end, 0) for end in ends[np.isfinite(ends)]] or [(0, 0)])
     faces = [colour if each else "white" for colour, each in zip(colours, clear, strict=True)]
     ax.scatter(rows[kind], places, s=24, facecolors=faces, edgecolors=colours, zorder=3)
     texts = found.design.texts
@@ -100,12 +101,15 @@ def _draw(ax: Axes, found: GroupEstimate, name: str) -> None:
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.locator_params(axis="x", nbins=5)
     if kind == "ratio":
-        ends = np.clip([*rows["ratio_low"], *rows["ratio_high"], 1.0], 1 / _FAR, _FAR)
+        ends = np.clip([*ends, 1.0], 1 / _FAR, _FAR)
         if np.nanmax(ends) > _WIDE * np.nanmin(ends):
             ax.set(xscale="log", xlim=(np.nanmin(ends) / 1.1, np.nanmax(ends) * 1.1))
             steps = (1, 3) if np.nanmax(ends) < _WIDE**3 * np.nanmin(ends) else (1,)
             ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
             ax.xaxis.set_major_formatter("{x:g}")
             ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    left, right = ax.set_xlim(ax.get_xlim())  # an open end runs to the edge
+    lows, highs = (rows[f"{kind}_{end}"].clip(left, right) for end in ("low", "high"))
+    ax.hlines(places, lows, highs, colors=colours, linewidth=1.4)
     ax.grid(axis="y", color="#eeeeee")
     ax.set_axisbelow(True)

@@ -57,7 +57,9 @@ def group_curves(result: GroupFit, ax: Axes | None = None) -> Any:
         else np.linspace(data.t[0], data.t[-1], _POINTS)
     )
     x, t = doses.line(_POINTS) if doses else (data.clock.times(t), t)
-    curves, (low, high) = problem.predict_many(found.typical, t), found.band(t)
+    curves, low, high = map(
+        data.scale.shown, (problem.predict_many(found.typical, t), *found.band(t))
+    )
     panels = _Panels(ax, found.design.texts)
     for place, (own, colour, label) in enumerate(panels.each):
         if panels.apart and place in controls:
@@ -65,17 +67,13 @@ def group_curves(result: GroupFit, ax: Axes | None = None) -> Any:
         own.plot(x, curves[place], color=colour, linewidth=2, label=label, zorder=3)
         own.fill_between(x, low[place], high[place], color=colour, alpha=0.2, linewidth=0)
         series = [
-            (doses.places(t) if doses else _places(data.clock, t), y)
+            (doses.places(t) if doses else _places(data.clock, t), data.scale.shown(y))
             for t, y in _individuals(found, place)
         ]
         _draw_readings(own, series, colour)
-    first = panels.axes[0]
-    if problem.options.log_values:
-        first.set_yscale("log")
-    else:
-        margin = _HEADROOM * np.ptp(data.y)
-        bottom, top = first.get_ylim()
-        first.set_ylim(max(bottom, data.y.min() - margin), min(top, data.y.max() + margin))
+    y, (bottom, top) = data.scale.shown(data.y), panels.axes[0].get_ylim()
+    margin = _HEADROOM * np.ptp(y)
+    panels.axes[0].set_ylim(max(bottom, y.min() - margin), min(top, y.max() + margin))
     for own in panels.axes:
         if doses:
             doses.label(own, found.about.get("time_name"))

@@ -11,7 +11,8 @@ from verhulst.common.text import counted, joined
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
 from verhulst.groups.estimate import GroupEstimate
-from verhulst.groups.hypotheses import HOTELLING, SIMES
+from verhulst.groups.hypotheses import HOTELLING, LIKELIHOOD_RATIO, SIMES
+from verhulst.groups.profile import is_profiled
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
 from verhulst.reporting.methods import Origin
 from verhulst.reporting.verdict import percent
@@ -92,6 +93,10 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
             + f", and all had the same {common}" * bool(common)
             + "."
         )
+    if bounds := design.readings - design.exact:
+        yield f"The likelihood took {counted(bounds, 'censored observation')} as bounds."
+    if options.log_values:
+        yield f"The data were {problem.data.scale.name} values; estimates are on the plain scale."
     if problem.data.inverse_sigma.size:
         yield "Each observation was weighted by the inverse of its given variance."
     if options.fixed:
@@ -143,18 +148,20 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
             f"free{''.join(text for method, text in whole.items() if method in methods)}."
         )
     elif methods:
-        test = "likelihood ratio" if found.model.likelihood.counts else "extra-sum-of-squares F"
+        test = "likelihood ratio" if LIKELIHOOD_RATIO in methods else "extra-sum-of-squares F"
         yield (
             f"Each parameter, and the whole curves, were compared between groups by {test} tests "
             "against the fit in which they were shared."
         )
+    profiled = "from the profile likelihood for contrasts of parameters, and otherwise "
+    profiled *= bool(methods) and is_profiled(found.covariance)
     adjusted = (
         " For each quantity, the intervals and p values of the contrasts with the control were "
         f"adjusted for {len(found.pairs)} comparisons (Dunnett 1955)."
     )
     yield (
-        f"The {percent(found.level)} confidence intervals are Wald intervals, by the delta method "
-        "for derived quantities, and on the logarithmic scale for ratios and positive quantities."
+        f"The {percent(found.level)} confidence intervals are {profiled}Wald intervals, by the "
+        "delta method for derived quantities, and on the logarithmic scale for positive ones."
         + adjusted
         * (len(found.pairs) > 1 and bool(methods))
     )

@@ -67,7 +67,7 @@ def tests_table(found: GroupEstimate) -> Table:
         rows.append([cell, *map(Numeric, [*figures, p_text(test["p"])])])
     note = f"{_METHODS[methods[0]]}, of each parameter with the others left free."
     note += " The whole curve's p combines theirs by Simes's method." * (SIMES in methods)
-    statistic = "chi-squared" if LIKELIHOOD_RATIO in methods else "F"
+    statistic = "chi-squared" if np.isinf(found.tests["df_resid"]).any() else "F"
     header = ["parameter", statistic, "degrees of freedom", "p"]
     return Table(header, rows, "Tests for a difference between the groups.", note)
 
@@ -95,7 +95,8 @@ def variation_table(found: GroupEstimate) -> Table:
     logged = dict(zip(found.problem.parameters.names, found.model.logged, strict=True))
     parts = [(quantity_cell(name), logged[name], sd) for name, sd in found.random_sd.items()]
     if not found.model.likelihood.counts:
-        parts.append(("residual", found.model.likelihood.logarithmic, found.sigma))
+        on_logs = found.model.likelihood.logarithmic and not found.problem.options.log_values
+        parts.append(("residual", on_logs, found.sigma))
     rows = [
         [name, "lognormal" if log else "normal", Numeric(numbers.number(deviation, 3))]
         for name, log, deviation in parts

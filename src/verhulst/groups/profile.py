@@ -1,0 +1,112 @@
+"""The profile likelihood of one parameter's difference between two groups of a joint fit.
+
+Where the curve is nonlinear in a parameter, as in a limit that the data have barely reached, a
+Wald interval can exclude a difference that the extra sum of squares accepts."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from verhulst.common.arrays import LARGEST_LOG, Floats
+from verhulst.groups.covariance import Covariance
+from verhulst.groups.laplace import MixedModel, Tie
+from verhulst.groups.scoring import maximise
+
+_MOST_STEPS = 16
+_CLOSE = 2e-3  # of the quantile: an end that is nearer changes no printed digit
+_FARTHEST = 1e3  # standard errors: a profile that has not risen by then never will
+_LONGEST_STEP = 3.0  # times the distance so far, so that each fit starts near its optimum
+_MOST_GROUPS = 12  # each end takes several fits of them all
+
+
+def is_profiled(covariance: Covariance) -> bool:
+    """Whether the contrasts of parameters are. Individuals have no likelihood to be trusted."""
+    return not covariance.clustered and covariance.model.design.group_count <= _MOST_GROUPS
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    covariance: Covariance
+    parameter: int
+    group: int
+    control: int
+    logged: bool  # whether the difference is of logarithms
+
+    def statistic(self, difference: float) -> float:
+        """The size of a t statistic against this difference; NaN if there is no fit with it."""
+        return self._refit(difference, self._typical)[0]
+
+    def end(self, quantile: float, reach: float) -> float:
+        """Where the statistic is `quantile`, on the side of the Wald interval's end, which is
+        `reach` from the estimate. It is infinite if there is no such place."""
+        inside, outside, share, start = (0.0, 0.0), (math.inf, math.nan), 1.0, self._typical
+        for _ in range(_MOST_STEPS):
+            size, found = self._refit(self._estimate + share * reach, start)
+            if abs(size - quantile) < _CLOSE * quantile:
+                break
+            if size < quantile:
+                inside, start = (share, size), found
+            else:
+                outside = share, size
+            if outside[0] == math.inf:
+                share *= min(quantile / max(size, _CLOSE), _LONGEST_STEP) ** (
+                    1.5 if share > 1 else 1
+                )
+            else:  # a fit that failed has no size, and the gap is halved
+                along = (quantile - inside[1]) / (outside[1] - inside[1])
+                along = min(max(along, 0.05), 0.95) if along > 0 else 0.5
+                share = inside[0] + along * (outside[0] - inside[0])
+            if share * quantile > _FARTHEST:
+                return math.copysign(math.inf, reach)
+        return self._estimate + share * reach
+
+    def _refit(self, difference: float, start: Floats) -> tuple[float, Floats]:
+        covariance, full = self.covariance, self.covariance.point
+        model = replace(self._model, tie=Tie(self.group, self.control, self.parameter, difference))
+        # Each of the two moves by its share of the variance, and the rest follow as they covary.
+        gap = difference - (start[self.group, self.parameter] - start[self.control, self.parameter])
+        moved = start + self._path * gap
+        found = maximise(model, model.pack(moved, np.zeros(start.shape[1])), full.phi, full.value)
+        if not found.converged:
+            return math.nan, start
+        rise = max(found.point.value - full.value, 0.0)
+        if model.known_dispersion:
+            square = rise * full.dispersion / covariance.dispersion
+        else:
+            square = math.expm1(min(rise / model.design.exact, LARGEST_LOG)) * covariance.df_resid
+        return math.sqrt(square), model.unpack(found.point.x)[0]
+
+    @cached_property
+    def _model(self) -> MixedModel:
+        """With the parameter on the scale of the difference."""
+        model, j = self.covariance.model, self.parameter
+        logged, scales = model.logged.copy(), model.scales.copy()
+        if logged[j] != self.logged:
+            size = abs(self._theta[self.control, j])
+            logged[j], scales[j] = self.logged, 1.0 if self.logged else scales[j] * size
+        return replace(model, logged=logged, scales=scales)
+
+    @cached_property
+    def _theta(self) -> Floats:
+        model = self.covariance.model
+        return model.to_theta(model.unpack(self.covariance.point.x)[0])
+
+    @cached_property
+    def _typical(self) -> Floats:
+        return self._model.to_phi(self._theta)
+
+    @cached_property
+    def _estimate(self) -> float:
+        values = self._typical[:, self.parameter]
+        return float(values[self.group] - values[self.control])
+
+    @cached_property
+    def _path(self) -> Floats:
+        """How every phi moves with the difference, to first order."""
+        j, change = self.parameter, self._model.logged * 1.0 - self.covariance.model.logged
+        chain = np.where(change != 0, self._theta, 1.0) ** -change  # new phi by the old
+        blocks = self.covariance.blocks * chain[:, :, None, None] * chain
+        path = blocks[:, :, self.group, j] - blocks[:, :, self.control, j]
+        return np.asarray(path / (path[self.group, j] - path[self.control, j]))
