@@ -51,7 +51,7 @@ def nlme(problems):
     difference in K, and whether the first contrast's interval covers zero."""
     if not shutil.which("Rscript"):
         return None
-    facts = [(*truth, *np.array(spread) > 0, e == "lognormal") for _, truth, spread, e in problems]
+    facts = [(*truth, *np.sign(spread), e == "lognormal") for _, truth, spread, e in problems]
     with tempfile.TemporaryDirectory() as folder:
         tables = {number: each[0] for number, each in enumerate(problems)}
         pd.concat(tables, names=["problem", "row"]).to_csv(f"{folder}/readings.csv")
@@ -69,7 +69,7 @@ DESIGNS = {
     "3 and 3; all vary": ([3, 3], (0.15, 0.1, 1.0), {}),
     "3 and 3; K varies a little": ([3, 3], (0.02, 0, 0), {}),
     "10 and 10; K and timing vary": ([10, 10], (0.15, 0, 1.0), {}),
-    "4 groups of 3; lognormal errors": ([3] * 4, (0.15, 0, 0.7), {"errors": "lognormal", "noise": 0.1}),
+    "4 groups of 3; lognormal": ([3] * 4, (0.15, 0, 0.7), {"errors": "lognormal", "noise": 0.1}),
     "3 and 3 wells of 150 correlated readings; wrong curve": (
         [3, 3],
         (0.03, 0, 0.1),
@@ -160,5 +160,7 @@ if __name__ == "__main__":
     asked = parser.parse_args()
     os.environ["VERHULST_COMPILE"] = "always"
     print("| work | Verhulst | nlme | result | target |\n|---|---|---|---|---|")
+    parts = {"speed": speed, "convergence": convergence}
+    parts["calibration"] = lambda: calibration(asked.replicates)
     for part in asked.parts:
-        {"speed": speed, "convergence": convergence}.get(part, lambda: calibration(asked.replicates))()
+        parts[part]()

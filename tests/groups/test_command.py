@@ -12,7 +12,7 @@ import verhulst as vh
 @pytest.fixture
 def mice(herd, tmp_path):
     def write(change=lambda table: table, **design):
-        table = herd(ratio=1.3, **design).rename(columns={"series": "mouse", "t": "day"})
+        table = herd(ratio=1.6, **design).rename(columns={"series": "mouse", "t": "day"})
         change(table).to_csv(tmp_path / "mice.csv", index=False)
         return tmp_path / "mice.csv", "--time", "day", "--value", "value", "--by", "mouse"
 
@@ -25,7 +25,7 @@ def test_the_sentence_gives_the_contrast_of_the_json(run, mice, tmp_path):
     assert [each["group"] for each in found["results"]] == ["A", "B"]
     assert [each["parameter"] for each in found["tests"]] == ["K", "t_inflection", "all"]
     assert list(found["random_sd"]) == ["K", "r"]
-    told = re.match(r"B levels off (\d+) higher than A \(95% CI (\d+) to (\d+)\)", found["summary"])
+    told = re.match(r"B levels off (\S+) higher than A \(95% CI (\S+) to (\S+)\)", found["summary"])
     expected = [found["contrasts"][0][f"difference{end}"] for end in ("", "_low", "_high")]
     assert list(map(float, told.groups())) == pytest.approx(expected, abs=0.5)
     assert found["summary"] in " ".join(run(*arguments).out.split())
@@ -34,9 +34,11 @@ def test_the_sentence_gives_the_contrast_of_the_json(run, mice, tmp_path):
 def test_every_file_is_written_and_labels_stay_text(run, mice, tmp_path):
     source = mice(lambda d: d.assign(diet=d["diet"].map({"A": "=1+1", "B": "<b>$x^</b>"})))
     out, plot, report = (tmp_path / f"g.{ending}" for ending in ("xlsx", "png", "html"))
-    outcome = run("groups", *source, "--group", "diet", "--out", out, "--plot", plot, "--report", report)
+    outcome = run(
+        "groups", *source, "--group", "diet", "--out", out, "--plot", plot, "--report", report
+    )
     assert outcome.status == 0
-    sheets = pd.read_excel(out, sheet_name=None)
+    sheets = pd.read_excel(out, sheet_name=None, engine="calamine")
     assert list(sheets) == ["groups", "tests", "contrasts", "random_sd", "individuals"]
     assert sheets["groups"]["group"].tolist() == ["=1+1", "<b>$x^</b>"]
     page = report.read_text(encoding="utf-8")
@@ -63,7 +65,9 @@ def test_with_no_label_named_the_labels_are_offered(run, mice):
 def test_conditions_of_a_table_point_to_groups(run, mice):
     outcome = run("fit", *mice(), "--condition", "diet", "--json")
     alone = run("fit", *mice(), "--json")
-    estimates = ([each["params"] for each in json.loads(o.out)["results"]] for o in (outcome, alone))
+    estimates = (
+        [each["params"] for each in json.loads(o.out)["results"]] for o in (outcome, alone)
+    )
     assert next(estimates) == next(estimates)
     assert "verhulst groups" in outcome.err
 
@@ -75,7 +79,7 @@ def test_a_plate_loses_its_blank_and_its_dead_wells(herd):
     fit = vh.fit_groups(wells, by="diet", blank=[7])
     assert fit.table["K"].tolist() == pytest.approx([0.5, 0.65], rel=0.05)
     assert fit.findings[0].message == "Left out 1 well that did not grow: 6. No well grew in C."
-    with pytest.raises(vh.InputError, match='Unknown control "C".*No well grew in C'):
+    with pytest.raises(vh.InputError, match=r'Unknown control "C".*No well grew in C'):
         vh.fit_groups(wells, by="diet", blank=[7], control="C")
 
 

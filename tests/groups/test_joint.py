@@ -64,7 +64,10 @@ def varied(y, kind):
         "increments": (np.diff(y, prepend=0), {"increments": True}),
         "logs": (np.log10(y), {"log_values": 10}),
         "negbin": (random.negative_binomial(8, 8 / (8 + y)), {"errors": "negbin"}),
-        "censored": (y.clip(8, 95), {"censored": 1 * (y > 95) - 1 * (y < 8), "errors": "lognormal"}),
+        "censored": (
+            y.clip(8, 95),
+            {"censored": 1 * (y > 95) - 1 * (y < 8), "errors": "lognormal"},
+        ),
     }[kind]
 
 

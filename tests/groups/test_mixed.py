@@ -15,10 +15,16 @@ NORMAL = {"a": "normal", "b": "normal"}
 
 def lines(sizes, seed=0):
     """Straight lines, for which the classical tests are exact; and each one's own estimates."""
-    random, t, groups = np.random.default_rng(seed), np.arange(6.0), np.repeat(range(len(sizes)), sizes)
+    random, t, groups = (
+        np.random.default_rng(seed),
+        np.arange(6.0),
+        np.repeat(range(len(sizes)), sizes),
+    )
     a = 5 + random.normal(size=groups.size) + 0.8 * groups
     y = a[:, None] + np.outer(2 + 0.1 * a, t) + 0.3 * random.normal(size=(groups.size, 6)).cumsum(1)
-    tidy = pd.DataFrame(y).rename_axis(index="series", columns="t").stack().reset_index(name="value")
+    tidy = (
+        pd.DataFrame(y).rename_axis(index="series", columns="t").stack().reset_index(name="value")
+    )
     own = np.polyfit(t, y.T, 1)[::-1].T
     return tidy.assign(g=groups[tidy["series"]]), [own[groups == g] for g in range(len(sizes))]
 
@@ -55,7 +61,9 @@ def test_contrasts_are_dunnetts():
     )
 
 
-@pytest.mark.parametrize(("count", "df", "tabled"), [(2, 5, 3.03), (4, 20, 2.65), (9, np.inf, 2.69)])
+@pytest.mark.parametrize(
+    ("count", "df", "tabled"), [(2, 5, 3.03), (4, 20, 2.65), (9, np.inf, 2.69)]
+)
 def test_dunnetts_table(count, df, tabled):
     assert LargestT(count, 0.5, df).quantile(0.95) == pytest.approx(tabled, abs=0.006)
 
@@ -91,7 +99,9 @@ def test_poisson_counts_against_quadrature(herd):
     z, t = np.linspace(-6, 6, 2001), tidy["t"].unique()
     means = np.outer(np.exp(fit.random_sd["K"] * z), fit.predict(t))
     chances = [
-        np.trapezoid(stats.poisson.pmf(part["value"].to_numpy(), means).prod(1) * stats.norm.pdf(z), z)
+        np.trapezoid(
+            stats.poisson.pmf(part["value"].to_numpy(), means).prod(1) * stats.norm.pdf(z), z
+        )
         for _, part in tidy.groupby("series")
     ]
     assert fit.log_likelihood == pytest.approx(np.log(chances).sum(), abs=0.01)
@@ -122,7 +132,7 @@ def test_a_variance_at_zero_is_reported_and_the_individuals_still_count(herd):
 
 
 def test_repeating_the_readings_adds_no_evidence(herd):
-    tidy = herd((3, 3), ratio=1.1)
+    tidy = herd((3, 3), (0.15, 0.2, 1.0), ratio=1.1)
     once, often = (vh.fit_groups(pd.concat([tidy] * n), by="diet").tests["p"] for n in (1, 20))
     assert often.tolist() == pytest.approx(once.tolist(), rel=0.05)
 

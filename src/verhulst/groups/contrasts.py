@@ -85,8 +85,9 @@ class _Differences:
         self._profiles: dict[int, Profile] = {}
         names = quantity.covariance.model.design.problem.parameters.names
         if quantity.name in names and is_profiled(quantity.covariance):
-            j, made = names.index(quantity.name), np.flatnonzero(np.isfinite(self.values))
-            self._profiles = {i: Profile(quantity.covariance, j, *pairs[i], logged) for i in made}
+            j = names.index(quantity.name)
+            for i in np.flatnonzero(np.isfinite(self.values)).tolist():
+                self._profiles[i] = Profile(quantity.covariance, j, own[i], control[i], logged)
 
     def statistics(self) -> Floats:
         found = self.values / self.errors

@@ -36,7 +36,7 @@ def summarise_groups(fit: GroupFit, voice: Voice) -> Document:
     voice, parameters = _suited(found, voice), found.parameters
     blocks: list[Block] = [Paragraph(lead(found, voice), lead=True)]
     blocks += [Heading("Estimates"), tables.groups_table(found, parameters, voice)]
-    blocks += _comparisons(found, [*parameters, *_HEADLINE])
+    blocks += _comparisons(found, [*parameters, str(found.problem.model.limit), *_HEADLINE])
     blocks += [Heading("Variation"), tables.variation_table(found)] if found.random_sd else []
     return Document(_title(found), [*blocks, *_findings(fit, voice)])
 

@@ -33,7 +33,9 @@ def lead(found: GroupEstimate, voice: Voice) -> str:
         return _of_one_group(found, voice)
     if found.tests.empty or found.contrasts.empty:
         return "No parameter is compared: the groups share them all, or none has a control."
-    rows = found.contrasts[found.contrasts["quantity"].isin(found.tests["parameter"])]
+    rows, limit = found.contrasts, found.problem.model.limit  # which may be a derived quantity
+    rows = rows[rows["quantity"].isin([limit, *found.tests["parameter"]])]
+    rows = rows.sort_values("quantity", key=lambda names: names != limit, kind="stable")
     pairs = [part.to_dict("records") for _, part in rows.groupby("group", sort=False, dropna=False)]
     if len(pairs) <= _MOST_TOLD:
         told = [_of_pair(found, each, voice) for each in pairs]
@@ -156,7 +158,7 @@ def _levels_off(found: GroupEstimate, name: str) -> bool:
 def _noun(found: GroupEstimate, name: str) -> str:
     if _levels_off(found, name):
         return "limit"
-    if name == found.problem.model.direction and found.problem.quantities[name].unit is Unit.RATE:
+    if [name] == [each.name for each in found.problem.model.parameters if each.unit is Unit.RATE]:
         return "rate"
     word = terms.quantity(name)
     is_countable = word[-1].islower() and word[-1] != "s" and not terms.symbol(name)
