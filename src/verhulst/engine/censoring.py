@@ -30,7 +30,7 @@ def for_censored(settings: Settings) -> Settings:
 
 
 @helper
-def _tail(z: float) -> tuple[Any, Any, Any]:
+def normal_tail(z: float) -> tuple[Any, Any, Any]:
     """ln Φ(z), its derivative, and its second derivative with the sign changed."""
     if z > _FAR_TAIL:
         beyond = np.float64(math.erfc(abs(z) / math.sqrt(2.0)) / 2)
@@ -65,7 +65,7 @@ def deviance(work: Workspace) -> Any:
         residual = (work.target[i] - expected) * root
         term, pull, stiffness = residual * residual, residual, 1.0
         if side != 0 and sigma > 0:
-            log_chance, slope, stiffness = _tail(-side * residual / sigma)
+            log_chance, slope, stiffness = normal_tail(-side * residual / sigma)
             term, pull = -2 * sigma * sigma * log_chance, side * sigma * slope
         elif side * residual < 0:
             term = pull = stiffness = 0.0
@@ -114,7 +114,7 @@ def _likeliest_sigma(residuals: Floats, censoring: Floats, exact: int, sigma: fl
                 rise, bend = rise - z * z, bend + z * z
             else:
                 z *= -censoring[i]
-                tail = _tail(z)
+                tail = normal_tail(z)
                 rise, bend = rise + tail[1] * z, bend + tail[2] * z * z
         sigma /= 1 + max(rise / bend, -0.5)
         if not abs(rise / bend) > _SAME_SIGMA:

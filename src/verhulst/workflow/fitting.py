@@ -175,6 +175,12 @@ class Study:
             plate = run_plate(request, frame, batch.blank, self.chosen.names, executor, advance)
         for line in plate.notes:
             self.listener.note(line)
+        if (batch.condition or batch.control) and not (self.whole.is_plate or self.given.layout):
+            label = self.listener.spell("group", (batch.condition or [""])[0])
+            self.listener.note(
+                "These conditions average separate fits, which suits a plate's long series. To "
+                f"fit groups together and test them, use verhulst groups with {label}."
+            )
         return grouped(plate, batch.condition, batch.control)
 
     def _estimates(self, request: Request) -> Outcome:

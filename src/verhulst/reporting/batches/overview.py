@@ -9,6 +9,7 @@ from verhulst.analysis.many import Analyses, Failure
 from verhulst.common import terms
 from verhulst.common.text import counted
 from verhulst.plates.plate import Plate
+from verhulst.reading.cells.wells import well_name
 from verhulst.reporting import tables
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Points, Table
@@ -20,9 +21,10 @@ _MOST_FAILURES = 5
 
 def overview_title(result: Analyses) -> str:
     count, source = len(result._outcomes), result._about.get("source")
-    what = (
-        counted(count, "well") if isinstance(result, Plate) else counted(count, "series", "series")
-    )
+    # Conditions can be asked of any table, whose series need not be wells.
+    wells = result._about.get("is_plate") or well_name(str(next(iter(result._outcomes), "")))
+    wells = wells and isinstance(result, Plate)
+    what = counted(count, "well") if wells else counted(count, "series", "series")
     named = f"{Path(source).name}: " if source else ""
     return f"{named}{terms.model(result._model.name)} fits to {what}"
 
