@@ -170,17 +170,20 @@ def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> T
     interval = percent(level) + " Wald" * (ranges.method == "wald") + " confidence interval"
     interval += "*" * ranges.correlated
     header = ["quantity", "estimate ± standard error", interval, "unit", "meaning"]
-    notes = [_WIDENED] * ranges.correlated
-    if not everything and any(terms.quantity(name) != name for name in fit.params):
-        notes.append(f"To fix or bound a parameter, use its name: {', '.join(fit.params)}.")
     kept = [j for j in range(len(header)) if any(row[j] for row in rows)]
     return Table(
         [header[j] for j in kept],
         [[row[j] for j in kept] for row in rows],
         f"Estimates with their standard errors and confidence intervals. {if_right(fit)}, these "
         "hold; if not, they are too narrow.",
-        " ".join(notes),
+        _WIDENED * ranges.correlated,
     )
+
+
+def naming_blocks(fit: Fit) -> list[Block]:
+    """The names that options take, if the table shows others."""
+    told = f"To fix or bound a parameter, name it as one of {', '.join(fit.params)}."
+    return [Paragraph(told)] * any(terms.quantity(name) != name for name in fit.params)
 
 
 def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:

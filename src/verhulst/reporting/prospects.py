@@ -65,7 +65,8 @@ def band_sentence(assessment: Assessment, voice: Voice) -> str:
         f"The model was refitted to {DRAWS} series simulated from the fit. At "
         f"{timeline.name_time(band.t[-1])}, {percent(assessment.request.level)} of those curves "
         f"lie between {first} and {voice.amount(last)}. This Monte Carlo band leaves out the noise "
-        "of a new observation, and the chance that the model is wrong."
+        "of a new observation and the chance that the model is wrong, and it supposes independent "
+        "errors."
     )
 
 

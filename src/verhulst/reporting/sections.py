@@ -78,7 +78,7 @@ def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         watson = 2 * (1 - persistence(estimate.pearson_residuals()[estimate.problem.order_in_time]))
         if watson < 1.3:
             told += (
-                f" The residuals come in runs (Durbin–Watson {watson:.1f}), which makes the "
+                f" The residuals come in runs (Durbin–Watson {watson:.2f}), which makes the "
                 "standard errors too small."
             )
         else:

@@ -114,5 +114,6 @@ def _model_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
         estimates.estimates_table(fit, voice, level, everything=False),
         *logged_blocks(fit, voice, level),
         *(Paragraph(each) for each in sentences if each),
+        *estimates.naming_blocks(fit),
         *behaviour_blocks(fit, level),
     ]

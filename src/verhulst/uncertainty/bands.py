@@ -1,11 +1,11 @@
 """A Monte Carlo band about a fitted curve, if the model is right."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.common.caching import cached_with_first
 from verhulst.fitting.estimate import Estimate
 from verhulst.uncertainty.sampling import draw_parameters
 
@@ -18,7 +18,7 @@ class Band(NamedTuple):
     ends: Floats  # a row for the low end, and one for the high
 
 
-@lru_cache(maxsize=1)  # so that a report's figure and its sentence share the draws
+@cached_with_first  # so that a report's figure and its sentence share the draws
 def monte_carlo_band(estimate: Estimate, until: float, level: float, seed: int) -> Band:
     """For the expected value at each time by itself, from the first reading to `until`."""
     problem = estimate.problem

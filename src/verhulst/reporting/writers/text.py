@@ -67,8 +67,8 @@ def _fitted(table: Table, width: int) -> tuple[list[str], str]:
     if table.header[-1] != "meaning":
         return _table(table, _stacked_heads(table)), table.note
     # A name of several words explains itself.
-    told = [f"{name}: {rest[-1]}." for name, *rest in table.rows if " " not in name and rest[-1]]
-    rows, note = [row[:-1] for row in table.rows], " ".join([*told, table.note]).strip()
+    told = [f"{name} is {rest[-1]}." for name, *rest in table.rows if " " not in name and rest[-1]]
+    rows, note = [row[:-1] for row in table.rows], " ".join([table.note, *told]).strip()
     return _fitted(Table(table.header[:-1], rows, note=note), width)
 
 

@@ -106,7 +106,11 @@ def _append(word: Any, parts: Iterable[str]) -> None:
     end = word.element.body[-1]  # the last section's settings
     for part in parts:
         for element in _parsed(part):
+            # A row at a time: lxml moves a tree in a time that grows with the square of its size.
+            children = element[:]
+            del element[:]
             end.addprevious(element)
+            element.extend(children)
 
 
 def _block(word: Any, block: Block, number: int) -> Iterator[str]:
