@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from verhulst.common import terms
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics import bounds, error_model, names, reach, shape, stocks, suitability
@@ -90,8 +91,9 @@ def about_fits(
 
 def _about_parameters(fits: Fits, level: float) -> Flag:
     def words(_: int, estimate: Estimate) -> Words:
+        unknown = map(terms.quantity, shown_ranges(estimate, level).undetermined())
         return (
-            f"The data do not determine {listed(shown_ranges(estimate, level).undetermined())}: "
+            f"The data do not determine {listed(unknown)}: "
             "very different values fit about as well, so do not quote the estimate. Add "
             "observations where the series changes, fix a parameter that you know, or use a "
             "simpler model."

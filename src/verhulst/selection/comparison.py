@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats, Mask
+from verhulst.common.caching import cached_with_first
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.dataset import make_dataset
@@ -135,7 +136,7 @@ def compare_with(fit: Fit) -> pd.DataFrame:
     return _table([fit, *rivals_of(fit)], *_contest(fit))
 
 
-@lru_cache(maxsize=1)  # so that a report's ranking and its forecasts share the fits
+@cached_with_first  # so that a report's ranking and its forecasts share the fits
 def rivals_of(fit: Fit) -> list[Fit | str]:
     """Each usual rival, fitted; or its name, if it cannot be."""
     problem = estimate_of(fit).problem
