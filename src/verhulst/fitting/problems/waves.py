@@ -9,10 +9,10 @@ import numpy as np
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.columns import Columns
 from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.information import Score, score_of
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems import curve
 from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.problems.wave_scores import Score, score_of
 from verhulst.models.base import MOST_WAVES
 from verhulst.models.curves.richards import MODEL as RICHARDS
 from verhulst.models.waves import AnyWaves, each_wave, sum_of_waves

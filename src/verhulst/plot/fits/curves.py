@@ -49,7 +49,7 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     fit, series = assessment.fit, estimate.data
     times, theta, shown = series.clock.times, estimate.theta, series.scale.shown
     if estimate.model.in_dose:
-        _draw_dose_response(ax, assessment)
+        draw_dose_response(ax, assessment, None if until is None else fans.fan_tables(assessment))
         return
     draw_series(ax, times(series.t), series)
     label_axes(ax, series)
@@ -86,7 +86,8 @@ def draw_fit(ax: Axes, assessment: Assessment) -> None:
     key_above(ax)
 
 
-def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
+def draw_dose_response(ax: Axes, assessment: Assessment, tables: dict[float, Any] | None) -> None:
+    """On a log axis, with the fan of any forecast `tables`."""
     estimate, fit = assessment.estimate, assessment.fit
     series, axis = estimate.data, DoseAxis(estimate.data.t)
     draw_series(ax, axis.places(series.t), series)
@@ -99,7 +100,8 @@ def _draw_dose_response(ax: Axes, assessment: Assessment) -> None:
         if error < math.inf and axis.lowest <= ec50 <= series.t[-1]:
             half = fit.predict([ec50])
             ax.plot([ec50], half, label=f"EC50 = {numbers.rounded_to(ec50, error)}", **_INFLECTION)
-    _draw_forecast(ax, assessment)
+    if tables:
+        fans.draw_fan(ax, tables, series.shown, GREEN, "forecast")
     axis.label(ax, series.time_name)
     ax.set_ylabel(axis_label(series.value_name or "response"))
     key_above(ax)

@@ -158,6 +158,8 @@ def growth_rate(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         raise InputError("growth_rate is for a curve. For a stock, draw overview.")
     if assessment.estimate.model.kind in ("flow", "map"):
         raise InputError("growth_rate is for a curve. For a flow or a map, draw phase_plane.")
+    if assessment.estimate.model.in_dose:
+        raise InputError("growth_rate is for a curve in time. For a response to dose, draw fit.")
     ax = axes(ax)
     curves.draw_growth_rate(ax, assessment)
     return ax
@@ -185,6 +187,9 @@ def forecast(result: Fit | Analysis, ax: Axes | None = None, t: Any = None) -> A
     problem, ax = assessment.estimate.problem, axes(ax)
     if problem.model.kind == "stock":
         return stocks.biomass(assessment, ax, t)
+    if problem.model.in_dose:
+        curves.draw_dose_response(ax, assessment, fans.fan_tables(assessment, t))
+        return ax
     tables = fans.fan_tables(assessment, t)
     outer = tables[assessment.request.level]
     if isinstance(problem, FlowProblem) and "state" in outer:

@@ -11,6 +11,7 @@ from verhulst.fitting.estimate import Estimate
 from verhulst.plot.style import BLUE, COLOURS, GREEN, GREY, READINGS
 
 _COLOURS = *(each for each in COLOURS if each not in (BLUE, GREEN)), GREY  # the sum's, a forecast's
+_MOST_NAMED = 3  # waves in a fit's legend, which more would make taller than its panel
 _WITHIN = 0.02, 0.98  # of a wave: outside them its log-odds are the noise and the other waves
 
 
@@ -27,9 +28,11 @@ def draw_parts(
 ) -> None:
     """`course(theta, t)` of each wave, if there are several. On logs they would not add up."""
     drawn = estimate.model.waves > 1 and not estimate.options.log_values
+    when, lines = estimate.data.clock.times(t), []
     for theta, colour, label in _alone(estimate) if drawn else ():
-        when = estimate.data.clock.times(t)
-        ax.plot(when, course(theta, t), color=colour, linewidth=1.0, label=label, zorder=1.5)
+        lines += ax.plot(when, course(theta, t), color=colour, lw=1.0, label=label, zorder=1.5)
+    for line in lines if len(lines) > _MOST_NAMED else ():
+        line.set_label("each wave" if line is lines[0] else "_")
 
 
 def draw_fisher_pry(ax: Axes, estimate: Estimate, t: Floats, levels: Floats) -> None:
@@ -45,7 +48,7 @@ def draw_fisher_pry(ax: Axes, estimate: Estimate, t: Floats, levels: Floats) -> 
         look: dict[str, Any] = READINGS | {"color": colour}
         ax.plot(times(t[kept]), _log_odds(seen[kept]), **look)
         ax.plot(times(t[within]), _log_odds(fitted[within]), color=colour, label=label)
-    ax.set_ylabel("ln(F/(1 − F)), F = share of the wave")
+    ax.set_ylabel("log-odds of the wave's share")
 
 
 def _log_odds(share: Floats) -> Floats:
