@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import verhulst as vh
 
@@ -11,7 +11,7 @@ NAMES = ["K", "r", "t_inflection"]
 
 
 def logistic(t, K, r, middle):
-    return K / (1 + np.exp(-r * (t - middle)))
+    return K * special.expit(r * (t - middle))
 
 
 def separately(tidy, *model, **options):
@@ -25,7 +25,12 @@ def rss_with_ratio(tidy, ratio):
     def residuals(p):
         return y - np.where(b, logistic(t, ratio * p[0], *p[3:]), logistic(t, *p[:3]))
 
-    return 2 * optimize.least_squares(residuals, [100, 0.45, 10, 0.45, 10], xtol=1e-14).cost
+    return (
+        2
+        * optimize.least_squares(
+            residuals, [100, 0.45, 10, 0.45, 10 + np.log(ratio) / 0.45], xtol=1e-14
+        ).cost
+    )
 
 
 def test_the_extra_sum_of_squares_and_its_profile(herd):
@@ -41,6 +46,13 @@ def test_the_extra_sum_of_squares_and_its_profile(herd):
     assert limit["p"] == pytest.approx(stats.f.sf(statistic(1), 1, df), rel=1e-5)
     ends = [statistic(limit[end]) for end in ("ratio_low", "ratio_high")]
     assert ends == pytest.approx([stats.f.ppf(0.95, 1, df)] * 2, rel=5e-3)
+
+
+def test_a_limit_that_is_not_in_sight_has_an_open_interval(herd):
+    tidy = herd((1, 1), readings=25, seed=3).query("diet == 'A' or t < 9")
+    fit, df = vh.fit_groups(tidy, by="diet"), len(tidy) - 6
+    assert (rss_with_ratio(tidy, 1e3) / fit.rss - 1) * df < stats.f.ppf(0.95, 1, df)
+    assert fit.contrasts["ratio_high"][0] == np.inf
 
 
 def test_counts_are_tested_by_the_likelihood_ratio(herd):

@@ -145,7 +145,8 @@ def group_codes(frame: pd.DataFrame, by: list[str]) -> tuple[Integers, pd.DataFr
         np.maximum.at(own, individuals, found)
         if (torn := (found >= 0) & (found != own[individuals])).any():
             first = individuals[torn][0]
-            raise in_two_groups(names[first], label, frame[label][individuals == first].dropna())
+            seen = frame[label][individuals == first].dropna()
+            raise in_two_groups(names[first], label, seen, "give each series its own")
         values.append(pd.Series(np.asarray(kinds, object)))
     labelled = (codes >= 0).any(axis=0)
     groups = np.full(len(names), -1)
@@ -156,11 +157,11 @@ def group_codes(frame: pd.DataFrame, by: list[str]) -> tuple[Integers, pd.DataFr
     return groups[individuals], pd.DataFrame(dict(zip(by, columns, strict=True))).infer_objects()
 
 
-def in_two_groups(series: Any, label: str, values: Any) -> InputError:
+def in_two_groups(series: Any, label: str, values: Any, remedy: str) -> InputError:
     return InputError(
         f'The individual "{series}" is in more than one group: its {label} is '
-        f"{listed(dict.fromkeys(values))}. Correct the label. If different individuals have the "
-        "same name, tell them apart by both columns when the table is read."
+        f"{listed(dict.fromkeys(values))}. Correct the label.",
+        f"If different individuals have the same name, {remedy}.",
     )
 
 

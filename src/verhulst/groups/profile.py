@@ -16,8 +16,7 @@ from verhulst.groups.scoring import maximise
 
 _MOST_STEPS = 16
 _CLOSE = 2e-3  # of the quantile: an end that is nearer changes no printed digit
-_FARTHEST = 1e3  # standard errors: a profile that has not risen by then never will
-_LONGEST_STEP = 3.0  # times the distance so far, so that each fit starts near its optimum
+_EXPECTED_STEPS = 2  # which suffice for a profile that is nearly straight. Then the steps double
 _MOST_GROUPS = 12  # each end takes several fits of them all
 
 
@@ -36,39 +35,39 @@ class Profile:
 
     def statistic(self, difference: float) -> float:
         """The size of a t statistic against this difference; NaN if there is no fit with it."""
-        return self._refit(difference, self._typical)[0]
+        return self._refit(difference, self._typical + self._path * (difference - self._estimate))[
+            0
+        ]
 
     def end(self, quantile: float, reach: float) -> float:
         """Where the statistic is `quantile`, on the side of the Wald interval's end, which is
         `reach` from the estimate. It is infinite if there is no such place."""
-        inside, outside, share, start = (0.0, 0.0), (math.inf, math.nan), 1.0, self._typical
-        for _ in range(_MOST_STEPS):
+        inside, outside, share = (0.0, 0.0), (math.inf, math.nan), 1.0  # shares of reach, and sizes
+        last, path = self._typical, self._path * reach
+        for step in range(_MOST_STEPS):
+            start = last + path * (share - inside[0])
             size, found = self._refit(self._estimate + share * reach, start)
             if abs(size - quantile) < _CLOSE * quantile:
                 break
+            searching = outside[0] == math.inf
+            if searching and step > _EXPECTED_STEPS and size < inside[1] * (1 + _CLOSE):
+                return math.copysign(math.inf, reach)  # the profile has levelled off
             if size < quantile:
-                inside, start = (share, size), found
+                inside, last, path = (share, size), found, (found - last) / (share - inside[0])
             else:
                 outside = share, size
             if outside[0] == math.inf:
-                share *= min(quantile / max(size, _CLOSE), _LONGEST_STEP) ** (
-                    1.5 if share > 1 else 1
-                )
-            else:  # a fit that failed has no size, and the gap is halved
+                share *= 2.0 if step >= _EXPECTED_STEPS else min(quantile / max(size, _CLOSE), 2.0)
+            else:  # the gap is halved if the far side is no guide, as after a fit that failed
                 along = (quantile - inside[1]) / (outside[1] - inside[1])
-                along = min(max(along, 0.05), 0.95) if along > 0 else 0.5
+                along = along if outside[1] < 2 * quantile else 0.5
                 share = inside[0] + along * (outside[0] - inside[0])
-            if share * quantile > _FARTHEST:
-                return math.copysign(math.inf, reach)
         return self._estimate + share * reach
 
     def _refit(self, difference: float, start: Floats) -> tuple[float, Floats]:
         covariance, full = self.covariance, self.covariance.point
         model = replace(self._model, tie=Tie(self.group, self.control, self.parameter, difference))
-        # Each of the two moves by its share of the variance, and the rest follow as they covary.
-        gap = difference - (start[self.group, self.parameter] - start[self.control, self.parameter])
-        moved = start + self._path * gap
-        found = maximise(model, model.pack(moved, np.zeros(start.shape[1])), full.phi, full.value)
+        found = maximise(model, model.pack(start, np.zeros(start.shape[1])), full.phi, full.value)
         if not found.converged:
             return math.nan, start
         rise = max(found.point.value - full.value, 0.0)

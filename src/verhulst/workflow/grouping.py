@@ -88,29 +88,50 @@ def offered_labels(study: Study) -> dict[str, list[str]]:
 
 def _with_labels(study: Study, typed: list[str]) -> tuple[Study, list[str]]:
     """The study read so that these columns are labels, and their names as the table has them."""
-
-    def names_in(table: TidyTable) -> list[str | None]:
-        known = [*map(str, table.labels.columns), "series"]
-        folded = {name.casefold(): name for name in known}
-        return [name if name in known else folded.get(name.casefold()) for name in typed]
-
-    lacking = [name for name, found in zip(typed, names_in(study.whole), strict=True) if not found]
-    if lacking and "-" not in study.sources:  # a column that changes within a series is no label
-        individual = list(study.given.by or ())
-        split = replace(study, given=replace(study.given, by=[*individual, *lacking]))
-        try:
-            labels = split.whole.labels
-        except InputError:  # there is no such column, which is said with the labels that there are
-            return study, typed
-        if individual and len(labels) > len(study.whole.labels):
-            names = labels.iloc[:, : len(individual)].astype(str).agg("/".join, axis=1)
-            if names.duplicated().any():
-                name = names[names.duplicated()].iloc[0]
-                raise in_two_groups(
-                    name, lacking[0], labels[names == name].iloc[:, len(individual)]
-                )
+    individual: list[Any] = list(study.given.by or ())
+    try:
+        labels = study.whole.labels
+    except InputError:  # a column of groups that is no label may have been taken for readings
+        if not (individual and (split := _split(study, individual, typed))):
+            raise
         study = split
-    return study, [found or name for name, found in zip(typed, names_in(study.whole), strict=True)]
+    else:
+        lacking = [name for name in typed if not _label_named(name, study.whole)]
+        if lacking and not individual:  # the reader's own choice, which names the series
+            individual = [n for n, c in labels.items() if [*map(label_text, c)] == [*labels.index]][
+                :1
+            ]
+        split = _split(study, individual, lacking)
+        study = split if split and len(split.whole.labels) >= len(labels) else study
+    return study, [_label_named(name, study.whole) or name for name in typed]
+
+
+def _label_named(typed: str, table: TidyTable) -> str | None:
+    known = [*map(str, table.labels.columns), "series"]
+    return typed if typed in known else {n.casefold(): n for n in known}.get(typed.casefold())
+
+
+def _split(study: Study, individual: list[Any], columns: list[str]) -> Study | None:
+    """Read again with series told apart by these columns too, if the file has them. That must not
+    cut an individual in two."""
+    columns = [name for name in columns if name not in individual]
+    if not columns or "-" in study.sources:
+        return None
+    split = replace(study, given=replace(study.given, by=[*map(str, individual), *columns]))
+    try:
+        labels = split.whole.labels
+    except InputError:
+        return None
+    if individual:
+        keys = list(
+            filter(None, (_label_named(str(n), split.whole) for n in ("file", *individual)))
+        )
+        names, label = labels[keys].astype(str).agg("/".join, axis=1), columns[0]
+        if names.duplicated().any():
+            name = names[names.duplicated()].iloc[0]
+            seen = labels.loc[names == name, _label_named(label, split.whole) or label]
+            raise in_two_groups(name, label, seen, "name both columns with {by}")
+    return split
 
 
 def _with_blanks(study: Study) -> TidyTable:

@@ -18,9 +18,11 @@ from verhulst.reporting.document import (
     Document,
     Equation,
     Heading,
+    Numeric,
     Paragraph,
     Picture,
     Points,
+    Table,
 )
 from verhulst.reporting.groups import tables
 from verhulst.reporting.groups.sentence import lead
@@ -43,6 +45,7 @@ def summarise_groups(fit: GroupFit, voice: Voice) -> Document:
 
 def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     from verhulst import plot
+    from verhulst.plot.style import COLOURS
     from verhulst.reporting.groups.methods import method_blocks
 
     found = group_estimate_of(fit)
@@ -51,10 +54,12 @@ def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     blocks: list[Block] = [Heading("Summary"), Paragraph(lead(found, voice), lead=True)]
     whose = "typical curve" if found.random_sd else "fitted curve"
     caption = f"Each group's {whose} with its {level} confidence band, over the observations."
-    blocks.append(Picture("groups", partial(plot.group_curves, fit), caption, wide=True))
+    many = found.design.group_count > len(COLOURS)
+    caption += " The dashed curve is the control's." * many
+    blocks.append(Picture("groups", partial(plot.group_curves, fit), caption, wide=many))
     if found.notes:  # which only a plate has
         caption = "The mean of each condition's wells, less their blank, on a logarithmic axis."
-        blocks.append(Picture("mean-curves", partial(plot.mean_curves, fit), caption, wide=True))
+        blocks.append(Picture("mean-curves", partial(plot.mean_curves, fit), caption, wide=many))
     equations = list(found.problem.model.equations[-1:])
     blocks += [*_findings(fit, voice), Heading("Estimates")]
     blocks += [
@@ -64,9 +69,10 @@ def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     if derived:
         table = tables.groups_table(found, derived, voice, counts=False)
         blocks.append(replace(table, caption="What follows from the parameters."))
-    blocks += [tables.variation_table(found)] if found.random_sd else []
+    blocks += [tables.variation_table(found)] if found.random_sd or found.sigma >= 0 else []
     measures = {"n": fit.n, "rss": fit.rss, "log_likelihood": fit.log_likelihood, "aicc": fit.aicc}
-    blocks.append(Points([(terms.column(n), numbers.number(v, 6)) for n, v in measures.items()]))
+    cells = [Numeric(numbers.number(value, 6)) for value in measures.values()]
+    blocks.append(Table(list(map(terms.column, measures)), [cells], "Measures of fit."))
     blocks += _comparisons(found, [*parameters, *derived])
     if len(found.contrasts):
         caption = f"Each group against its control, with {level} confidence intervals."

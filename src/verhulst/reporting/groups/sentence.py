@@ -53,7 +53,7 @@ def lead(found: GroupEstimate, voice: Voice) -> str:
 
 
 def p_text(p: float) -> str:
-    return f"< {_LEAST_P:.4f}" if p < _LEAST_P else numbers.number(p, 2)
+    return f"< {_LEAST_P:.4f}" if p < _LEAST_P else numbers.rounded_to(p, min(p, 0.5))
 
 
 def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
@@ -129,7 +129,7 @@ def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
         size, low, high = (numbers.number(each, 2) for each in ratios)
         return f"{size} times {up}", f"{percent(found.level)} CI {low} to {high}"
     if by_ratio and ratios[2] > _MANY_TIMES**2:  # which a percentage would make unreadable
-        size, low, high = (numbers.number(each, 2) for each in (abs(changes[0]), *ratios[1:]))
+        size, low, high = (numbers.number(each, 3) for each in (abs(changes[0]), *ratios[1:]))
         interval = f"{percent(found.level)} CI of the ratio {low} to {high}"
         return f"{size}% {up if changes[0] > 0 else down}", interval
     half = (changes[2] - changes[1]) / 2

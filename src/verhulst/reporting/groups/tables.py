@@ -101,7 +101,9 @@ def variation_table(found: GroupEstimate) -> Table:
         [name, "lognormal" if log else "normal", Numeric(numbers.number(deviation, 3))]
         for name, log, deviation in parts
     ]
-    note = "A lognormal one is of natural logarithms: 0.1 is about 10%."
-    caption = "Variation between individuals, and about an individual's own curve."
+    note = "A lognormal standard deviation is of natural logarithms: 0.1 is about 10%."
+    caption = (
+        "Variation " + "between individuals, and " * bool(found.random_sd) + "about the curve."
+    )
     header = ["source", "distribution", "standard deviation"]
     return Table(header, rows, caption, note * any(log for _, log, _ in parts))
