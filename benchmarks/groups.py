@@ -21,7 +21,7 @@ import verhulst as vh
 
 NAMES = ("K", "r", "t_inflection")
 TRUTH = (100.0, 0.45, 10.0)
-PEER_SHARE = 4  # nlme takes one problem in so many, since it is the slower
+PEER_SHARE = 5  # nlme takes one problem in so many, since it is the slower
 
 
 def simulate(random, sizes, spread, noise=3.0, readings=13, truth=TRUTH, until=24.0, **more):

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import verhulst as vh
-from verhulst.groups.dunnett import LargestT
+from verhulst.groups.inference.dunnett import LargestT
 
 NAMES = ["K", "r", "t_inflection"]
 LINE = "a + b*t"

@@ -12,14 +12,14 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Integers
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.groups import contrasts, hypotheses
-from verhulst.groups.covariance import Covariance
 from verhulst.groups.design import Design
 from verhulst.groups.effects import Effects
-from verhulst.groups.laplace import MixedModel
-from verhulst.groups.quantities import ByGroup, by_group
-from verhulst.groups.scoring import Optimum
-from verhulst.groups.starts import Starts
+from verhulst.groups.estimation.laplace import MixedModel
+from verhulst.groups.estimation.scoring import Optimum
+from verhulst.groups.estimation.starts import Starts
+from verhulst.groups.inference import contrasts, hypotheses
+from verhulst.groups.inference.covariance import Covariance
+from verhulst.groups.inference.quantities import ByGroup, by_group
 from verhulst.uncertainty.confidence import student_quantile
 
 _STEP = 1e-5  # of a parameter's scale, for a central difference

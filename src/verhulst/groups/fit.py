@@ -17,13 +17,13 @@ from verhulst.fitting.options import FitOptions
 from verhulst.fitting.periods import table_with_unknown_periods
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.groups import wells
-from verhulst.groups.contrasts import pair_with_controls
 from verhulst.groups.design import group_codes, label_names, make_design
 from verhulst.groups.effects import make_effects
 from verhulst.groups.estimate import GroupEstimate
+from verhulst.groups.estimation.search import best_model
+from verhulst.groups.estimation.starts import Starts
+from verhulst.groups.inference.contrasts import pair_with_controls
 from verhulst.groups.result import GroupFit
-from verhulst.groups.search import best_model
-from verhulst.groups.starts import Starts
 from verhulst.plates.controls import condition_name
 from verhulst.uncertainty.confidence import checked_level
 

@@ -11,13 +11,17 @@ from verhulst.common.text import counted, joined
 from verhulst.common.version import __version__
 from verhulst.fitting.options import FitOptions
 from verhulst.groups.estimate import GroupEstimate
-from verhulst.groups.hypotheses import HOTELLING, LIKELIHOOD_RATIO, SIMES
-from verhulst.groups.profile import is_profiled
-from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
-from verhulst.reporting.methods import Origin
+from verhulst.groups.inference.hypotheses import HOTELLING, LIKELIHOOD_RATIO, SIMES
+from verhulst.groups.inference.profile import is_profiled
+from verhulst.reporting.document import Block
+from verhulst.reporting.methods import Origin, closing_blocks, on_constraints
 from verhulst.reporting.verdict import percent
 
 _REFERENCES = {
+    "Bates and Watts 1988": (
+        "Bates, D. M. and Watts, D. G. (1988). Nonlinear Regression Analysis and Its Applications. "
+        "New York: Wiley."
+    ),
     "Pinheiro and Bates 1995": (
         "Pinheiro, J. C. and Bates, D. M. (1995). Approximations to the log-likelihood function in "
         "the nonlinear mixed-effects model. Journal of Computational and Graphical Statistics 4, "
@@ -56,14 +60,11 @@ _USUAL = ("None", "'auto'")  # the defaults of the keywords, as they are written
 def method_blocks(found: GroupEstimate, origin: Origin) -> Iterator[Block]:
     text = " ".join([*_on_model(found), *_on_individuals(found), *_on_tests(found)])
     cited = [full for short, full in _REFERENCES.items() if short in text]
-    cited = sorted(filter(None, [found.problem.model.source, *cited]))
-    yield from (Heading("Methods"), Paragraph(text))
-    yield from (Heading("References"), Points([("", each) for each in cited])) if cited else ()
-    yield from (Heading("Reproducing this report"), Code(origin.command or _call(found)))
     data = found.problem.data
     digest = hashlib.sha256(np.concatenate([data.t, data.y]).astype("<f8").tobytes()).hexdigest()
-    for name, checksum in origin.checksums or (("the times and values", digest),):
-        yield from (Paragraph(f"SHA-256 of {name}:"), Code(checksum))
+    sums = origin.checksums or (("the times and values", digest),)
+    origin = Origin(origin.command or _call(found), sums)
+    return closing_blocks(text, [found.problem.model.source, *cited], origin)
 
 
 def _on_model(found: GroupEstimate) -> Iterator[str]:
@@ -77,7 +78,7 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
         f"as a nonlinear mixed-effects model with {_ERRORS.get(errors, errors)} errors, by maximum "
         "likelihood under the Laplace approximation (Pinheiro and Bates 1995)"
         if found.covariance.clustered
-        else f"jointly by {problem.likelihood.criterion}"
+        else f"jointly by {problem.likelihood.criterion} (Bates and Watts 1988)"
     )
     yield (
         f"The {terms.model(problem.model.name)} model"
@@ -99,12 +100,7 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
         yield f"The data were {problem.data.scale.name} values; estimates are on the plain scale."
     if problem.data.inverse_sigma.size:
         yield "Each observation was weighted by the inverse of its given variance."
-    if options.fixed:
-        held = (f"{terms.quantity(name)} = {value}" for name, value in options.fixed.items())
-        yield f"Held fixed: {', '.join(held)}."
-    if options.bounds:
-        ends = (f"{terms.quantity(n)} from {a} to {b}" for n, (a, b) in options.bounds.items())
-        yield f"Bounded: {', '.join(ends)}."
+    yield from on_constraints(options)
 
 
 def _on_individuals(found: GroupEstimate) -> Iterator[str]:

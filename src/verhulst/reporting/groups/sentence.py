@@ -10,7 +10,7 @@ from verhulst.common import numbers, terms
 from verhulst.common.text import counted, joined
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.findings import findings
-from verhulst.groups.hypotheses import WHOLE_CURVE
+from verhulst.groups.inference.hypotheses import WHOLE_CURVE
 from verhulst.models.base import Unit
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice

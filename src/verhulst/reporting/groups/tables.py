@@ -7,7 +7,13 @@ import numpy as np
 
 from verhulst.common import numbers
 from verhulst.groups.estimate import GroupEstimate
-from verhulst.groups.hypotheses import EXTRA_SQUARES, LIKELIHOOD_RATIO, SIMES, WALD, WHOLE_CURVE
+from verhulst.groups.inference.hypotheses import (
+    EXTRA_SQUARES,
+    LIKELIHOOD_RATIO,
+    SIMES,
+    WALD,
+    WHOLE_CURVE,
+)
 from verhulst.reporting.batches.plates import with_interval
 from verhulst.reporting.document import Numeric, Table, quantity_cell
 from verhulst.reporting.groups.sentence import in_words, p_text

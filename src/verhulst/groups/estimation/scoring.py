@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
-from verhulst.groups.laplace import MixedModel, Point
+from verhulst.groups.estimation.laplace import MixedModel, Point
 
 # These are falls in -2 log-likelihood. A step of d standard errors to the optimum gains d².
 _SETTLED, _SETTLED_MIXED = 1e-12, 1e-9  # for each individual: too little to take a step for

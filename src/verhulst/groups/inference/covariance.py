@@ -16,7 +16,7 @@ import numpy as np
 
 from verhulst.common.arrays import TINY, Floats, Mask
 from verhulst.engine.covariance import is_unidentifiable
-from verhulst.groups.laplace import MixedModel, Point
+from verhulst.groups.estimation.laplace import MixedModel, Point
 
 _RIDGE = 1e-14  # keeps a singular matrix invertible
 # Of the model's variance. Individuals that scatter less are exact copies, and say nothing of it.

@@ -11,9 +11,9 @@ from verhulst.common.arrays import TINY, Floats, Mask
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.censoring import Censored
 from verhulst.groups.effects import Effects
-from verhulst.groups.laplace import MixedModel
-from verhulst.groups.scoring import Optimum, maximise
-from verhulst.groups.starts import Starts
+from verhulst.groups.estimation.laplace import MixedModel
+from verhulst.groups.estimation.scoring import Optimum, maximise
+from verhulst.groups.estimation.starts import Starts
 
 # The 5% point of a likelihood ratio for a variance, which under the null is zero half of the time.
 SUPPORTED = 2.706

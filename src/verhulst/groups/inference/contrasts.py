@@ -10,9 +10,9 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Integers
 from verhulst.common.errors import InputError
 from verhulst.groups.design import Design
-from verhulst.groups.dunnett import LargestT
-from verhulst.groups.profile import Profile, is_profiled
-from verhulst.groups.quantities import ByGroup
+from verhulst.groups.inference.dunnett import LargestT
+from verhulst.groups.inference.profile import Profile, is_profiled
+from verhulst.groups.inference.quantities import ByGroup
 from verhulst.plates.controls import match_controls
 
 _COLUMNS = [

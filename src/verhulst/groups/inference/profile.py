@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from verhulst.common.arrays import LARGEST_LOG, Floats
-from verhulst.groups.covariance import Covariance
-from verhulst.groups.laplace import MixedModel, Tie
-from verhulst.groups.scoring import maximise
+from verhulst.groups.estimation.laplace import MixedModel, Tie
+from verhulst.groups.estimation.scoring import maximise
+from verhulst.groups.inference.covariance import Covariance
 
 _MOST_STEPS = 16
 _CLOSE = 2e-3  # of the quantile: an end that is nearer changes no printed digit

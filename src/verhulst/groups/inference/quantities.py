@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.groups.covariance import Covariance, Spread
+from verhulst.groups.inference.covariance import Covariance, Spread
 from verhulst.models.base import Unit
 from verhulst.uncertainty.confidence import student_quantile
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import LARGEST_LOG, Floats, Mask
-from verhulst.groups.covariance import Covariance
-from verhulst.groups.quantities import ByGroup
-from verhulst.groups.scoring import Optimum
-from verhulst.groups.search import with_shared
-from verhulst.groups.starts import Starts
+from verhulst.groups.estimation.scoring import Optimum
+from verhulst.groups.estimation.search import with_shared
+from verhulst.groups.estimation.starts import Starts
+from verhulst.groups.inference.covariance import Covariance
+from verhulst.groups.inference.quantities import ByGroup
 
 WHOLE_CURVE = "all"
 EXTRA_SQUARES, LIKELIHOOD_RATIO = "extra sum of squares", "likelihood ratio"

@@ -1,0 +1,1 @@
+"""The likelihood of groups, and the search for its maximum."""

@@ -1,0 +1,1 @@
+"""Standard errors, tests and contrasts, from a fit to groups."""
