@@ -67,13 +67,30 @@ def method_blocks(result: Analysis | Analyses, origin: Origin) -> Iterator[Block
     model = estimate_of(result.fit).model if isinstance(result, Analysis) else result._model
     text = " ".join(_sentences(result, model))
     cited = [model.source, *(full for short, full in _REFERENCES.items() if short in text)]
+    sums = origin.checksums or (("the times and values", _checksum(result)),)
+    origin = Origin(origin.command or _call(result, model), sums)
+    return closing_blocks(text, cited, origin, ("Seed", str(_request(result).seed)))
+
+
+def closing_blocks(
+    text: str, cited: list[str], origin: Origin, *facts: tuple[str, str]
+) -> Iterator[Block]:
+    """A report's last sections."""
     yield from (Heading("Methods"), Paragraph(text))
     yield from (Heading("References"), Points([("", each) for each in sorted(filter(None, cited))]))
-    yield from (Heading("Reproducing this report"), Code(origin.command or _call(result, model)))
-    sums = origin.checksums or (("the times and values", _checksum(result)),)
-    yield Points([("Version", f"Verhulst {__version__}"), ("Seed", str(_request(result).seed))])
-    for name, checksum in sums:
+    yield from (Heading("Reproducing this report"), Code(origin.command or ""))
+    yield Points([("Version", f"Verhulst {__version__}"), *facts])
+    for name, checksum in origin.checksums:
         yield from (Paragraph(f"SHA-256 of {name}:"), Code(checksum))
+
+
+def on_constraints(options: FitOptions) -> Iterator[str]:
+    if options.fixed:
+        fixed = (f"{terms.label(name)} = {value}" for name, value in options.fixed.items())
+        yield f"Held fixed: {', '.join(fixed)}."
+    if options.bounds:
+        bounds = (f"{terms.label(name)} from {a} to {b}" for name, (a, b) in options.bounds.items())
+        yield f"Bounded: {', '.join(bounds)}."
 
 
 def _request(result: Analysis | Analyses) -> Request:
@@ -121,12 +138,7 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         yield "Each observation was weighted by the inverse of its given variance."
     if isinstance(result, Analysis) and estimate_of(result.fit).problem.noise_levels > 1:
         yield "Each state was weighted by the inverse of its own residual variance."
-    if options.fixed:
-        fixed = (f"{terms.label(name)} = {value}" for name, value in options.fixed.items())
-        yield f"Held fixed: {', '.join(fixed)}."
-    if options.bounds:
-        bounds = (f"{terms.label(name)} from {a} to {b}" for name, (a, b) in options.bounds.items())
-        yield f"Bounded: {', '.join(bounds)}."
+    yield from on_constraints(options)
     if options.robust:
         yield "Observations were given bisquare weights (Huber 1981)."
     if any(
