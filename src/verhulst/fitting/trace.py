@@ -10,7 +10,7 @@ from verhulst.fitting.problems.base import Problem, Solution
 from verhulst.models.base import Unit
 
 # Past both the estimate and the data's own scale: in logs, and in scales. Beyond, an end is open.
-_FARTHEST_LOG, _FARTHEST = 16.0, 1e4
+_FARTHEST_LOG, FARTHEST = 16.0, 1e4
 _RUN_OFF = 50.0  # in logs: a parameter dragged this far along a ridge is on its way to overflow
 _CLOSE = {True: 1e-5, False: 1e-3}  # of the quantile, by whether the model is quick to evaluate
 _WILD = 4  # quantiles: a point this far outside says little of where the end is
@@ -75,7 +75,7 @@ class Trace:
 
     def farthest(self, side: int) -> float:
         """How far out an end is looked for, as x times the side."""
-        reach = _FARTHEST_LOG if self.logged else _FARTHEST * self.scale
+        reach = _FARTHEST_LOG if self.logged else FARTHEST * self.scale
         return max(side * self.start, side * self.home) + reach
 
     def walk(self, side: int, quantile: float, begin: Floats, locate: bool = True) -> End:

@@ -75,8 +75,8 @@ def _tangents(wells: Wells, background: Floats, error: Floats) -> Floats:
     columns = columns[:, : max(n.max(), 1)]
     logs = Rows(pick(data.t, columns), np.log(pick(data.y, columns) - background), n)
     level = np.maximum(np.maximum.accumulate(pick(level, columns), axis=1), floor[:, None])
-    phase = _steepest_phase(logs, wells.early_noise[:, None] / level, _narrowest(level, n))
-    phase = logs.kept(phase)
+    steepest = _steepest_phase(logs, wells.early_noise[:, None] / level, _narrowest(level, n))
+    phase = logs.kept(steepest)
     centred = phase.centred(phase.t)
     rate = np.where(
         (n >= _FEWEST) & (phase.span > 0), dot(centred, phase.y) / dot(centred, centred), 0

@@ -8,6 +8,7 @@ import numpy as np
 from verhulst.common.arrays import TINY, Floats, Mask
 from verhulst.common.rows import Stacked, pick
 from verhulst.fitting.stacked.fits import Fits
+from verhulst.fitting.trace import FARTHEST
 from verhulst.models.base import Unit
 from verhulst.uncertainty.profile import EXACT
 
@@ -18,8 +19,10 @@ _FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve m
 # Half-widths of the Wald interval. Most profiles have just ended here, and a longer stride could
 # land beyond the end, on another branch that fits well enough.
 _PAST_WALD = 1.1
-_LONGEST_FIRST, _LONGEST = 1.0, 2.0  # strides, in scales or in logs, that keep to a ridge
-_STRIDES, _ROUNDS = 6, 12  # outwards, and with those that halve a bracket
+_LONGEST_FIRST, _LONGEST = 1.0, 2.0  # strides, in logs or in spans of time, that keep to a ridge
+_LEAP = 0.15  # a near refit that leaves this share of a rate has found another branch: a flat line
+_GROWTH = 3  # of a stride over the one before, at most
+_STRIDES, _ROUNDS = 3, 14  # of the longest outwards, and of every kind
 
 
 class Screening(NamedTuple):
@@ -70,12 +73,16 @@ def _bracket(probes: "_Probes", found: Screening) -> None:
     for _ in range(_ROUNDS):
         probes.advance()
         is_open, closed = probes.is_open(probes.inner), ~probes.is_open(probes.outer)
-        place = probes.row[::2], probes.held[::2]
-        found.open[place], found.closed[place] = is_open, closed
-        far = (np.isinf(probes.outer) & (probes.strides >= _STRIDES)).reshape(-1, 2).any(axis=1)
-        if not (going := ~(is_open | closed | far)).any():
+        far = np.isinf(probes.outer) & (probes.inner > _STRIDES * probes.longest)
+        place, sure = (probes.row[::2], probes.held[::2]), ~_either(probes.leapt)
+        found.open[place], found.closed[place] = sure & is_open, sure & closed
+        if not (going := sure & ~(is_open | closed | _either(far))).any():
             return
         probes = probes.take(going.repeat(2))
+
+
+def _either(ends: Mask) -> Mask:
+    return ends[::2] | ends[1::2]
 
 
 class _Probes(Stacked):
@@ -88,6 +95,7 @@ class _Probes(Stacked):
         self.side, self.logged = np.tile([-1, 1], rows.size // 2), spec.logged[held]
         self.value, self.scale = fits.theta[rows, held], scales[rows, held]
         self.rise = quantiles[rows, held] ** 2 * self.fits.dispersion
+        self.longest = np.where(self.logged | (spec.is_time[held] > 0), _LONGEST, np.inf)
         self.is_level = np.array([each.unit is Unit.VALUE for each in spec.quantities])[held]
         natural = np.column_stack([self.fits.natural_scale(each) for each in spec.quantities])
         self.natural = pick(natural, held)
@@ -109,7 +117,7 @@ class _Probes(Stacked):
 
     def is_open(self, distance: Floats) -> Mask:
         """For each parameter, were its ends at these distances."""
-        ends = self._at(distance)
+        ends = self._at(np.where(distance > FARTHEST, np.inf, distance))
         low, high = ends[::2], ends[1::2]
         sized = leaves_size_open(low, high, self.is_level[::2], self.natural[::2])
         return np.where(self.logged[::2], sized, np.isinf(low) | np.isinf(high))
@@ -117,23 +125,27 @@ class _Probes(Stacked):
     def advance(self) -> None:
         """Stride outwards where an end is not yet passed, or else halve both brackets."""
         unbounded = np.isinf(self.outer)
-        paired = unbounded.reshape(-1, 2).any(axis=1).repeat(2)
+        paired = _either(unbounded).repeat(2)
         moving = (unbounded | ~paired) & (self.outer > self.inner)
         x = np.where(unbounded, self.inner + self.stride, (self.inner + self.outer) / 2)
         x, logged = np.minimum(x, self.wall), self.fits.parameters.logged
         move = self.drift * (x - self.inner)[:, None]
         onward = np.where(logged, self.theta * np.exp(move), self.theta + move)
         theta, inside = self.theta.copy(), np.zeros(x.size, bool)
+        first = np.where(np.isfinite(onward), onward, self.theta)
+        if moving.any():
+            theta[moving], inside[moving] = self._refit(moving, first, self._at(x))
         # A search can slip off a ridge, so a point is outside only if it is so from two starts.
-        for start in (np.where(np.isfinite(onward), onward, self.theta), self.theta):
-            if (rows := moving & ~inside).any():
-                theta[rows], inside[rows] = self._refit(rows, start, self._at(x))
+        if (again := moving & ~inside).any():
+            theta[again], inside[again] = self._refit(again, self.theta, self._at(x))
+        shrunk = (self.fits.scales(theta) / self.fits.scales(self.theta))[:, ~logged] < _LEAP
+        self.leapt = inside & (self.strides == 0) & (self.side > 0) & shrunk.any(axis=1)
         drift = np.where(logged, np.log(theta / self.theta), theta - self.theta)
         self.drift = np.where(inside[:, None], drift / (x - self.inner)[:, None], self.drift)
         self.theta = np.where(inside[:, None], theta, self.theta)
         self.outer = np.where((moving & ~inside) | (inside & (x == self.wall)), x, self.outer)
         self.inner, self.strides = np.where(inside, x, self.inner), self.strides + unbounded
-        self.stride = np.minimum(self.stride * self.strides, _LONGEST)
+        self.stride = np.minimum(self.stride * np.minimum(self.strides, _GROWTH), self.longest)
 
     def _refit(self, rows: Mask, start: Floats, values: Floats) -> tuple[Floats, Mask]:
         fits, held, spec = self.fits.take(rows), self.held[rows], self.fits.parameters

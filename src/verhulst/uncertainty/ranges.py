@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property, lru_cache
-from itertools import compress
 from typing import Literal, cast
 
 import numpy as np
@@ -53,8 +52,14 @@ class Ranges:
 
     def is_undetermined(self, name: str) -> bool:
         """Whether the interval has an open end, or does not tell the quantity's size."""
-        if name in self.estimate.problem.parameters.names:
-            return name in self._undetermined
+        names = self.estimate.problem.parameters.names
+        if name in names:
+            # The screening says whether any parameter is, as in a batch. The profiles say which.
+            found = self._screening
+            if found.closed.all():
+                return False  # as it nearly always is, which spares `analyze` the profile
+            seen = bool(found.open[0, names.index(name)])
+            return self._by_profile(name) or (seen and not any(map(self._by_profile, names)))
         exact = self.estimate.stderr[name] <= EXACT * abs(self.estimate.values[name])
         return not (exact and len(set(self.of(name))) == 1) and self._is_open(name)
 
@@ -91,22 +96,13 @@ class Ranges:
         quantiles = [self._quantile(name) for name in self.estimate.problem.parameters.names]
         return screen(fits_of(self.estimate), np.array([quantiles]), self.method == "profile")
 
-    @cached_property
-    def _undetermined(self) -> list[str]:
-        """The screening says whether any parameter is, as in a batch. The profiles say which."""
-        names, found = self.estimate.problem.parameters.names, self._screening
-        if found.closed.all():
-            return []  # as it nearly always is, which spares `analyze` the profile
-
-        def is_open(name: str, lost: bool, plain: bool, tight: bool) -> bool:
-            if lost or plain:
-                return lost
-            profiled = tight and self.method == "profile"
-            nearby = profiled and self._profiler.ends_nearby(name, self._quantile(name))
-            return not nearby and self._is_open(name)
-
-        marks = map(is_open, names, found.lost[0], found.plain[0], found.tight[0])
-        return list(compress(names, marks)) or list(compress(names, found.open[0]))
+    def _by_profile(self, name: str) -> bool:
+        found, j = self._screening, self.estimate.problem.parameters.names.index(name)
+        if found.lost[0, j] or found.plain[0, j]:
+            return bool(found.lost[0, j])
+        profiled = found.tight[0, j] and self.method == "profile"
+        nearby = profiled and self._profiler.ends_nearby(name, self._quantile(name))
+        return not nearby and self._is_open(name)
 
     def _quantile(self, name: str) -> float:
         return self._usual if self.structure is None else max(self._widened[name], self._usual)
