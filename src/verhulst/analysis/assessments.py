@@ -149,12 +149,10 @@ class Assessments:
         if grows.any():
             future = (self.descriptions, self.limits) if self.limits else None
             rest = findings.about_fits(fits, self.outliers, future, self.until, self.request.level)
-            first, *others = (
-                each._replace(where=each.where & grows)
-                for each in (findings.about_outliers(self.outliers.which), *rest)
-            )
-            prior = [first, *prior, *others]
-        return [each for each in (*found, *prior) if each.where.any()]
+            prior = [findings.about_outliers(self.outliers.which & grows[:, None]), *prior]
+            raised = (each for each in rest if np.count_nonzero(each.where))
+            prior += [each._replace(where=each.where & grows) for each in raised]
+        return [each for each in (*found, *prior) if np.count_nonzero(each.where)]
 
     @cached
     def codes(self) -> list[str]:

@@ -104,7 +104,7 @@ class Rows(Stacked):
     def bottom(self) -> Floats:
         return np.asarray(self.y.min(axis=1))
 
-    @property
+    @cached
     def range(self) -> Floats:
         return self.top - self.bottom
 
@@ -181,6 +181,8 @@ def packed(keep: Mask) -> tuple[Integers, Integers]:
 
 def pick(table: Any, columns: Integers) -> Any:
     """From each row, the entry or the entries in its own columns."""
+    if len(table) == 1:  # so that one series costs little more than it would as a plain array
+        return table[0].take(columns)
     starts = np.arange(len(table)) * table.shape[1]
     return table.reshape(-1).take(columns + (starts[:, None] if columns.ndim > 1 else starts))
 
@@ -201,7 +203,7 @@ def changes(table: Floats) -> Floats:
 
 
 def dot(left: Floats, right: Floats | Mask) -> Floats:
-    return np.asarray(np.vecdot(left, right))
+    return cast(Floats, np.vecdot(left, right))
 
 
 def last_of(where: Mask) -> Integers:
@@ -258,8 +260,9 @@ def bridged(table: Floats, known: Mask) -> Floats:
     return found
 
 
-def by_length(n: Integers, most: int = _MOST_ENTRIES) -> list[Integers]:
-    """The series in groups of about one length, each with a table of at most `most` entries."""
+def by_length(n: Integers) -> list[Integers]:
+    """The series in groups of about one length, each of which makes a table of a handy size."""
+    most = _MOST_ENTRIES
     order = np.argsort(n, kind="stable")[::-1]
     lengths, groups, first = n[order], [], 0
     while first < n.size:

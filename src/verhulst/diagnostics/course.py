@@ -3,7 +3,17 @@
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.rows import Rows, Stacked, changes, dot, interpolated, medians, numbered, pick
+from verhulst.common.rows import (
+    Rows,
+    Stacked,
+    cached,
+    changes,
+    dot,
+    interpolated,
+    medians,
+    numbered,
+    pick,
+)
 from verhulst.diagnostics.trend import Trends
 
 _LEAST_SWING = 0.15  # of the range
@@ -54,18 +64,18 @@ class Courses(Stacked):
                 self.regular[row] = alike and lengths.std() < _LENGTHS_ALIKE * lengths.mean()
                 self.last_turn[row] = turns[-2]
 
-    @property
+    @cached
     def cycles(self) -> Mask:
         return np.asarray(self.swings >= 4)
 
-    @property
+    @cached
     def peaked(self) -> Mask:
         """Whether the last thing that a series did was to fall from a peak."""
         return np.asarray(
             np.logical_and(self.swings >= 2, self.rises_first == (self.swings % 2 == 0))
         )
 
-    @property
+    @cached
     def turned(self) -> Mask:
         return self.peaked | self.cycles
 

@@ -33,6 +33,10 @@ class Calibration(NamedTuple):
             _at_scores(self.far), distance
         )
 
+    def for_ends(self) -> tuple[Floats, Floats]:
+        """The same for the present, and for the furthest horizon."""
+        return _at_scores(self.near), _at_scores(self.far)
+
     def for_limit(self) -> Floats:
         return _at_scores(self.limit)
 

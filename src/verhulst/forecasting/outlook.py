@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.common.rows import Rows, cached, dot, numbered, pick
+from verhulst.common.rows import Rows, cached, changes, dot, numbered, pick
 from verhulst.forecasting import conditioning, network
 from verhulst.forecasting.calibration import Calibration, shipped_calibration
 from verhulst.forecasting.conditioning import Known
-from verhulst.forecasting.features import MOST_READINGS, REACH, Encoding, encode
+from verhulst.forecasting.features import MOST_READINGS, Encoding, encode
 from verhulst.forecasting.history import Histories
 from verhulst.forecasting.quantiles import MEDIAN, SCORES, extended, normal_scores
 
@@ -17,6 +17,9 @@ NETWORK_SCORES = normal_scores(np.array(network.PROBABILITIES))
 _LONGEST_WAIT = 5.0  # times the rise so far; the simulator has few records with a longer one
 _ONSET = 0.1  # of the range
 _FEWEST_KEPT = 20  # readings, to show the noise
+# Usual steps. The simulator has no record that ends on one longer than the first of these, and the
+# network answers wildly there. Cut to the second, such steps give ranges that hold.
+_LONG_STEP, _CUT_STEP, _LAST_STEPS = 6.0, 4.0, 3
 _SLIP = 0.05  # of the range: how far a series may overshoot the level at which it settles
 
 
@@ -53,7 +56,7 @@ class Outlook:
         """Before any ceiling."""
         known, rows = self.known, self.histories.readings
         free = self._quantiles(network.LIMIT, self.calibration.for_limit())
-        soon, late = self.calibration.for_readings(np.array([0, REACH])).T
+        soon, late = self.calibration.for_ends()
         # The network may be thinking of what comes after. A rise ends no lower than where it is.
         now, slip = self._quantiles(network.READINGS.start, soon), _SLIP * rows.range[:, None]
         middle = now[:, MEDIAN, None]
@@ -75,7 +78,9 @@ class Outlook:
     @cached
     def encoding(self) -> Encoding:
         means = self.histories.means
-        return encode(_as_seen(means), np.full(len(means), self.histories.of_amounts))
+        return encode(
+            _with_short_steps(_as_seen(means)), np.full(len(means), self.histories.of_amounts)
+        )
 
     @cached
     def answers(self) -> Floats:
@@ -106,3 +111,16 @@ def _as_seen(rows: Rows) -> Rows:
     kept = rows.kept(keep)
     width = kept.n.max()
     return kept if width == columns.size else Rows(kept.t[:, :width], kept.y[:, :width], kept.n)
+
+
+def _with_short_steps(rows: Rows) -> Rows:
+    """A series that ends on very long steps, as when each time doubles the last, has them cut
+    short, and is stretched back to its span."""
+    steps, usual = changes(rows.t), rows.usual_step[:, None]
+    late = rows.columns[1:] >= rows.n[:, None] - _LAST_STEPS
+    uneven = ((steps > _LONG_STEP * usual) & late).any(axis=1)
+    if not uneven.any():
+        return rows
+    t, since = rows.t.copy(), np.minimum(steps, _CUT_STEP * usual).cumsum(axis=1)
+    t[uneven, 1:] = (t[:, :1] + since / since[:, -1:] * rows.span[:, None])[uneven]
+    return Rows(t, rows.y, rows.n)
