@@ -3,7 +3,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_array_equal
 
-from verhulst.engine.spikes import gross_spikes, running_median
+from verhulst.engine.spikes import median_and_range, running_median
 
 
 @pytest.mark.parametrize("width", [3, 5])
@@ -15,4 +15,5 @@ def test_the_running_median_is_numpys(width):
 
 def test_only_a_reading_far_beyond_the_range_is_gross():
     y = np.array([1, 2, 90, 4, 5, 9, 7, 8, -60.0])
-    assert np.flatnonzero(gross_spikes(y)[0]).tolist() == [2, 8]
+    extent = median_and_range(y, median := np.empty(y.size))
+    assert np.flatnonzero(np.abs(y - median) > extent).tolist() == [2, 8]

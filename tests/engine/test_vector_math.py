@@ -28,6 +28,7 @@ def over(function, x):
             RANDOM.uniform(-745, 709.7, 200_000),
             [0, 1e-300, 709.78, 709.79, -745.1, -746, 1e9, np.inf, -np.inf, np.nan],
         ),
+        ("exp_in_range", np.exp, RANDOM.uniform(-700, 700, 200_000), [0, 700, -700, np.nan]),
         (
             "log",
             np.log,

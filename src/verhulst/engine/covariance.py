@@ -7,9 +7,9 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import helper, shared
 from verhulst.engine.ldl import factorise, substitute
-from verhulst.engine.levenberg_marquardt import can_move
 from verhulst.engine.settings import NOT_CONVERGED, Noise
-from verhulst.engine.workspace import ParameterState, SeriesState, Workspace
+from verhulst.engine.step import can_move
+from verhulst.engine.workspace import USUAL, ParameterState, SeriesState, Workspace
 
 _RIDGE = 1e-14  # keeps a singular matrix invertible
 _MOST_INFLATION = 1e11  # of a variance by collinearity; beyond it the inverse is rounding error
@@ -43,10 +43,18 @@ def dispersion_of(noise: Noise, series: SeriesState) -> float:
 @helper
 def describe(work: Workspace, out: Floats) -> None:
     """Write the estimates, their errors and, if there is room, their covariance to `out`."""
-    q, series, parameters = work.settings.parameters, work.series, work.parameters
+    if work.settings.parameters == USUAL:
+        _describe(work, USUAL, out)
+    else:
+        _describe(work, work.settings.parameters, out)
+
+
+@helper
+def _describe(work: Workspace, q: int, out: Floats) -> None:
+    series, parameters = work.series, work.parameters
     current, normal, factor = work.current, work.normal, work.factor
     errors, covariance, dispersion, norm = out[q:], out[2 * q :], series.dispersion, series.norm
-    gain = _remaining_step(work)
+    gain = _remaining_step(work, q)
     unsettled = gain > _SETTLED * dispersion + _EXACT_SETTLED * norm
     for j in range(q):
         parameters[j].moving = math.isnan(parameters[j].fixed)
@@ -77,8 +85,8 @@ def describe(work: Workspace, out: Floats) -> None:
 
 
 @helper
-def _remaining_step(work: Workspace) -> float:
-    q, parameters, gain = work.settings.parameters, work.parameters, 0.0
+def _remaining_step(work: Workspace, q: int) -> float:
+    parameters, gain = work.parameters, 0.0
     for j in range(q):
         each = parameters[j]
         each.moving = can_move(each, work.current[j])

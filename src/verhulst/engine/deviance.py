@@ -11,7 +11,7 @@ from verhulst.common.arrays import Floats
 from verhulst.engine.jit.compiler import REORDERED, helper, merged, summing
 from verhulst.engine.jit.kernels import CURVE, VECTOR, Convention, Kernel
 from verhulst.engine.vector_math import log
-from verhulst.engine.workspace import UNROLLED, Workspace, call_stage, padded
+from verhulst.engine.workspace import UNROLLED, USUAL, Workspace, call_stage, padded
 
 _DEVIANCE = Convention(float, *[VECTOR] * 6, float, float)
 call_deviance = _DEVIANCE.caller(each=3e-6)
@@ -40,8 +40,15 @@ def deviance_kernel(
 @helper
 def evaluate(work: Workspace, p: Floats) -> float:
     """The deviance at p. Leaves `model`, `score`, `curvature` and `variance` as they are there."""
-    settings, series, model = work.settings, work.series, work.model
-    m, own = padded(series.n), settings.parameters - settings.baseline
+    predict(work, p)
+    return compare(work)
+
+
+@helper
+def predict(work: Workspace, p: Floats) -> None:
+    """Set `model`."""
+    settings, model = work.settings, work.model
+    m, own = padded(work.series.n), settings.parameters - settings.baseline
     _call_curve(settings.curve, work.x[:m], p, model)
     if settings.increments:
         _call_curve(settings.curve, work.x_before[:m], p, work.model_before)
@@ -49,12 +56,18 @@ def evaluate(work: Workspace, p: Floats) -> float:
             now, before = model[j], work.model_before[j]
             for i in range(m):
                 now[i] -= before[i]
-    mean, target = model[0], work.target[:m]
     if settings.baseline:
-        derivative = model[1 + own]
+        mean, derivative = model[0], model[1 + own]
         for i in range(m):
             mean[i] += p[own]
             derivative[i] = 1.0
+
+
+@helper
+def compare(work: Workspace) -> float:
+    """The deviance of `model`. Sets `score`, `curvature` and `variance`."""
+    settings, series = work.settings, work.series
+    mean, target = work.model[0], work.target[: padded(series.n)]
     if settings.noise.censored:
         bounded: float = call_stage(settings.deviance, work)
         return bounded
@@ -90,7 +103,10 @@ def linearise(work: Workspace) -> None:
     )
     score = work.score[: padded(work.series.n)]
     weight = work.curvature if work.settings.deviance else work.weight
-    gradients = _first_four(model, score, weight, normal)
+    if q <= USUAL:
+        gradients = _first_four(model, score, weight, normal, False)
+    else:
+        gradients = _first_four(model, score, weight, normal, True)
     for j in range(q):
         parameters[j].gradient = (
             gradients[j] if j < UNROLLED else _one_more(model, score, weight, normal, j)
@@ -106,15 +122,19 @@ def linearise(work: Workspace) -> None:
 
 
 @summing
-def _first_four(model: Floats, score: Floats, weight: Floats, normal: Floats) -> tuple[float, ...]:
+def _first_four(
+    model: Floats, score: Floats, weight: Floats, normal: Floats, fourth: bool
+) -> tuple[float, ...]:
     # One pass for all fourteen sums. A model with fewer parameters leaves the spare rows zero.
     ga = gb = gc = gd = aa = ba = bb = ca = cb = cc = da = db = dc = dd = 0.0
     for i in range(score.size):
         a, b, c, d, s, w = model[1, i], model[2, i], model[3, i], model[4, i], score[i], weight[i]
-        ga, gb, gc, gd = ga + s * a, gb + s * b, gc + s * c, gd + s * d
+        ga, gb, gc = ga + s * a, gb + s * b, gc + s * c
         aa, ba, bb = aa + w * a * a, ba + w * b * a, bb + w * b * b
         ca, cb, cc = ca + w * c * a, cb + w * c * b, cc + w * c * c
-        da, db, dc, dd = da + w * d * a, db + w * d * b, dc + w * d * c, dd + w * d * d
+        if fourth:
+            gd += s * d
+            da, db, dc, dd = da + w * d * a, db + w * d * b, dc + w * d * c, dd + w * d * d
     normal[0, 0], normal[1, 0], normal[1, 1] = aa, ba, bb
     normal[2, 0], normal[2, 1], normal[2, 2] = ca, cb, cc
     normal[3, 0], normal[3, 1], normal[3, 2], normal[3, 3] = da, db, dc, dd

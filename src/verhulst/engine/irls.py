@@ -8,9 +8,11 @@ import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
 from verhulst.engine.deviance import residuals
-from verhulst.engine.jit.compiler import helper, lean_entry
+from verhulst.engine.jit.compiler import helper, lean_entry, summing
+from verhulst.engine.selection import magnitude_of_rank
 from verhulst.engine.settings import Noise
-from verhulst.engine.spikes import gross_spikes
+from verhulst.engine.spikes import median_and_range
+from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import SeriesState, Workspace, call_stage, stage
 
 _HUBER, _BISQUARE = 1.345, 4.685  # each keeps 95% of least squares' efficiency under normal errors
@@ -18,38 +20,42 @@ MEDIAN_DEVIATION = 0.6745  # of a normal distribution, in standard deviations
 _HUBER_ROUNDS = 10  # Huber's weights find the bulk of the data, and Tukey's then ignore the rest
 _LAST_RESCALING = 12  # a scale that went on changing could keep the weights from settling
 _MOST_ROBUST_ROUNDS, _MOST_SIZE_ROUNDS = 60, 30  # both usually settle in a fraction of these
-_SAME_WEIGHT, _SAME_SIZE = 1e-6, 1e-4  # smaller changes move no printed digit
+_SAME_WEIGHT, _SAME_SIZE = 1e-5, 1e-4  # smaller changes move no printed digit
+_SAME_HUBER = 0.002  # Huber's weights only lead the way, so their rounds end at a change this small
 _LEAST_SCALE = 1e-12  # of a reading: residuals of exact data are rounding error, not outliers
 _LOG_SIZES = (math.log(1e-3), math.log(1e8))  # where the size is sought
 _SIZE_RESOLUTION = 1e-5  # finer than _SAME_SIZE, or the search's own error would count as change
 _LOG_POISSON = _LOG_SIZES[1] - 3  # near the top the likelihood is flat to within rounding
 
 
-def _screen(work: Workspace) -> float:
+@stage
+def screen(work: Workspace) -> float:
     """Give gross spikes no weight in the first search, which they could capture for good. They
     are weighed again with the rest afterwards."""
     n = work.series.n
     if n >= max(2 * work.settings.parameters, 3):
-        gross, median = gross_spikes(work.y[:n])
-        for i in range(n if median.max() > median.min() else 0):
-            if gross[i]:
-                work.y[i], work.weight[i] = median[i], 0.0
+        y, median = work.y[:n], work.scratch[:n]
+        extent = median_and_range(y, median)
+        for i in range(n if extent > 0 else 0):
+            if abs(y[i] - median[i]) > extent:
+                y[i], work.weight[i] = median[i], 0.0
     return 0.0
-
-
-screen = stage(_screen, f"{__name__}:screen", _nrt=True)
 
 
 @stage
 def reweight(work: Workspace) -> Any:
     """From an optimum, go on to the one at which weights and size have settled."""
-    settings, n, more = work.settings, work.series.n, True
+    settings, series, n = work.settings, work.series, work.series.n
     readings = work.target[:n], work.model[0, :n], work.residual[:n], work.inverse_sigma[:n]
-    while more:
+    # Weights that are about to change are not worth a whole descent, until they seem settled.
+    series.resumed, deviance = True, math.nan
+    while True:
         residuals(work)
-        more = update(settings.noise, work.series, readings, work.weight[:n], work.scratch[:n])
+        more = update(settings.noise, series, readings, work.weight[:n], work.scratch[:n])
+        if not (more or series.resumed):
+            return deviance
+        series.resumed = series.resumed and more
         deviance = call_stage(settings.descend, work)
-    return deviance
 
 
 @lean_entry
@@ -73,48 +79,47 @@ def update(
         return False
     if turn <= _LAST_RESCALING:
         least = 1.0 if noise.counts else _LEAST_SCALE * np.sqrt(series.norm / y.size) + TINY
-        series.robust_scale = max(_robust_scale(pearson, series.free, scratch), least)
-    change = 0.0
-    for i in range(y.size):
-        distance = abs(pearson[i]) / series.robust_scale
-        if turn < _HUBER_ROUNDS:
-            scratch[i] = _HUBER / max(distance, _HUBER)
-        else:
-            scratch[i] = max(1 - (distance / _BISQUARE) ** 2, 0.0) ** 2
-    if turn > _LAST_RESCALING:
-        for i in range(y.size):
-            change = max(change, abs(scratch[i] - weights[i] / inverse_sigma[i] ** 2))
+        series.robust_scale = max(_robust_scale(pearson, series), least)
+    huber = turn < _HUBER_ROUNDS
+    changes = _weigh(pearson, series.robust_scale, huber, inverse_sigma, weights, scratch)
+    if turn > _LAST_RESCALING and (not changes or turn + 1 == _MOST_ROBUST_ROUNDS):
         series.dispersion = _robust_dispersion(pearson, scratch, series.free)
-        if change < _SAME_WEIGHT:
+        if not changes:
             return False
     for i in range(y.size):
         weights[i] = scratch[i] * inverse_sigma[i] ** 2
-    series.robust_rounds, series.size_rounds = turn + 1, 0
+    series.robust_rounds = _HUBER_ROUNDS if huber and not changes else turn + 1
+    series.size_rounds = 0
     return True
 
 
 @helper
-def _robust_scale(pearson: Floats, free: int, values: Floats) -> Any:
-    """The noise's standard deviation, from the median absolute residual, found by Hoare's
-    selection. The smallest are passed over, since a fit can bring `free` of them to zero."""
+def _weigh(
+    pearson: Floats, scale: float, huber: bool, inverse_sigma: Floats, old: Floats, out: Floats
+) -> int:
+    """Set `out` to Huber's weights, or else Tukey's. Returns how many differ from the old."""
+    changes, same = 0, _SAME_HUBER if huber else _SAME_WEIGHT
+    bend, per_reach = _HUBER * scale, 1 / (_BISQUARE * scale)
     for i in range(pearson.size):
-        values[i] = abs(pearson[i])
-    low, high, rank = 0, pearson.size - 1, min((pearson.size + free) // 2, pearson.size - 1)
-    while low < high:
-        pivot, i, j = values[rank], low, high
-        while i <= j:
-            while values[i] < pivot:
-                i += 1
-            while pivot < values[j]:
-                j -= 1
-            if i <= j:
-                values[i], values[j] = values[j], values[i]
-                i, j = i + 1, j - 1
-        low, high = (i if j < rank else low), (j if rank < i else high)
-    return values[rank] / MEDIAN_DEVIATION
+        if huber:
+            out[i] = bend / clamp(abs(pearson[i]), bend, math.inf)
+        else:
+            out[i] = clamp(1 - (pearson[i] * per_reach) ** 2, 0.0, 1.0) ** 2
+        full = inverse_sigma[i] ** 2
+        changes += abs(out[i] * full - old[i]) > same * full
+    return changes
 
 
 @helper
+def _robust_scale(pearson: Floats, series: SeriesState) -> float:
+    """The noise's standard deviation, from the median absolute residual. The smallest are passed
+    over, since a fit can bring as many to zero as it has parameters."""
+    rank = min((pearson.size + series.free) // 2, pearson.size - 1)
+    near = series.robust_scale * MEDIAN_DEVIATION if series.robust_rounds else abs(pearson[rank])
+    return magnitude_of_rank(pearson, rank, near) / MEDIAN_DEVIATION
+
+
+@summing
 def _robust_dispersion(pearson: Floats, weights: Floats, free: int) -> float:
     """For a bisquare fit, from the influence function ψ and its derivative (Huber 1981)."""
     n, psi_squared, psi_slope, total = pearson.size, 0.0, 0.0, 0.0

@@ -8,13 +8,18 @@ from verhulst.engine.covariance import describe, dispersion_of
 from verhulst.engine.deviance import residuals, roughness
 from verhulst.engine.jit.compiler import costing, helper, lean_entry, merged
 from verhulst.engine.jit.kernels import call_guess
+from verhulst.engine.levenberg_marquardt import is_sharp
 from verhulst.engine.loading import load_parameters, load_readings, measure
 from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import UNSOLVED, Workspace, call_stage, carve
 
-# A first descent is trusted only on a long series that it leaves as little but white noise.
+# A descent is trusted on a long series that it leaves as little but white noise.
 _LONG, _WHITE, _UNEXPLAINED = 30, 1.3, 0.2
+# So is one of a curve with few parameters that leaves this share of the variation, or less in
+# proportion without ample degrees of freedom. On real series a logistic has a better optimum
+# elsewhere only from four times that share; Richards' curve, with four parameters, at any.
+_SIMPLE, _CLOSE, _AMPLE = 3, 0.05, 20
 _CHANCE = 5e-4  # that pure noise is said to grow
 _RUN = 5  # rises in a row at the end, which noise gives once in 720 series
 _ROUNDING = (
@@ -104,25 +109,36 @@ def _grows(work: Workspace) -> bool:
 @merged
 def _best_descent(work: Workspace) -> Any:
     settings, series, parameters = work.settings, work.series, work.parameters
-    q, best, last_is_best, given = settings.parameters, math.inf, False, False
+    q, best = settings.parameters, math.inf
+    last_is_best = alone = given = False
     for j in range(q):
         given = given or not math.isnan(parameters[j].start)
     for attempt in range(-1 if given else 0, settings.attempts):
         _start(work, attempt)
         deviance = call_stage(settings.descend, work)
         last_is_best = is_better(deviance, best, series.norm)
-        if not last_is_best:
-            continue
-        best = deviance
-        for j in range(q):
-            parameters[j].best = work.current[j]
-        if series.n >= _LONG and leaves_noise(work):
+        if last_is_best:
+            best = series.rival = deviance
+            for j in range(q):
+                parameters[j].best = work.current[j]
+            alone = _stands_alone(work, deviance)
+        if (alone and attempt >= 0) or (last_is_best and series.n >= _LONG and leaves_noise(work)):
             break
+    series.rival = math.nan
     if last_is_best or best == math.inf:
         return best
     for j in range(q):
         work.current[j] = parameters[j].best
     return call_stage(settings.descend, work)
+
+
+@helper
+def _stands_alone(work: Workspace, deviance: float) -> bool:
+    """Whether the optimum just reached is so close and so sharp that it has no rival."""
+    settings, series = work.settings, work.series
+    close = _CLOSE * series.tss * min((series.n - series.free) / _AMPLE, 1.0)
+    simple = settings.parameters - settings.baseline <= _SIMPLE
+    return simple and settings.noise.least_squares and deviance < close and is_sharp(work, 0.0)
 
 
 @helper

@@ -71,6 +71,7 @@ class Settings(NamedTuple):
     origin: float  # where the clock starts under Anchor.ZERO
     tolerance: float = TOLERANCE
     searches: bool = False  # whether `guess` is a stage that also makes the descents
+    steps: int = 600  # a descent that needs more is crawling along a ridge
 
 
 def _blank(kind: Any) -> Any:

@@ -21,7 +21,12 @@ _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 SMALLEST_NORMAL = 2.0**-1022
 _UNDERFLOWS, _OVERFLOWS = -746.0, 710.0  # exponents whose results are 0 and infinity
 _ROOT_TWO_LESS_ONE = 0.4142  # above it, (1 + x)/2 is nearer to 1 than 1 + x is
-_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(2, 14))
+# Of (e^f - 1 - f)/f² for |f| up to ln(2)/2: Taylor's series, shortened by Chebyshev economisation.
+_EXP_SERIES = (
+    0.5000000000000001, 0.1666666666666667, 0.04166666666662413, 0.008333333333326136,
+    0.001388888891721154, 0.00019841269874817515, 2.4801521299750964e-05, 2.755725540441763e-06,
+    2.762008649144138e-07, 2.5105215165633446e-08,
+)  # fmt: skip
 _LOG_SERIES = tuple(2 / power for power in range(3, 23, 2))
 
 
@@ -30,8 +35,8 @@ def _reinterpreter(source: type, target: type) -> Callable[[Any], Any]:
     return marked(lambda x: np.array(x).view(target)[()], None, reinterprets=(target, source))
 
 
-_bits: Callable[[float], int] = _reinterpreter(float, int)
-_float: Callable[[int], float] = _reinterpreter(int, float)
+bits_of: Callable[[float], int] = _reinterpreter(float, int)
+float_of: Callable[[int], float] = _reinterpreter(int, float)
 
 
 @inlined
@@ -43,8 +48,23 @@ def clamp(x: float, low: float, high: float) -> float:
 
 @in_place_of(np.exp)
 def exp(x: float) -> float:
-    """e^x, as 2^k e^f with |f| at most ln(2)/2."""
-    x = clamp(x, _UNDERFLOWS, _OVERFLOWS)
+    """e^x."""
+    series, power = _exp_parts(clamp(x, _UNDERFLOWS, _OVERFLOWS))
+    # 2^k is applied in halves, so that overflow and gradual underflow come out right.
+    half = power >> 1
+    return series * float_of((half + 1023) << 52) * float_of((power - half + 1023) << 52)
+
+
+@in_place_of(np.exp)
+def exp_in_range(x: float) -> float:
+    """e^x, a little sooner, for an x that is NaN or known to be within 700 of zero."""
+    series, power = _exp_parts(x)
+    return series * float_of((power + 1023) << 52)
+
+
+@inlined
+def _exp_parts(x: float) -> tuple[float, int]:
+    """e^x as e^f and k, where x = f + k ln 2 and |f| is at most ln(2)/2."""
     rounded = x * _LOG2_E + _ROUNDER
     k = rounded - _ROUNDER
     f = (x - k * _LN2_HIGH) - k * _LN2_LOW
@@ -53,22 +73,18 @@ def exp(x: float) -> float:
     f4 = f2 * f2
     low = (c[0] + c[1] * f) + (c[2] + c[3] * f) * f2
     middle = (c[4] + c[5] * f) + (c[6] + c[7] * f) * f2
-    high = (c[8] + c[9] * f) + (c[10] + c[11] * f) * f2
-    series = 1.0 + (f + f2 * (low + f4 * (middle + f4 * high)))
-    # 2^k is applied in halves, so that overflow and gradual underflow come out right.
-    power = _bits(rounded) - _ROUNDER_BITS
-    half = power >> 1
-    return series * _float((half + 1023) << 52) * _float((power - half + 1023) << 52)
+    series = 1.0 + (f + f2 * (low + f4 * (middle + f4 * (c[8] + c[9] * f))))
+    return series, bits_of(rounded) - _ROUNDER_BITS
 
 
 @in_place_of(np.log)
 def log(x: float) -> float:
     """ln x, as k ln 2 + ln m with m within a factor √2 of 1."""
     tiny = x < SMALLEST_NORMAL
-    bits = _bits(x * 2.0**54 if tiny else x)
+    bits = bits_of(x * 2.0**54 if tiny else x)
     power = (bits - _SQRT_HALF_BITS) >> 52
-    f = _float(bits - (power << 52)) - 1.0
-    k = _float(power + _ROUNDER_BITS) - _ROUNDER - (54.0 if tiny else 0.0)
+    f = float_of(bits - (power << 52)) - 1.0
+    k = float_of(power + _ROUNDER_BITS) - _ROUNDER - (54.0 if tiny else 0.0)
     result = k * _LN2_HIGH + (_twice_artanh(f / (2.0 + f)) + k * _LN2_LOW)
     result = result if x < math.inf else x
     return result if x > 0 else (-math.inf if x == 0 else math.nan)

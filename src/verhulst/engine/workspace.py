@@ -13,6 +13,7 @@ from verhulst.engine.settings import BLANK, Settings
 
 LANES = 8  # series are padded to a multiple of this, so that no loop has a scalar tail
 UNROLLED = 4  # the sums of this many parameters are taken in one pass, so there is room for them
+USUAL = 3  # parameters. Code that is called with this constant is compiled without its loops
 
 
 class ParameterState:
@@ -57,6 +58,9 @@ class SeriesState:
     roughness: float
     negbin_size: float  # not `size`, which NumPy's own attribute of a record would hide
     sigma: float  # of censored readings, by maximum likelihood
+    rival: float  # the least deviance of earlier descents, which was at each parameter's `best`
+    crawled: int  # 1 once a descent has run out of steps
+    resumed: int  # 1 if `model` is that of `current`, and one good step from there is enough
     size_rounds: int  # since the weights last changed
     robust_rounds: int
     robust_scale: float

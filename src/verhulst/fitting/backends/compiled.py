@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,9 @@ from verhulst.fitting.problems.base import Problem, Solution
 from verhulst.models.base import Unit
 from verhulst.models.curve import Formula
 
-# It leaves an error of a few thousandths of a standard error, and saves a step in three.
-REPLICATE_TOLERANCE = 1e-7
+# For a replicate. The tolerance leaves an error of a few thousandths of a standard error, and saves
+# a step in three. After so many steps along a ridge, the curve hardly changes where it is used.
+ROUGHLY: dict[str, Any] = {"tolerance": 1e-7, "steps": 120}
 # A user's formula may have loosely determined parameters, whose last digits settle slowly.
 _SEARCH_TOLERANCE = 1e-13
 
@@ -149,9 +151,7 @@ class CompiledProblem(Problem):
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         settings = make_settings(self.model, self.options, self.shift)
-        settings = settings._replace(
-            attempts=settings.attempts * search, tolerance=REPLICATE_TOLERANCE
-        )
+        settings = settings._replace(attempts=settings.attempts * search, **ROUGHLY)
         table = self.parameters.table.copy()
         table["start"] = start
         found = solver.solve(settings, table, self._readings(readings))

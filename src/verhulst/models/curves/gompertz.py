@@ -4,7 +4,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
-from verhulst.engine.vector_math import clamp, exp
+from verhulst.engine.vector_math import clamp, exp_in_range
 from verhulst.models import curve
 from verhulst.models.curve import LARGEST_EXPONENT, LEAST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
@@ -14,9 +14,10 @@ from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
     K, r, middle = p[0], p[1], p[2]
     for i in range(s.size):
-        late = s[i] - middle
-        gap = clamp(exp(-r * late), LEAST_EXPONENT, LARGEST_EXPONENT)
-        share = exp(-gap)
+        out[0, i] = exp_in_range(clamp(-r * (s[i] - middle), -LARGEST_EXPONENT, LARGEST_EXPONENT))
+    for i in range(s.size):
+        late, gap = s[i] - middle, clamp(out[0, i], LEAST_EXPONENT, LARGEST_EXPONENT)
+        share = exp_in_range(-gap)
         slope = K * share * gap
         out[0, i], out[1, i], out[2, i], out[3, i] = K * share, share, slope * late, -slope * r
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import LARGEST_LOG, Floats
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
-from verhulst.engine.vector_math import clamp, exp
+from verhulst.engine.vector_math import clamp, exp, exp_in_range
 from verhulst.models import curve
 from verhulst.models.curve import LARGEST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
@@ -15,9 +15,11 @@ from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 @curve_kernel
 def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
     K, r, middle = p[0], p[1], p[2]
+    # Two short loops keep more values in flight than one long one.
     for i in range(s.size):
-        late = s[i] - middle
-        odds = exp(clamp(-r * late, -LARGEST_EXPONENT, LARGEST_EXPONENT))
+        out[0, i] = exp_in_range(clamp(-r * (s[i] - middle), -LARGEST_EXPONENT, LARGEST_EXPONENT))
+    for i in range(s.size):
+        late, odds = s[i] - middle, out[0, i]
         share = 1 / (1 + odds)
         slope = K * share * (odds * share)
         out[0, i], out[1, i], out[2, i], out[3, i] = K * share, share, slope * late, -slope * r

@@ -6,13 +6,15 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
-from verhulst.engine.vector_math import clamp, exp, log1p_unit
+from verhulst.engine.vector_math import clamp, exp_in_range, log1p_unit
 from verhulst.models import curve
 from verhulst.models.base import Quantity
 from verhulst.models.curve import LARGEST_EXPONENT, Curve
 from verhulst.models.starts.curves import S_CURVE_ATTEMPTS, s_curve
 
-_OTHER_SHAPES = (0.05, 8.0)  # starts of nu, towards either extreme
+# Starts of nu, towards either extreme. The last is exponential growth that stops at a corner, so
+# it takes the sketch whose ceiling is the highest reading.
+_OTHER_SHAPES, _THEIR_SKETCHES = (0.05, 8.0, 60.0), (0, 0, 1)
 _CANCELS = 1e-5  # below it ln(1 + w) - w/(1 + w) loses its digits, and its series is exact enough
 
 
@@ -23,12 +25,12 @@ def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
     # With w = nu·e^(-r·late): two short loops keep more values in flight than one long one.
     for i in range(s.size):
         log_w = log_nu - r * (s[i] - middle)
-        small = exp(clamp(-abs(log_w), -LARGEST_EXPONENT, 0.0))
+        small = exp_in_range(clamp(-abs(log_w), -LARGEST_EXPONENT, 0.0))
         out[3, i] = (1.0 if log_w > 0 else small) / (1 + small)  # w / (1 + w)
         out[4, i] = (log_w if log_w > 0 else 0.0) + log1p_unit(small)  # ln(1 + w)
     for i in range(s.size):
         ratio, logged = out[3, i], out[4, i]
-        share = exp(clamp(-logged * per_nu, -LARGEST_EXPONENT, 0.0))
+        share = exp_in_range(clamp(-logged * per_nu, -LARGEST_EXPONENT, 0.0))
         slope = K * share * ratio * per_nu
         excess = logged - ratio if ratio > _CANCELS else ratio * ratio * (0.5 + ratio / 3)
         out[0, i], out[1, i] = K * share, share
@@ -39,7 +41,7 @@ def _evaluate(s: Floats, p: Floats, out: Floats) -> None:
 @guess_kernel
 def _guess(s: Floats, y: Floats, attempt: int, p: Floats) -> None:
     other = attempt - S_CURVE_ATTEMPTS
-    K, rate, half = s_curve(s, y, attempt if other < 0 else 0, p[0])
+    K, rate, half = s_curve(s, y, attempt if other < 0 else _THEIR_SKETCHES[other], p[0])
     nu = p[3] if p[3] > 0 else (1.0 if other < 0 else _OTHER_SHAPES[other])
     # The curve with the sketch's height and slope at half of K.
     rest = -np.expm1(-nu * math.log(2))
