@@ -9,7 +9,7 @@ from verhulst.common.clock import Clock
 from verhulst.common.rows import Rows, cached, pick
 from verhulst.engine import solver
 from verhulst.engine.settings import SOLVED, Settings
-from verhulst.fitting.backends.compiled import REPLICATE_TOLERANCE, derive_rows, make_settings
+from verhulst.fitting.backends.compiled import ROUGHLY, derive_rows, make_settings
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names
@@ -111,7 +111,7 @@ class CurveFits(Fits):
         return np.asarray((peak + (peak == 0)) ** value_power * self.data.span**time_power)
 
     def solve_without(self, aside: Mask, start: Floats) -> Floats:
-        settings = self._settings._replace(tolerance=REPLICATE_TOLERANCE)
+        settings = self._settings._replace(**ROUGHLY)
         batch = self._batch(np.where(aside, np.nan, self.data.y), self.timeline()[1])
         found = solver.solve(settings, self._table(start).ravel(), batch)
         usable = (found.series["status"] == SOLVED) & (found.series["tss"] > 0)
