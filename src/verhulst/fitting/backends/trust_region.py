@@ -17,9 +17,11 @@ from verhulst.fitting.backends.covariance import Linearisation, goodness, linear
 from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.problems.base import Problem, Solution
 
+_LEAST_POSITIVE = 1e-140  # its square, and its inverse's, are still floats
 _FINEST = 1e-15  # tolerance that SciPy accepts without a warning
 _NEAR_MEAN = 1e-4  # a smaller deviance residual is too blurred by rounding to divide by
 _PENALTY_STEP = 1e-6  # of a parameter's scale, for a forward difference
+_MOST_REFITS = 1000  # that are remembered: more than all the profiles of one fit take
 _REFIT_EFFORT = 1e-8, 30  # a refit starts close, so one that takes long is only on a ridge
 
 
@@ -84,7 +86,9 @@ class Search:
 
     def theta(self, point: Floats) -> Floats:
         theta = self.start.copy()
-        theta[self.free] = np.where(self.logged, np.exp(np.minimum(point, LARGEST_LOG)), point)
+        # One that underflowed to zero would no longer be kept positive, here or along a profile.
+        positive = np.maximum(np.exp(np.minimum(point, LARGEST_LOG)), _LEAST_POSITIVE)
+        theta[self.free] = np.where(self.logged, positive, point)
         return theta
 
     def mean(self, point: Floats) -> Floats:
@@ -120,6 +124,7 @@ class SciPyProblem(Problem):
     tolerance = 1e-12  # on the relative fall in deviance; no finer than `mean` is accurate
     evaluations = 400  # a search that needs more is crawling along a ridge
     _last: tuple[Target, bytes, Linearisation] | None = None
+    _refits: tuple[Floats | None, dict[bytes, tuple[Floats, float]]] = None, {}  # by the weights
 
     @abstractmethod
     def starts(self) -> Iterable[Floats]:
@@ -170,7 +175,14 @@ class SciPyProblem(Problem):
         start, free = start.copy(), self.free.copy()
         start[list(fixed)], free[list(fixed)] = list(fixed.values()), False
         target = Target(self.data.y, like.weights, like.likelihood)
-        return minimise(self, target, start, free, _REFIT_EFFORT)
+        # The walks for a finding and for an interval begin with the same steps.
+        key = start.tobytes() + free.tobytes()
+        if self._refits[0] is not like.weights or len(self._refits[1]) > _MOST_REFITS:
+            self._refits = like.weights, {}
+        known = self._refits[1]
+        if key not in known:
+            known[key] = minimise(self, target, start, free, _REFIT_EFFORT)
+        return known[key][0].copy(), known[key][1]
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         found = np.full((len(readings), start.size), np.nan)
