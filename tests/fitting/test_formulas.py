@@ -44,6 +44,7 @@ def numbers(fit):
         {"fixed": {"K": 380}},
         {"bounds": {"r": (0.5, 2)}},
         {"start": {"r": -5}},
+        {"censored": -1 * (T < 4)},
     ],
     ids=lambda options: "-".join(options),
 )
@@ -99,6 +100,39 @@ def test_parameters_that_only_act_together_are_undetermined():
 def test_a_failure_says_why(t, formula, said):
     with pytest.raises(vh.FitError, match=said):
         vh.fit(t, counts(), formula)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("baseline", {"baseline": True}),
+        ("size", {"errors": "negbin"}),
+        ("sigma", {"censored": -1 * (T < 4)}),
+    ],
+)
+def test_a_name_that_an_option_needs_is_refused_only_then(name, options):
+    assert name in vh.fit(T, counts(), f"{name}*t^b").params
+    with pytest.raises(vh.InputError, match=f"its own {name}"):
+        vh.fit(T, counts(), f"{name}*t^b", **options)
+
+
+def test_a_second_rate_is_not_taken_for_r_squared():
+    table = vh.fit_many(T, [2 * np.exp(0.1 * T)], "r1*exp(r2*t)")
+    assert table.loc[0, ["r2", "r_squared"]].tolist() == pytest.approx([0.1, 1])
+
+
+def test_findings_do_not_take_it_for_a_growth_curve():
+    y = 5 + 20 * np.exp(-0.1 * T) * np.cos(0.8 * T) + np.random.default_rng(0).normal(0, 1, T.size)
+    analysis = vh.analyze(T, y, "c + A*exp(-g*t)*cos(w*t + phi)")
+    assert analysis.fit.params["w"] == pytest.approx(0.8, abs=0.02)
+    assert analysis.findings == []
+    said = {each.code: each.message for each in vh.analyze(T, counts(), "a*t^2").findings}
+    assert "try start=" in said["poor_shape"]
+
+
+def test_noise_has_no_limit():
+    y = np.random.default_rng(1).normal(5, 1, T.size)
+    assert vh.analyze(T, y, SATURATION).limit.verdict == "none"
 
 
 def test_a_batch_gives_each_series_own_fit():

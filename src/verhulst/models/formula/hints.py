@@ -32,7 +32,7 @@ def hints_for(curve: Term, count: int) -> list[tuple[Hint, Unit]]:
     found = []
     for j, (value, time) in enumerate(powers.tolist()):
         hint = placed.get(j, Hint())
-        amplitude = hint.role == Role.FACTOR or linear == {j}
+        amplitude = hint.role == Role.FACTOR or (linear == {j} and count > 1)
         hint = Hint(Role.LINEAR) if j in linear else hint
         unit = _UNITS.get((value, time), Unit.NONE) if certain[j] else Unit.NONE
         found.append((hint._replace(of_value=value, of_time=time, amplitude=amplitude), unit))

@@ -19,7 +19,10 @@ _RATE = re.compile(rf"d{NAME} ?/ ?d{NAME} ?=")
 _NUMBERED = re.compile(r"(\D+)(\d+)")
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
 # Results hold these beside the parameters, as columns, keys or arguments.
-_RESERVED = ("t", "model", "series", "status", "rss")
+_RESERVED = re.compile(
+    "t|model|series|group|status|rss|r_squared|verdict|findings|message|time_unit"
+    "|limit_(low|high|median)|time_to(_low|_high)?"
+)
 
 
 class Meaning(NamedTuple):
@@ -130,7 +133,7 @@ def _check_names(text: str, places: dict[str, int], value: str | None) -> None:
             cause = f"{name} is the curve's value, so it cannot stand in the formula for it."
         elif name in FUNCTIONS and name not in ("min", "max"):  # the usual ends of a dose-response
             cause = f"{name} is a function, and needs brackets: {name}(...)."
-        elif name in _RESERVED or (name.endswith("_se") and name[:-3] in places):
+        elif _RESERVED.fullmatch(name) or (name.endswith("_se") and name[:-3] in places):
             cause = f"Results have their own {name}. Give this parameter another name."
         else:
             continue
