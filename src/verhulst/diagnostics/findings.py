@@ -27,6 +27,7 @@ _NO_RESPONSE = Finding(
     "The response changes with the dose no more than its noise does, so it has no EC50. Check that "
     "this is the right column, or try a wider range of doses.",
 )
+_MISSED = " The search for starting values may also have missed the best fit: try {start}."
 
 
 def no_growth(model: Model) -> Finding:
@@ -73,13 +74,14 @@ def about_fits(
     if fits.model.kind == "stock":
         yield from stocks.about_stock(fits)
     runs = shape.misfits(fits, outliers)
-    if future and fits.model.kind in ("curve", "grey"):
+    if future and fits.model.kind in ("curve", "grey") and not fits.model.searches:
         yield from shape.about_shape(fits, future[0], runs)
         yield from reach.about_coverage(fits, *future)
     else:
         advice = "Compare other models before you rely on this one."
+        advice += _MISSED * fits.model.searches
         yield Flag(
-            "poor_shape", runs > 0, lambda row, it: f"{shape.runs_sentence(it, runs[row])} {advice}"
+            "poor_shape", runs > 0, lambda row, it: (shape.runs_sentence(it, runs[row]), advice)
         )
     yield from error_model.about_errors(fits, outliers, future[0] if future else None)
     yield _about_parameters(fits, level)
@@ -94,9 +96,9 @@ def _about_parameters(fits: Fits, level: float) -> Flag:
         unknown = map(terms.quantity, shown_ranges(estimate, level).undetermined())
         return (
             f"The data do not determine {listed(unknown)}: "
-            "very different values fit about as well, so do not quote the estimate. Add "
-            "observations where the series changes, fix a parameter that you know, or use a "
-            "simpler model."
+            "very different values fit about as well, so do not quote the estimate.",
+            "Add observations where the series changes, fix a parameter that you know, or use a "
+            "simpler model." + _MISSED * fits.model.searches,
         )
 
     return Flag("undetermined", any_undetermined(fits, level), words)

@@ -63,6 +63,7 @@ class Model:
     widest: float = math.inf  # the ratio of an interval's ends that is too wide, if less than usual
     in_time: bool = True  # False where something else takes the place of time
     in_dose: bool = False  # whether that is a dose: never negative, and drawn on a log axis
+    searches: bool = False  # whether its shape is unknown, so that its starts are searched for
     direction: str = "r"  # the parameter that is negative if the model falls
 
     @cached_property

@@ -73,7 +73,6 @@ class Formula(Model):
     attempts: int = 1  # how many different starts `guess` can give
     derive: Callable[..., dict[str, Floats]] = _nothing  # of parameters, each an array
     anchor: Anchor = Anchor.ZERO  # where x is measured from
-    searches: bool = False  # whether `guess` is the engine's search from the data's scales
 
     def failure(self, x: Floats, start: Floats) -> FitError:
         """Why there is no fit at these x. `start` is NaN where no value was given or fixed."""

@@ -29,7 +29,7 @@ def time_in(table: TidyTable, text: str | None, given: Input) -> Any:
 
 def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOptions:
     def value(name: str, text: str) -> Any:
-        is_time = name.startswith("t_") or (name == "t0" and _DATE.match(text))
+        is_time = name.startswith("t_inflection") or (name == "t0" and _DATE.match(text))
         return time_in(table, text, given) if is_time else as_number(text, name)
 
     def typed(texts: list[str] | None, example: str) -> dict[str, str]:

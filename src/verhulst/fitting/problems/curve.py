@@ -92,6 +92,11 @@ class CurveProblem(CompiledProblem):
         if self.model.waves > 1:
             self._require_room_for_waves()
         super().check()
+        added = {*self.likelihood.estimates, *["baseline"] * bool(self.options.baseline)}
+        if taken := added.intersection(self.model.names):
+            raise InputError(
+                f"This fit has its own {min(taken)}. Give that parameter another name."
+            )
         if self.origin is not None and self.origin >= self.data.t[-1]:
             raise InputError("origin is when growth could first begin: it must precede the data.")
         if self.model.in_dose and self.data.t[0] < 0:

@@ -1,14 +1,13 @@
 """What the epidemic models share. A latent stage changes an outbreak's pace, but not its size."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
 from verhulst.models import flow
 from verhulst.models.base import Quantity, Unit
-from verhulst.models.flow import Rest, Solve
+from verhulst.models.flow import Rest
 from verhulst.models.starts.flows import Clues
 
 BETA = Quantity("beta", "the rate of infectious contacts", Unit.RATE, logged=True, low=0)
@@ -24,9 +23,6 @@ DERIVED = (
 )
 
 _NEWTON_STEPS, _SOLVED = 100, 1e-14  # at R0 = 1 the root is double, and steps only halve the error
-# The peak is sought on a grid, first over this many of the shortest time scale. That is lengthened
-_POINTS, _FIRST_SPAN, _MOST_LENGTHENINGS = 65, 20, 40  # until the outbreak is past, and then
-_MOST_ZOOMS, _ZOOM, _SHARP = 4, 60, 1e-5  # narrowed, until a step is this share of the time
 
 
 def derive(
@@ -76,36 +72,6 @@ def outcome(R0: float, susceptible: float, carrying: float, recovered: float) ->
     if first > 1:
         return "outbreak", f"There is an outbreak: at first each case infects {first:.4g} others."
     return "no_outbreak", f"There is no outbreak: at first each case infects {first:.4g} others."
-
-
-def peak(
-    solve: Solve, p: Floats, states: int, rise: Callable[[Floats], Floats]
-) -> dict[str, float]:
-    """The top of the infected, the last state but one. `rise` gives its rate for rows of states."""
-    if not p[-states + 1 : -1].sum() > 0 or np.isnan(p).any():
-        return {"peak": float(p[-2] + 0 * p.sum())}
-    p, began, first = p.copy(), 0.0, float(p[-2])
-    s = np.linspace(0, _FIRST_SPAN / max(p[0], p[1]), _POINTS)
-    for _ in range(_MOST_LENGTHENINGS):
-        path = solve(p, s)
-        # Once those who carry the infection are dwindling, and fewer than the top, it is past.
-        dwindling = p[0] * path[-1, 0] <= p[1] * path[0].sum()
-        if np.isnan(path).any() or (dwindling and path[-1, 1:-1].sum() < path[:, -2].max()):
-            break
-        s = s * 3
-    for _ in range(_MOST_ZOOMS):
-        rates = rise(path)
-        turns = np.flatnonzero((rates[:-1] > 0) & (rates[1:] <= 0))
-        if not turns.size:
-            return {} if np.isnan(path).any() else {"peak": first, "peak_time": 0.0}
-        i = turns[path[turns, -2].argmax()]
-        top = float(path[i : i + 2, -2].max())
-        when = began + s[i] + s[1] * rates[i] / (rates[i] - rates[i + 1])
-        if s[1] < _SHARP * when:
-            break
-        p[-states:], began, s = path[i], began + s[i], s / _ZOOM
-        path = solve(p, s)
-    return {"peak": max(top, first), "peak_time": float(when) if top > first else 0.0}
 
 
 def guess(clues: Clues) -> dict[str, Floats]:

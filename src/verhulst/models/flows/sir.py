@@ -1,9 +1,13 @@
 """Kermack and McKendrick's epidemic in a closed population with lasting immunity."""
 
+import numpy as np
+
 from verhulst.common.arrays import Floats
 from verhulst.models import flow
 from verhulst.models.flow import BuiltInFlow, Solve
 from verhulst.models.flows import _epidemic as epidemic
+
+_ACCURACY = 1e-11  # of the peak's time, which is differenced for its standard error
 
 
 def _rates(x: Floats, p: Floats, out: Floats) -> None:
@@ -16,8 +20,30 @@ def _derive(beta: Floats, gamma: Floats, *start: Floats) -> dict[str, Floats]:
     return epidemic.derive(beta / gamma, *start) | {"growth_rate": beta - gamma}
 
 
-def _peak(solve: Solve, p: Floats) -> dict[str, float]:
-    return epidemic.peak(solve, p, 3, lambda path: p[0] * path[:, 0] - p[1] * p[2:].sum())
+def _peak(_: Solve, p: Floats) -> dict[str, float]:
+    """The infected are a function of u = ln(S0/S), which grows at the rate beta·I/N. So the peak's
+    time is an integral over u, however stiff the equations are."""
+    from scipy.integrate import quad
+
+    beta, gamma, susceptible, infected = p[:4]
+    if not infected > 0 or not np.isfinite(p).all():
+        return {"peak": float(infected + 0 * p.sum())}
+    rate = beta / p[2:].sum()
+    threshold = gamma / rate  # the susceptible at the peak
+    if not susceptible > threshold:
+        return {"peak": float(infected), "peak_time": 0.0}
+    if not (top := np.log(susceptible / threshold)) < np.inf:  # with no recovery, only a plateau
+        return {"peak": float(susceptible + infected)}
+
+    def sick(u: float) -> float:
+        return float(infected - susceptible * np.expm1(-u) - threshold * u)
+
+    def pace(v: float) -> float:  # by v = ln(u + lead), in which the early growth is even
+        return float(np.exp(v) / (rate * sick(lead * np.expm1(v - np.log(lead)))))
+
+    lead = infected / susceptible
+    when = quad(pace, np.log(lead), np.log(lead + top), epsabs=0, epsrel=_ACCURACY, full_output=1)
+    return {"peak": sick(top), "peak_time": when[0]}
 
 
 MODEL = BuiltInFlow(
