@@ -75,6 +75,7 @@ DESIGNS = {
         (0.03, 0, 0.1),
         {"readings": 150, "noise": 1.0, "rho": 0.95, "nu": 0.3},
     ),
+    "10 and 10 of about 4 readings; all vary": ([10, 10], (0.2, 0.1, 1.0), {"kept": 0.3}),
 }
 
 
@@ -156,7 +157,7 @@ def speed():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["speed", "convergence", "calibration"])
-    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--replicates", type=int, default=150)
     asked = parser.parse_args()
     os.environ["VERHULST_COMPILE"] = "always"
     print("| work | Verhulst | nlme | result | target |\n|---|---|---|---|---|")

@@ -112,6 +112,10 @@ def estimate_groups(
     groups, labels = group_codes(frame, by)
     kept = ~(blank | dead) & (groups >= 0)
     left_out = tuple(_left_out(frame["series"], groups, labels, blank, dead))
+    if not kept.any():
+        raise InputError(
+            " ".join(["There are no readings to fit.", *(f.message for f in left_out)])
+        )
     if not kept.all():
         frame, columns = frame[kept], columns.taken(kept)
         present, groups = np.unique(groups[kept], return_inverse=True)

@@ -69,8 +69,9 @@ def compare_groups(study: Study, grouping: Grouping) -> Outcome:
         "by": by or None,
         "shared": _words(grouping.shared),
         "random": _random(grouping.random),
+        "control": grouping.control,
+        "blank": grouping.blank,
     }
-    asked |= {"control": grouping.control, "blank": grouping.blank}
     request = study.request
     found = estimate_groups(frame, request.model, request.options, columns, request.level, asked)
     for line in found.notes:
@@ -98,9 +99,8 @@ def _with_labels(study: Study, typed: list[str]) -> tuple[Study, list[str]]:
     else:
         lacking = [name for name in typed if not _label_named(name, study.whole)]
         if lacking and not individual:  # the reader's own choice, which names the series
-            individual = [n for n, c in labels.items() if [*map(label_text, c)] == [*labels.index]][
-                :1
-            ]
+            names = labels.index.tolist()
+            individual = [n for n in labels if list(map(label_text, labels[n])) == names][:1]
         split = _split(study, individual, lacking)
         study = split if split and len(split.whole.labels) >= len(labels) else study
     return study, [_label_named(name, study.whole) or name for name in typed]
@@ -123,9 +123,8 @@ def _split(study: Study, individual: list[Any], columns: list[str]) -> Study | N
     except InputError:
         return None
     if individual:
-        keys = list(
-            filter(None, (_label_named(str(n), split.whole) for n in ("file", *individual)))
-        )
+        named = (_label_named(str(name), split.whole) for name in ("file", *individual))
+        keys = [name for name in named if name]
         names, label = labels[keys].astype(str).agg("/".join, axis=1), columns[0]
         if names.duplicated().any():
             name = names[names.duplicated()].iloc[0]
