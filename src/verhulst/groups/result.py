@@ -33,18 +33,18 @@ class GroupFit(Displayed):
         ([100.0, 150.0], 75)
     """
 
-    _estimate: GroupEstimate
+    _found: GroupEstimate
 
     @property
     def model(self) -> str:
         """The model's name."""
-        return self._estimate.problem.model.name
+        return self._found.problem.model.name
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each group: each parameter with its `_se` and its confidence interval, `_low`
         to `_high`, and the derived quantities. With random effects, of the typical individual."""
-        found, design = self._estimate, self._estimate.design
+        found, design = self._found, self._found.design
         columns: dict[str, Any] = {"group": design.names}
         for name in found.parameters:
             each = found.quantities[name]
@@ -67,24 +67,24 @@ class GroupFit(Displayed):
     def tests(self) -> pd.DataFrame:
         """Whether each `parameter` differs between groups with the others left free, and "all" for
         the whole curve: the `statistic` on `df` and `df_resid`, `p`, and the `method`."""
-        return self._estimate.tests.copy()
+        return self._found.tests.copy()
 
     @property
     def contrasts(self) -> pd.DataFrame:
         """Each `group` against its `control`, in each `quantity`: the `difference` and the `ratio`,
         each with `_low` and `_high`, then `p` and `p_adjusted`."""
-        return self._estimate.contrasts.copy()
+        return self._found.contrasts.copy()
 
     @property
     def random_sd(self) -> dict[str, float]:
         """The standard deviation between individuals of each random parameter, or of its logarithm
         if it is lognormal."""
-        return FrozenDict(self._estimate.random_sd)
+        return FrozenDict(self._found.random_sd)
 
     @property
     def individuals(self) -> pd.DataFrame:
         """A row for each `series`: its `group`, its own parameters, and what follows from them."""
-        found, design = self._estimate, self._estimate.design
+        found, design = self._found, self._found.design
         values = found.problem.values(found.individual)
         groups = pd.Series(design.names).array.take(design.group_of)
         own = {name: self._for_user(name, values[name]) for name in found.quantities}
@@ -94,25 +94,25 @@ class GroupFit(Displayed):
     def sigma(self) -> float:
         """The standard deviation of a reading about its own curve; of its logarithm under
         lognormal errors, and NaN for counts."""
-        return self._estimate.sigma
+        return self._found.sigma
 
     @cached_property
     def rss(self) -> float:
         """The sum of squared residuals about each individual's own curve."""
-        found, data = self._estimate, self._estimate.problem.data
+        found, data = self._found, self._found.problem.data
         residuals = found.model.likelihood.residuals(data.y, found.fitted) / data.scale.unit
         return float(np.sum((residuals * data.weights) ** 2))
 
     @property
     def log_likelihood(self) -> float:
         """Of the readings as they are, with any random effects integrated out."""
-        return -self._estimate.optimum.point.value / 2
+        return -self._found.optimum.point.value / 2
 
     @property
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting the noise and each variance as a
         parameter. Infinite if there are too few readings for it."""
-        found, n = self._estimate, self.n
+        found, n = self._found, self.n
         k = found.design.exact - found.covariance.df_resid + len(found.random_sd)
         k += found.model.likelihood.noise_parameters
         return 2 * k * n / (n - k - 1) - 2 * self.log_likelihood if n > k + 1 else math.inf
@@ -120,22 +120,22 @@ class GroupFit(Displayed):
     @property
     def n(self) -> int:
         """How many readings were fitted."""
-        return self._estimate.design.readings
+        return self._found.design.readings
 
     @property
     def time_unit(self) -> str | None:
         """The unit of time, "day", "year" or "hour", where the times were not plain numbers."""
-        return self._estimate.problem.data.clock.unit
+        return self._found.problem.data.clock.unit
 
     @property
     def findings(self) -> list[Finding]:
         """What bears on the result, such as which parameters were found to vary."""
-        return findings(self._estimate)
+        return findings(self._found)
 
     def predict(self, t: Any, group: Any = None, series: Any = None) -> Any:
         """The expected readings of a group's typical individual, or of one series, at these times:
         an array, or a float for one time."""
-        found, design = self._estimate, self._estimate.design
+        found, design = self._found, self._found.design
         if series is not None:
             place = _place("series", series, design.series.tolist())
             if group is not None and _place("group", group, design.names) != design.group_of[place]:
@@ -152,7 +152,7 @@ class GroupFit(Displayed):
         return float(values[0]) if np.ndim(t) == 0 else values
 
     def _for_user(self, name: str, values: Floats) -> Any:
-        problem = self._estimate.problem
+        problem = self._found.problem
         is_time = problem.quantities[name].unit is Unit.TIME
         return problem.data.clock.times(values) if is_time else values
 
@@ -171,4 +171,4 @@ def group_estimate_of(fit: GroupFit, verb: str = "This") -> GroupEstimate:
     """What is behind a GroupFit. `verb` names the function, in case a user passed another thing."""
     if not isinstance(fit, GroupFit):
         raise InputError(f"{verb} takes the result of fit_groups, not {type(fit).__name__}.")
-    return fit._estimate
+    return fit._found
