@@ -30,7 +30,7 @@ TYPE_SIZE = 9  # points
 _PLAIN_POWERS = (-4, 6)  # of ten, between which ticks are written out in full
 _LETTER, _HANDLE = 0.056, 0.26  # inches: the mean width of a legend's letter, and of its sample
 _MOST_COLUMNS = 4
-_ONCE_LAID_OUT = 1.07  # a panel is at least so much wider than Matplotlib first makes it
+_SIDE = 0.9  # inches beside a panel, for its ticks and their label
 
 _CHINESE = (
     *("Noto Sans CJK SC", "Noto Sans CJK", "Noto Sans SC", "Source Han Sans", "Microsoft YaHei"),
@@ -146,7 +146,9 @@ def axis_label(text: object) -> str:
 def key_above(ax: Axes) -> None:
     """A legend over the panel, since these figures leave no corner free."""
     lengths = [len(label) for label in ax.get_legend_handles_labels()[1]]
-    room = _ONCE_LAID_OUT * ax.bbox.width / ax.figure.dpi
+    room = ax.bbox.width / ax.figure.dpi
+    if grid := ax.get_gridspec():  # the panel will widen when it is laid out
+        room = max(room, ax.figure.bbox.width / ax.figure.dpi / grid.ncols - _SIDE)
 
     def fits(columns: int) -> bool:
         letters = sum(each.max() for each in np.array_split(lengths, columns))
