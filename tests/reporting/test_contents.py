@@ -10,11 +10,11 @@ from scipy.optimize import curve_fit
 
 import verhulst as vh
 from verhulst.fitting.result import estimate_of
-from verhulst.reporting import estimates
 from verhulst.reporting.document import Equation, Paragraph, Table
 from verhulst.reporting.methods import Origin
 from verhulst.reporting.report import full_document
-from verhulst.reporting.statement import results_statement
+from verhulst.reporting.single.solution import from_start_blocks
+from verhulst.reporting.single.statement import results_statement
 from verhulst.reporting.voice import Voice
 from verhulst.selection.accuracy import accuracy
 
@@ -35,7 +35,7 @@ def paragraph(document, start):
 )
 def test_the_n0_form_gives_the_curve(model, y, options):
     fit = vh.fit(T + 1990, y, model, **options)
-    general, *printed = (b for b in estimates.from_start_blocks(fit) if isinstance(b, Equation))
+    general, *printed = (b for b in from_start_blocks(fit) if isinstance(b, Equation))
 
     def curve(values):
         names = {"exp": np.exp, "log": np.log, "s": T - T[0], **values}
@@ -49,7 +49,7 @@ def test_the_n0_form_gives_the_curve(model, y, options):
 
 def test_the_results_are_ready_to_paste(census):
     told = paragraph(census, "The logistic model was fitted")
-    assert "14 observations (R² = 0.99982, RMSE = 0.443 million)" in told
+    assert "; R² = 0.99982, RMSE = 0.443 million." in told
     assert "K = 187.6 million (95% confidence interval 176.1 to 201.4)" in told
     assert "r = 0.03185 per year (0.03077 to 0.03295)" in told
     assert re.search(r"prediction interval \d+ to \d+\), so the data do not determine it\.$", told)
@@ -64,13 +64,14 @@ def test_the_results_claim_nothing_that_was_not_found():
     told = results_statement(vh.analyze(T, noisy(0), fixed={"K": 100}), Voice())
     assert "with K = 100 fixed" in told
     assert "prediction interval" not in told
+    assert re.search(r"K = 9\.9\d+×10⁹ ", results_statement(vh.analyze(T, 1e8 * noisy(0)), Voice()))
 
 
 def test_each_rival_has_its_own_forecast(census):
-    table = next(b for b in census.blocks if isinstance(b, Table) and "Gompertz" in b.header)
-    last = dict(zip(table.header, map(float, table.rows[-1]), strict=True))
-    assert table.header[1] == "logistic"
-    assert (last["t"], last["logistic"]) == pytest.approx((1950, 144.9585), abs=0.05)
+    table = next(b for b in census.blocks if isinstance(b, Table) and "at 1950" in b.header)
+    last = {row[0]: float(row[-1]) for row in table.rows}
+    assert table.rows[0][0] == "logistic"
+    assert last["logistic"] == pytest.approx(144.9585, abs=0.05)
     gompertz = 857.57 * np.exp(-np.exp(-0.0077753 * (1950 - 2014.06)))
     assert last["Gompertz"] == pytest.approx(gompertz, abs=0.1)
 

@@ -8,11 +8,11 @@ _NOTHING = 1e-12  # of an estimate: an end nearer to zero is only where a search
 _LOPSIDED = 15  # standard errors: farther than even Student's 95% quantile on one degree of freedom
 
 
-def number(value: float, digits: int = 4) -> str:
-    """`value` to this many significant digits."""
+def number(value: float, digits: int = 4, trim: bool = True) -> str:
+    """`value` to this many significant digits, less any zeros at the end if it is trimmed."""
     if not math.isfinite(value):
         return MISSING if math.isnan(value) else "∞" if value > 0 else "-∞"
-    return _at_place(value, _leading(value) - digits + 1, trim=True)
+    return _at_place(value, _leading(value) - digits + 1, trim or not value)
 
 
 def rounded_to(value: float, error: float, extra: int = 0) -> str:

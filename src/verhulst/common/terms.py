@@ -57,6 +57,7 @@ _STATES = {
     "too_few_points": "too few observations",
     "bad_values": "unusable values",
     "no_fit": "not fitted",
+    "one_way_trip": "one-way trip",
     "poor_shape": "lack of fit",
     "uneven_noise": "unequal variance",
     "overdispersed": "overdispersion",
@@ -128,6 +129,11 @@ def label(name: str) -> str:
     """A quantity for a figure, which has Greek letters and lowered digits: "ν" or "N₀"."""
     parts = symbol(name)
     return parts[0] + parts[1].translate(_LOWERED) if parts else quantity(name)
+
+
+def phrase(name: str) -> str:
+    """A quantity in a sentence: "K", but "the Hill slope"."""
+    return name if symbol(name) else f"the {quantity(name)}"
 
 
 def state(code: str) -> str:

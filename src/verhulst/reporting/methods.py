@@ -17,6 +17,7 @@ from verhulst.models.catalogue import all_models
 from verhulst.models.formula.model import FormulaCurve
 from verhulst.plates.plate import Plate
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
+from verhulst.reporting.single.prospects import has_forecast
 from verhulst.reporting.verdict import percent
 from verhulst.uncertainty.ranges import shown_ranges
 
@@ -153,7 +154,6 @@ def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
 
 def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
     request = _request(result)
-    single = isinstance(result, Analysis)
     ranges = (
         shown_ranges(estimate_of(result.fit), request.level)
         if isinstance(result, Analysis)
@@ -186,7 +186,7 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
         )
     if request.ceiling is not None:
         yield f"The series was taken to be unable to pass {request.ceiling:g}."
-    if single and not calibrated:
+    if isinstance(result, Analysis) and not calibrated and has_forecast(assessment_of(result)):
         yield "Prediction intervals come from Monte Carlo draws of the parameters and the noise."
     if isinstance(result, Analysis) and len(result.comparison) > 1:
         yield (

@@ -19,13 +19,14 @@ from verhulst.groups.result import GroupFit
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
 from verhulst.plot.batches.series_grid import SERIES_A_PAGE
-from verhulst.reporting import estimates, tables
+from verhulst.reporting import tables
 from verhulst.reporting.batches import overview
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
 from verhulst.reporting.groups.documents import report_groups
 from verhulst.reporting.methods import Origin, method_blocks
-from verhulst.reporting.sections import single_blocks
+from verhulst.reporting.single import estimates
+from verhulst.reporting.single.sections import single_blocks
 from verhulst.reporting.voice import Context, Voice
 
 _WRITERS = dict(zip(REPORT_SUFFIXES, ("html", "word", "markdown", "latex"), strict=True))

@@ -7,7 +7,7 @@ from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.findings import no_growth
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.reporting import estimates, stocks
+from verhulst.reporting import stocks
 from verhulst.reporting.document import (
     Block,
     Document,
@@ -19,6 +19,9 @@ from verhulst.reporting.document import (
     quantity_cell,
 )
 from verhulst.reporting.logged import logged_blocks
+from verhulst.reporting.single import estimates
+from verhulst.reporting.single.goodness import goodness
+from verhulst.reporting.single.solution import equation_blocks
 from verhulst.reporting.tables import cell, forecast_table
 from verhulst.reporting.verdict import MIDDLE_HALF, verdict_blocks
 from verhulst.reporting.voice import Voice
@@ -55,7 +58,7 @@ def summarise_assumed(analysis: Analysis, voice: Voice) -> Document:
     ]
     blocks = [
         Paragraph("K is assumed, not estimated, so these figures have no standard errors."),
-        *estimates.equation_blocks(fit),
+        *equation_blocks(fit),
         Table(["quantity", "value", "unit"], rows),
         Paragraph(f"R² = {fit.r2:.5f}. {estimates.inflection(fit, voice, analysis.level)}"),
     ]
@@ -107,10 +110,10 @@ def behaviour_blocks(fit: Fit, level: float) -> list[Block]:
 
 
 def _model_blocks(fit: Fit, voice: Voice, level: float) -> list[Block]:
-    sentences = estimates.goodness(fit, voice), estimates.inflection(fit, voice, level)
+    sentences = goodness(fit, voice), estimates.inflection(fit, voice, level)
     return [
         Heading(estimates.if_right(fit)),
-        *estimates.equation_blocks(fit),
+        *equation_blocks(fit),
         estimates.estimates_table(fit, voice, level, everything=False),
         *logged_blocks(fit, voice, level),
         *(Paragraph(each) for each in sentences if each),

@@ -19,10 +19,12 @@ _COMPARISON_KEY = (
 )
 
 
-def cell(value: Any, digits: int = 4) -> Numeric:
+def cell(value: Any, digits: int = 4, trim: bool = True) -> Numeric:
     if isinstance(value, pd.Timestamp):
         return Numeric(time_text(value.round("D")))
-    return Numeric(numbers.MISSING if pd.isna(value) else numbers.number(float(value), digits))
+    return Numeric(
+        numbers.MISSING if pd.isna(value) else numbers.number(float(value), digits, trim)
+    )
 
 
 def parameters_in(frame: pd.DataFrame) -> list[str]:
@@ -38,7 +40,7 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
     parameters = [name for name in parameters if name != "t_inflection" or not measures]
     rows = []
     for row in frame.to_dict("records"):
-        cells = [str(row["series"]), *(cell(row[name], 3) for name in measures)]
+        cells = [str(row["series"]), *(cell(row[name], 3, trim=False) for name in measures)]
         cells += [_estimate(row[name], row[f"{name}_se"]) for name in parameters]
         words = str(row.get("findings") if pd.notna(row.get("findings")) else "").split()
         words = [
@@ -133,8 +135,8 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
             terms.model(row["model"], in_full=True),
             fixed(row["aicc"], 1),
             fixed(row["weight"], 3),
-            cell(row["rss"]),
-            cell(row["backtest_error"], 3),
+            cell(row["rss"], trim=False),
+            cell(row["backtest_error"], 3, trim=False),
         ]
         for row in frame.to_dict("records")
     ]
@@ -159,7 +161,9 @@ def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> T
     ):
         moved, _, share = row["change"].rpartition(" ")
         change = f"{terms.label(moved)} {share.replace('-', '−')}"
-        cells = (cell(row[name], 5 if name == "t_inflection" else 4) for name in answers)
+        cells = (
+            cell(row[name], 5 if name == "t_inflection" else 4, trim=False) for name in answers
+        )
         rows.append([change if row["kind"] == "parameter" else row["change"], *cells])
     when = time_text(frame.attrs["t"])
     header = [

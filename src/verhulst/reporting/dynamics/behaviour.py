@@ -40,7 +40,7 @@ def fitted_sentences(fit: Fit, level: float) -> list[str]:
         unknown = ["K"] * ranges.is_undetermined("K")
     if unknown:
         raise InputError(
-            f"It rests on {listed(map(terms.quantity, unknown))}, which the data do not determine."
+            f"It rests on {listed(map(terms.phrase, unknown))}, which the data do not determine."
         )
     levels = [name for name in fit.stderr if quantities[name].unit is Unit.VALUE]
 

@@ -54,15 +54,16 @@ _MATHS = {
     "×": r"\times",
     "−": "-",
     "∞": r"\infty",
-    "²": "{}^2",
-    "³": "{}^3",
+    "⁻": "{}^-",
     "·": r"\cdot",
     "≤": r"\le",
     "≥": r"\ge",
+    "≈": r"\approx",
     "√": r"\surd",
 }
 _MATHS |= {letter: f"\\{name}" for name, letter in terms.GREEK.items()} | {"ο": "o", "Δ": r"\Delta"}
-_MATHS |= {chr(ord("₀") + digit): f"{{}}_{digit}" for digit in range(10)} | {"≈": r"\approx"}
+_MATHS |= {chr(ord("₀") + digit): f"{{}}_{digit}" for digit in range(10)}
+_MATHS |= {raised: f"{{}}^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _ESCAPES = (
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {sign: f"\\text{name}{{}}" for sign, name in _NAMED.items()}

@@ -12,10 +12,13 @@ from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Unit
 from verhulst.plot.fits.results import has_phase_plane
 from verhulst.plot.fits.straight_lines import has_straight_line
-from verhulst.reporting import estimates, prospects, stocks, tables
+from verhulst.reporting import stocks, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Points
 from verhulst.reporting.logged import logged_blocks
-from verhulst.reporting.statement import results_statement
+from verhulst.reporting.single import estimates, prospects
+from verhulst.reporting.single.goodness import goodness
+from verhulst.reporting.single.solution import equation_blocks, from_start_blocks
+from verhulst.reporting.single.statement import results_statement
 from verhulst.reporting.summary import behaviour_blocks, forecast_blocks
 from verhulst.reporting.verdict import percent, verdict_blocks
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
@@ -29,11 +32,7 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     fit = analysis.fit
     yield Heading("Verdict")
     if analysis.limit is None:
-        sure = (
-            "determine every parameter"
-            if not _undetermined(analysis)
-            else "leave some parameters undetermined"
-        )
+        sure = f"{'do not ' * bool(_undetermined(analysis))}determine every parameter"
         yield Paragraph(
             f"The data {sure} of the {terms.model(fit.model)} model. All that follows supposes "
             "that the model is right.",
@@ -49,10 +48,10 @@ def single_blocks(analysis: Analysis, voice: Voice) -> Iterator[Block]:
         f"The observations and the {terms.model(fit.model)} fit.",
     )
     yield from (Heading("Results, to quote"), Paragraph(results_statement(analysis, voice)))
-    if equations := estimates.equation_blocks(fit):
+    if equations := equation_blocks(fit):
         yield Heading("Model")
         yield Paragraph(f"The {terms.model(fit.model)} model: {estimate_of(fit).model.summary}.")
-        yield from (*equations, *estimates.from_start_blocks(fit))
+        yield from (*equations, *from_start_blocks(fit))
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, everything=True)
     yield from logged_blocks(fit, voice, analysis.level)
@@ -67,7 +66,7 @@ def _undetermined(analysis: Analysis) -> list[str]:
 
 def _goodness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     fit = analysis.fit
-    told = estimates.goodness(fit, voice)
+    told = goodness(fit, voice)
     if analysis.limit:
         told += (
             " R² measures how closely the curve follows the observations so far. However high, "
@@ -204,15 +203,9 @@ def trust_in_k(analysis: Analysis, voice: Voice, falling: bool) -> str:
     return f"The model puts it at {value}, {told[standing]}."
 
 
-def _forecasts(analysis: Analysis) -> bool:
-    assessment = assessment_of(analysis)
-    estimate = assessment.estimate
-    return assessment.until is not None or not (estimate.options.pairs or estimate.model.in_dose)
-
-
 def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
     assessment = assessment_of(analysis)
-    if not _forecasts(analysis):
+    if not prospects.has_forecast(assessment):
         return
     caption = (
         f"The forecast of a new observation, with its {percent(analysis.level)} prediction "
@@ -227,17 +220,18 @@ def _forecast(analysis: Analysis, voice: Voice) -> Iterator[Block]:
 
 
 def _robustness(analysis: Analysis, voice: Voice) -> Iterator[Block]:
-    fit = analysis.fit
+    fit, assessment = analysis.fit, assessment_of(analysis)
+    forecasts = prospects.has_forecast(assessment)
     yield Heading("Model comparison")
     if len(analysis.comparison) == 1:
         yield Paragraph("No other built-in model explains the same observations.")
     else:
         yield from tables.comparison_blocks(analysis.comparison)
-        yield from prospects.rival_forecasts(analysis) if _forecasts(analysis) else ()
-    problem, until = estimate_of(fit).problem, assessment_of(analysis).until
+        yield from prospects.rival_forecasts(analysis) if forecasts else ()
+    problem, until = estimate_of(fit).problem, assessment.until
     until = until and problem.timeline.clock.time(problem.times_ahead(0, until)[-1])
     unidentifiable = {name for name, error in fit.stderr.items() if error == math.inf}
     yield Heading("Sensitivity")
     yield tables.sensitivity_table(sensitivity(fit, until), unidentifiable, _INFLUENTIAL)
-    if _forecasts(analysis) and prospects.has_band(assessment_of(analysis)):
-        yield Paragraph(prospects.band_sentence(assessment_of(analysis), voice))
+    if prospects.has_band(assessment):
+        yield Paragraph(prospects.band_sentence(assessment, voice))

@@ -1,26 +1,19 @@
-"""What a fit says if its model is right: equations, estimates, and the inflection."""
+"""What a fit says if its model is right: the estimates and the inflection."""
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from verhulst.common import numbers, terms
-from verhulst.common.clock import time_text
 from verhulst.common.text import counted
-from verhulst.fitting.dataset import Dataset
-from verhulst.fitting.periods import GAP
-from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
-from verhulst.models.curve import Curve
-from verhulst.reporting.document import Block, Equation, Numeric, Paragraph, Table, quantity_cell
+from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
 from verhulst.reporting.waves import wave_sentences
-from verhulst.selection.accuracy import accuracy
 from verhulst.uncertainty.ranges import Ranges, shown_ranges
 
 # Of a curve's derived quantities.
@@ -33,8 +26,6 @@ _OF_THE_NOISE = {
     "size": "of the negative binomial: smaller is noisier",
     "sigma": "the residual standard deviation",
 }
-_FAITHFUL = 0.02  # of the readings' range: how near a printed equation must come to the fit
-_MOST_EXTRA_DIGITS = 4
 _WIDENED = "* Widened to allow for correlated errors, which the standard errors do not."
 
 
@@ -54,95 +45,6 @@ def counted_data(fit: Fit) -> str:
 
 def if_right(fit: Fit, word: str = "If") -> str:
     return f"{word} the {terms.model(fit.model)} model is right"
-
-
-def equation_blocks(fit: Fit) -> list[Block]:
-    """The model's equations, and then the same with the fitted numbers, if all are determined."""
-    estimate = estimate_of(fit)
-    problem = estimate.problem
-    general = list(problem.model.equations)
-    if problem.options.baseline:
-        general[-1] += " + baseline"
-    blocks: list[Block] = [Equation(each) for each in general]
-    finite = all(math.isfinite(estimate.values[name]) for name in fit.params)
-    if general and finite and fit.status == "ok":
-        extra = next(
-            (k for k in range(_MOST_EXTRA_DIGITS) if _is_faithful(fit, k)), _MOST_EXTRA_DIGITS
-        )
-        values = _rounded(fit, extra)
-        solved = general if problem.model.kind in ("flow", "stock") else general[-1:]
-        solved = general[:-1] if problem.model.waves else solved
-        blocks += [Equation(each, values) for each in solved]
-        if extra:
-            blocks.append(Paragraph("It has more digits than are known, so as to give the curve."))
-    clock = _clock_sentence(fit)
-    return [*blocks, Paragraph(clock)] if clock and blocks else blocks
-
-
-def from_start_blocks(fit: Fit) -> list[Block]:
-    """The solution by its initial value, as textbooks write it, for a curve that has that form."""
-    estimate = estimate_of(fit)
-    model, data = estimate.model, estimate.data
-    if not (isinstance(model, Curve) and model.from_start and model.from_start_equation):
-        return []
-    source = model.from_start_equation + " + baseline" * estimate.options.baseline
-    told = f"In terms of the initial value N₀, where {_since_first(data, data.t[0])[:-1]}:"
-    blocks: list[Block] = [Paragraph(told), Equation(source)]
-    if fit.status != "ok" or not estimate.values["N0"] > 0:
-        return blocks
-    exact = estimate.problem.curve(estimate.theta[None], data.t)[0]
-    for extra in range(_MOST_EXTRA_DIGITS + 1):
-        texts = _rounded(fit, extra, "N0")
-        p = {name: float(text) for name, text in texts.items() if name != "t_inflection"}
-        with np.errstate(all="ignore"):
-            found = p.pop("baseline", 0) + model.from_start(data.t - data.t[0], **p)
-        if np.abs(found - exact).max() <= _FAITHFUL * np.ptp(exact):
-            return [*blocks, Equation(source, texts)]
-    return blocks  # N0 is too near to K, or too uncertain, for rounded numbers to give the curve
-
-
-def _rounded(fit: Fit, extra: int, *more: str) -> dict[str, str]:
-    values = estimate_of(fit).values
-    return {
-        name: numbers.rounded_to(values[name], fit.stderr[name], extra).replace(",", "")
-        for name in (*fit.params, *more)
-    }
-
-
-def _is_faithful(fit: Fit, extra: int) -> bool:
-    """Whether the parameters still give the fit when rounded, which those that trade off against
-    each other may not."""
-    estimate, texts = estimate_of(fit), _rounded(fit, extra)
-    problem = estimate.problem
-    theta = np.array([float(texts.get(n, estimate.values[n])) for n in problem.parameters.names])
-    with np.errstate(all="ignore"):
-        gap = np.abs(problem.mean(theta) - problem.mean(estimate.theta)).max()
-    return bool(gap <= _FAITHFUL * np.ptp(estimate.data.y))
-
-
-def _clock_sentence(fit: Fit) -> str:
-    problem, told = estimate_of(fit).problem, []
-    series, written = problem.timeline, " ".join(problem.model.equations)
-    if series.clock.epoch is not None and problem.model.kind != "map":
-        told.append(f"Time is in {series.clock.unit}s since {time_text(series.clock.epoch)}.")
-    if isinstance(problem, CurveProblem) and problem.model.has_origin:
-        told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
-    elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
-        told.append(_since_first(series, problem.shift))
-    if series.scale.base:
-        told.append(f"The observations are the {series.scale.name} of the curve.")
-    if problem.options.increments:
-        told.append("An observation is the gain over the period that ends at its time.")
-        lengths = series.period_lengths(series.t)
-        if lengths.max() > GAP * np.median(lengths):
-            told.append("One that follows a gap is taken to include the absent periods.")
-        if (series.missing_t > series.t[0]).any():
-            told.append("Unknown amounts are left out of the fit, and filled in for the total.")
-    return " ".join(told)
-
-
-def _since_first(data: Dataset, first: float) -> str:
-    return f"s is the time since the first observation, {data.name_time(first)}."
 
 
 def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
@@ -236,27 +138,6 @@ def _end_text(fit: Fit, name: str, end: float) -> str:
     if estimate.problem.quantities[name].unit is Unit.TIME and error == math.inf:
         error = estimate.data.span / 20  # a calendar year needs all of its digits
     return numbers.interval_end(shown, value, error)
-
-
-def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
-    """Whichever apply, as text. R² has as many digits as tell it from 1."""
-    estimate = estimate_of(fit)
-    digits = min(max(3, 1 - math.floor(math.log10(max(1 - fit.r2, 1e-9)))), 7) if fit.r2 < 1 else 0
-    scale, errors = " on logs" * estimate.likelihood.logarithmic, accuracy(estimate)
-    rmse, base = numbers.number(errors.rmse, 3), estimate.options.log_values
-    zeros = f" without {counted(errors.zeros, 'zero')}" * bool(errors.zeros)
-    measures = {
-        "R²": (fit.r2, f"{fit.r2:.{digits}f}{scale}"),
-        "RSS": (fit.rss, numbers.number(fit.rss) + scale),
-        "RMSE": (errors.rmse, f"{rmse} on logs" if base else voice.amount(rmse)),
-        "MAPE": (errors.mape, f"{numbers.number(errors.mape, 3)}%{zeros}"),
-        "AICc": (math.nan if estimate.model.kind == "grey" else fit.aicc, f"{fit.aicc:.1f}"),
-    }
-    return {name: text for name, (value, text) in measures.items() if math.isfinite(value)}
-
-
-def goodness(fit: Fit, voice: Voice) -> str:
-    return ", ".join(f"{name} = {text}" for name, text in measures_of_fit(fit, voice).items()) + "."
 
 
 def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) -> str | None:

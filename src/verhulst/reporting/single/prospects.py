@@ -13,7 +13,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import time_text
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.plot.fits.fans import draw_band
-from verhulst.reporting.document import Block, Numeric, Table
+from verhulst.reporting.document import Block, Table
 from verhulst.reporting.tables import cell, thinned
 from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
@@ -24,23 +24,26 @@ from verhulst.uncertainty.sensitivity import HORIZON
 _TIMES = 5
 
 
+def has_forecast(assessment: Assessment) -> bool:
+    """Doses and pairs have no future, unless one is asked for."""
+    estimate = assessment.estimate
+    return assessment.until is not None or not (estimate.options.pairs or estimate.model.in_dose)
+
+
 def rival_forecasts(analysis: Analysis) -> Iterator[Block]:
     fit, timeline = analysis.fit, estimate_of(analysis.fit).problem.timeline
     fits = {each.model: each for each in (fit, *rivals_of(fit)) if isinstance(each, Fit)}
     t = thinned(_times_ahead(assessment_of(analysis)), _TIMES)
-    columns = {}
+    rows = []
     for name in filter(fits.__contains__, analysis.comparison["model"]):
         estimate = estimate_of(fits[name])
         values = np.asarray(estimate.problem.predict(estimate.theta, t), dtype=float)
         if values.ndim == 1:  # a flow of several states has no one forecast
-            columns[terms.model(name)] = timeline.scale.shown(values)
-    if len(columns) > 1:
-        rows = [
-            [Numeric(time_text(timeline.clock.time(when))), *map(cell, values)]
-            for when, *values in zip(t, *columns.values(), strict=True)
-        ]
-        caption = "Each model's own forecast, with the best-ranked model first."
-        yield Table([timeline.time_name or "t", *columns], rows, caption)
+            cells = (cell(each, trim=False) for each in timeline.scale.shown(values))
+            rows.append([terms.model(name), *cells])
+    if len(rows) > 1:
+        times = (f"at {time_text(timeline.clock.time(when))}" for when in t)
+        yield Table(["model", *times], rows, "Each model's own forecast, in the order of rank.")
 
 
 def has_band(assessment: Assessment) -> bool:

@@ -1,16 +1,20 @@
 """A result as a paper would state it. It claims no more than the verdict and the findings allow."""
 
+import re
 from collections.abc import Iterator
 
 from verhulst.analysis.analysis import Analysis, assessment_of
 from verhulst.common import terms
 from verhulst.common.text import joined
 from verhulst.fitting.result import estimate_of
-from verhulst.reporting import estimates
+from verhulst.reporting.single import estimates
+from verhulst.reporting.single.goodness import measures_of_fit
 from verhulst.reporting.verdict import in_step, percent
 from verhulst.reporting.voice import Voice, value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
+_SCIENTIFIC = re.compile(r"(?<=\d)e(-?\d+)")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Findings that make the estimates or their intervals unsafe to quote alone.
 _CAVEATS = {
     "poor_shape": "the residuals showed lack of fit",
@@ -36,28 +40,30 @@ def _of_fit(analysis: Analysis, voice: Voice) -> Iterator[str]:
     ranges = shown_ranges(estimate, analysis.level)
     fixed = [name for name in fit.params if name in (estimate.options.fixed or ())]
     unknown = [name for name in ranges.undetermined() if name not in fixed]
+    headline = [name for name in estimate.model.headline if name in fit.derived]
     shown = [name for name in fit.params if name not in (*fixed, *unknown)]
+    shown += [name for name in headline if not ranges.is_undetermined(name)]
 
     def stated(name: str) -> str:
         unit, label = voice.of(estimate.problem.quantities[name].unit), terms.label(name)
-        return f"{label} = {value_text(fit, name)} {unit}".rstrip()
+        return f"{label} = {_typeset(value_text(fit, name))} {unit}".rstrip()
 
     kind = f"{percent(analysis.level)} confidence interval "
-    parts = [
-        f"{stated(name)} ({kind * (name == shown[0])}{estimates.interval_text(fit, name, ranges)})"
-        for name in shown
-    ]
-    measures = estimates.measures_of_fit(fit, voice)
-    quality = ", ".join(f"{name} = {measures[name]}" for name in ("R²", "RMSE") if name in measures)
+    ends = {name: _typeset(estimates.interval_text(fit, name, ranges)) for name in shown}
+    parts = [f"{stated(name)} ({kind * (name == shown[0])}{ends[name]})" for name in shown]
+    measures = measures_of_fit(fit, voice)
+    quality = ", ".join(
+        f"{name} = {_typeset(measures[name])}" for name in ("R²", "RMSE") if name in measures
+    )
     yield (
         f"The {terms.model(fit.model)} model was fitted to {estimates.counted_data(fit)}"
-        + f" with {joined([*map(stated, fixed)])} fixed" * bool(fixed)
-        + f" ({quality})" * bool(quality)
+        + f" with {joined(map(stated, fixed))} fixed" * bool(fixed)
         + f", and gave {joined(parts)}" * bool(parts)
+        + f"; {quality}" * bool(quality)
         + "."
     )
     if unknown:
-        yield f"The data did not determine {joined([*map(terms.label, unknown)])}."
+        yield f"The data did not determine {joined(map(terms.phrase, unknown))}."
     if ranges.correlated:
         yield "The intervals allow for correlated errors."
     dropped = {each.code for each in assessment_of(analysis).prior_findings}
@@ -78,9 +84,15 @@ def _of_limit(analysis: Analysis, voice: Voice) -> Iterator[str]:
         yield "The data do not show where, or whether, the series will level off."
         return
     scale = assessment.estimate.data.scale
-    low, median, high = in_step(*map(scale.shown, (limit.low, limit.median, limit.high)))
+    ends = in_step(*map(scale.shown, (limit.low, limit.median, limit.high)))
+    low, median, high = map(_typeset, ends)
     doubt = ", so the data do not determine it" * (limit.verdict != "determined")
     yield (
         f"With no model assumed, the {thing} was put at {voice.on_logs(scale).amount(median)} "
         f"({percent(analysis.level)} prediction interval {low} to {high}){doubt}."
     )
+
+
+def _typeset(numbers: str) -> str:
+    """With 3.9×10⁹ for 3.9e9, as a journal prints it."""
+    return _SCIENTIFIC.sub(lambda found: "×10" + found[1].translate(_RAISED), numbers)

@@ -1,0 +1,1 @@
+"""The account of one series, part by part."""
