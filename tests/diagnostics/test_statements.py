@@ -9,7 +9,7 @@ from known import T, codes, logistic
 
 import verhulst as vh
 from training.simulator import simulate
-from verhulst.reporting.sections import trust_in_k
+from verhulst.reporting.single.sections import trust_in_k
 from verhulst.reporting.voice import Voice
 
 NUMBER = r"(-?[\d,]*\.?\d+(?:e[-+]?\d+)?)"

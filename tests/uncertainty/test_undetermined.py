@@ -12,7 +12,7 @@ from scipy import optimize, stats
 import verhulst as vh
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.document import quantity_cell
-from verhulst.reporting.estimates import estimates_table
+from verhulst.reporting.single.estimates import estimates_table
 from verhulst.reporting.voice import Voice
 
 

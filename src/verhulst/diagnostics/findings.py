@@ -93,7 +93,7 @@ def about_fits(
 
 def _about_parameters(fits: Fits, level: float) -> Flag:
     def words(_: int, estimate: Estimate) -> Words:
-        unknown = map(terms.quantity, shown_ranges(estimate, level).undetermined())
+        unknown = map(terms.phrase, shown_ranges(estimate, level).undetermined())
         return (
             f"The data do not determine {listed(unknown)}: "
             "very different values fit about as well, so do not quote the estimate.",

@@ -24,7 +24,7 @@ class Censored(Normal):
     """It belongs to one dataset, and its methods take a value for each of that one's readings.
     `engine.censoring` has the same deviance, and finds `sigma`."""
 
-    criterion = "maximum likelihood for censored readings, with normal errors"
+    criterion = "maximum likelihood for censored observations, with normal errors"
 
     data: Dataset = field(repr=False)
     sides: Integers  # -1 where the truth is below the reading, 1 where above, and otherwise 0
@@ -107,7 +107,7 @@ class Censored(Normal):
 
 
 class CensoredLognormal(Censored, Lognormal):
-    criterion = "maximum likelihood for censored readings, with lognormal errors"
+    criterion = "maximum likelihood for censored observations, with lognormal errors"
 
 
 def _inverse_mills(z: Floats) -> Floats:

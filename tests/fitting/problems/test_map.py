@@ -128,7 +128,7 @@ def test_a_declining_population_has_no_capacity():
     [
         (np.where(T == 7, 7.4, T), COUNTS, {}, "equally spaced times, but from t = 6 to 7.4"),
         (np.where(T == 7, 6, T), COUNTS, {}, "t = 6 occurs more than once"),
-        (T[:3], COUNTS[:3], {}, "at least 3 pairs of successive readings, but has 2"),
+        (T[:3], COUNTS[:3], {}, "at least 3 pairs of successive observations, but has 2"),
         (T, np.where(T % 2, np.nan, COUNTS), {}, "but has 0"),
         (T, np.full(16, np.nan), {}, "but has 0"),
         ([], [], {}, "but has 0"),
