@@ -64,6 +64,20 @@ def test_waves_are_put_in_order_with_their_errors():
     )
 
 
+@pytest.mark.parametrize("given", [{"fixed": {"K2": 520}}, {"bounds": {"r1": (None, 0.31)}}])
+def test_a_constraint_stays_with_its_own_wave(given):
+    """Each would fit better on the other wave."""
+    fit = vh.fit(DAYS, noisy(TWO), waves=2, **given)
+    assert fit.params["t_inflection1"] < 35 < fit.params["t_inflection2"]
+
+
+def test_a_wave_that_has_just_begun_leaves_the_first_determined():
+    y = logistic(DAYS, *TWO[:3]) + np.exp(0.2 * (DAYS - 55)) * (1 + 0.01 * (DAYS > 76))
+    fit = vh.fit(DAYS, y, waves=2)
+    assert fit.stderr["K2"] == fit.stderr["t_inflection2"] == np.inf
+    assert fit.stderr["t_inflection1"] < 0.1
+
+
 def test_counts_per_day_with_dates():
     gains = np.random.default_rng(1).poisson(waves(DAYS, *TWO) - waves(DAYS - 1, *TWO))
     dates = pd.date_range("2020-03-01", periods=DAYS.size)

@@ -15,8 +15,8 @@ from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import LARGEST_EXPONENT, Curve, Labelling
 
 USUAL_LEVELS = (10.0, 90.0)  # percent of the effect
-# Starts of hill, times the range of the log doses: the whole S in view, a step, and part of an S.
-_STEEPNESS = (10.0, 40.0, 3.0)
+# Starts of hill, times the range of the log doses: the whole S in view, and a step.
+_STEEPNESS = (8.0, 40.0)
 _PLACES = 6  # doses at which ec50 is tried for each
 _ABOVE_ZERO = 1e-3  # of the effect: where the lower end starts, under readings that are all above 0
 
