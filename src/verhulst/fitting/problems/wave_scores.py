@@ -17,7 +17,7 @@ from verhulst.fitting.estimate import Estimate
 _ROOTS = ((0, 0), (0.4, 0), (0.7, 0), (0.9, 0), (1, 0), (0.8, 0.5), (1, 0.5), (1, 0.8))
 _LAGS = np.array([(a + b, -a * b) for a, b in _ROOTS])
 # What a parameter must gain in deviance, in white noise and in any other, where chance mimics a
-# wave more easily. In simulations these leave a false wave in 1% to 3% of series.
+# wave more easily. They were set by simulation, to leave a false wave in about 1% of series.
 _WHITE_COST, _OTHER_COST = 3.5, 7.0
 _FLOOR = 0.03  # of the largest level or gain: where there is none, there is still some noise
 _TAILS = 6  # degrees of freedom
