@@ -5,7 +5,7 @@ from typing import Any
 
 from verhulst.common import terms
 from verhulst.fitting.likelihoods import LIKELIHOODS
-from verhulst.fitting.options import MOST_WAVES
+from verhulst.models.base import MOST_WAVES
 from verhulst.models.catalogue import all_models
 from verhulst.reading.options import USUAL_ENCODINGS
 from verhulst.reporting.voice import MEANINGS

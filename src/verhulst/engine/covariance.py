@@ -77,7 +77,10 @@ def _describe(work: Workspace, q: int, out: Floats) -> None:
             covariance[j * q + k] = parameters[k].solution * (dispersion * chain * other)
     # The place of a curve whose shape is unknown is unknown too, however small its error looks.
     for j in range(0 if determined else q):
-        if parameters[j].is_time and parameters[j].moving:
+        lost = work.settings.terms == 1  # in a sum, only its own term's shape matters
+        for k in range(max(j + 1 - q // work.settings.terms, 0), j):
+            lost = lost or errors[k] == math.inf
+        if lost and parameters[j].is_time and parameters[j].moving:
             errors[j] = math.inf
     # A search that ran out of steps along a ridge has found all that there is to find.
     if determined and gain > dispersion + _EXACT_CONVERGED * norm:

@@ -20,6 +20,7 @@ _LONG, _WHITE, _UNEXPLAINED = 30, 1.3, 0.2
 # proportion without ample degrees of freedom. On real series a logistic has a better optimum
 # elsewhere only from four times that share; Richards' curve, with four parameters, at any.
 _SIMPLE, _CLOSE, _AMPLE = 3, 0.05, 20
+_CHANCE_RUNS = 3.0  # over √n: 1.5 standard errors of the Durbin-Watson statistic
 _CHANCE = 5e-4  # that pure noise is said to grow
 _RUN = 5  # rises in a row at the end, which noise gives once in 720 series
 _ROUNDING = (
@@ -28,12 +29,12 @@ _ROUNDING = (
 _BETTER = 1e-9  # of a deviance: descents that end closer have found the same optimum
 
 
-def seconds_in_python(attempts: int, edges: Integers) -> float:
-    """For a few steps from each start."""
-    return (1 + attempts) * (5e-4 * (edges.size - 1) + 2e-5 * int(edges[-1]))
+def seconds_in_python(attempts: int, edges: Integers, terms: int = 1) -> float:
+    """For a few steps from each start. A sum of terms takes more steps, and dearer ones."""
+    return (1 + attempts) * (5e-4 * (edges.size - 1) + 2e-5 * int(edges[-1])) * terms**3
 
 
-@costing(lambda settings, *rest: seconds_in_python(settings.attempts, rest[4]))
+@costing(lambda settings, *rest: seconds_in_python(settings.attempts, rest[4], settings.terms))
 @lean_entry
 def solve_each(
     settings: Settings,
@@ -117,6 +118,8 @@ def _best_descent(work: Workspace) -> Any:
         _start(work, attempt)
         deviance = call_stage(settings.descend, work)
         last_is_best = is_better(deviance, best, series.norm)
+        if settings.terms > 1 and settings.attempts and _has_swapped_terms(work):
+            last_is_best = False
         if last_is_best:
             best = series.rival = deviance
             for j in range(q):
@@ -130,6 +133,21 @@ def _best_descent(work: Workspace) -> Any:
     for j in range(q):
         work.current[j] = parameters[j].best
     return call_stage(settings.descend, work)
+
+
+@helper
+def _has_swapped_terms(work: Workspace) -> bool:
+    """Whether the terms are out of order in time, where a fixed value or a bound tells them apart.
+    Otherwise their order is only a matter of names."""
+    own = work.settings.parameters - work.settings.baseline
+    latest, swapped, distinct = -math.inf, False, False
+    for j in range(own):
+        each = work.parameters[j]
+        distinct = distinct or not math.isnan(each.fixed)
+        distinct = distinct or abs(each.low) < math.inf or abs(each.high) < math.inf
+        if each.is_time:
+            latest, swapped = work.current[j], swapped or work.current[j] < latest
+    return swapped and distinct
 
 
 @helper
@@ -152,7 +170,9 @@ def leaves_noise(work: Workspace) -> bool:
     if not work.settings.noise.least_squares:
         return False
     rss, series = residuals(work), work.series
-    return rss < _UNEXPLAINED * series.tss and roughness(work.residual, series.n) > _WHITE * rss
+    # A small term that was missed leaves only faint runs, so a sum is allowed those of chance.
+    white = _WHITE if work.settings.terms == 1 else 2 - _CHANCE_RUNS / series.n**0.5
+    return rss < _UNEXPLAINED * series.tss and roughness(work.residual, series.n) > white * rss
 
 
 @helper

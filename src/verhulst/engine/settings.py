@@ -72,6 +72,7 @@ class Settings(NamedTuple):
     tolerance: float = TOLERANCE
     searches: bool = False  # whether `guess` is a stage that also makes the descents
     steps: int = 600  # a descent that needs more is crawling along a ridge
+    terms: int = 1  # the curve is a sum of so many like terms, each ending with a time
 
 
 def _blank(kind: Any) -> Any:

@@ -57,6 +57,7 @@ def _settings(
         origin or 0.0,
         _SEARCH_TOLERANCE if model.searches else TOLERANCE,
         model.searches,
+        terms=model.waves or 1,
     )
 
 
