@@ -22,6 +22,8 @@ from verhulst.fitting.problems.base import Problem, Solution
 from verhulst.models.base import Quantity
 from verhulst.models.stock import NO_INDEX, Stock, catch_so_far, checked_catches, refuse_beyond
 
+# The first start will do if it leaves under this share of the variation, and each standard error
+_CLOSE, _SHARP = 0.25, 0.5  # under this share of its estimate. Other optima are then very rare.
 _WHOLE = 0.04  # of a step: a time this near is the step itself, as a date in a leap year is
 
 
@@ -51,12 +53,20 @@ def solve_stocks(
     """A row of `index` for each stock, with NaN at a step that has only a catch. `weight` is
     1/sigma, and it and `catch` may be one row for all."""
     absent = np.isnan(index)
-    x, y = catch_so_far(catch), np.where(absent, NO_INDEX, index)
-    edges = np.arange(len(index) + 1) * index.shape[1]
-    readings = solver.Batch(x.ravel(), y.ravel(), np.where(absent, 0.0, weight).ravel(), edges)
-    found = solver.solve(settings, table, readings, covariance=True)
+    x = np.broadcast_to(catch_so_far(catch), index.shape)
+    columns = x, np.where(absent, NO_INDEX, index), np.where(absent, 0.0, weight)
+
+    def solved(rows: Any, attempts: int) -> solver.Results:
+        x, y, weight = (each[rows].ravel() for each in columns)
+        readings = solver.Batch(x, y, weight, np.arange(0, y.size + 1, index.shape[1]))
+        return solver.solve(settings._replace(attempts=attempts), table, readings, True)
+
+    found = solved(slice(None), 1)
+    series, sharp = found.series, (found.stderr < _SHARP * found.theta).all(axis=1)
+    if (doubted := ~(sharp & (series["rss"] < _CLOSE * series["tss"]))).any():
+        for whole, part in zip(found[:4], solved(doubted, settings.attempts), strict=False):
+            whole[doubted] = part
     # The engine has counted those steps among the degrees of freedom.
-    series = found.series
     df_resid = series["n"] - series["free"] - absent.sum(axis=1)
     series["status"][df_resid < 1] = TOO_FEW_POINTS
     if settings.noise.estimates_size or not settings.noise.counts:

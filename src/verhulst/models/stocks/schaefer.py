@@ -12,8 +12,15 @@ from verhulst.models.base import Quantity
 from verhulst.models.stock import NO_INDEX, Stock
 
 _MOST_R = 2.0  # above it an unfished stock cycles, and then turns chaotic and can fit any noise
-_R_BANDS = (0.03, 0.2, 0.6, _MOST_R)  # a start in each, for sharks, tunas and anchovies
-_IN_A_BAND = 3
+# The rates of each attempt. The first spans the usual ones, from a shark's to an anchovy's.
+_RATES = (
+    (0.8, 0.35, 0.12),
+    (0.08, 0.04, 0.02),
+    (0.27, 0.2, 0.15),
+    (0.65, 0.53, 0.43),
+    (1.25, 1.1, 0.95),
+    (_MOST_R, 1.7, 1.45),
+)
 _K_RANGE = 0.002, 100.0  # times the whole catch: from 250 years at r = 2, to barely touched
 _MOST_HALVINGS = 40  # of that range, which leave K good to eleven digits
 _NEARLY_GONE = 0.05  # of K: a descent can find its way to any lower stock from there
@@ -36,14 +43,14 @@ def _evaluate(x: Floats, p: Floats, out: Floats) -> None:
 def _misfit(x: Floats, y: Floats, r: float, K: float) -> tuple[Any, Any, Any]:
     """A measure that rises with the scatter of ln(index/B), the q that goes with it, and the least
     share of K that is ever left."""
-    B, least, ratios, inverses = K, K, 0.0, 0.0
+    B, least, crowding, ratios, inverses = K, K, r / K, 0.0, 0.0
     for i in range(x.size):
         if not B > 0:
             return math.inf, math.nan, 0.0
         if y[i] > NO_INDEX:
             ratios, inverses = ratios + y[i] / B, inverses + B / y[i]
         least = min(least, B)
-        B += r * B * (1 - B / K) - (x[min(i + 1, x.size - 1)] - x[i])
+        B = B * (1 + r - crowding * B) - (x[min(i + 1, x.size - 1)] - x[i])
     return ratios * inverses, np.sqrt(ratios / np.float64(inverses)), least / K
 
 
@@ -66,11 +73,11 @@ def _best_K(x: Floats, y: Floats, r: float) -> Any:
 
 @guess_kernel
 def _guess(x: Floats, y: Floats, attempt: int, p: Floats) -> None:
-    """The best of several r in one band, each with its own best K."""
+    """The best of a few r, each with its own best K."""
     known_r, known_K, least = p[0], p[1], math.inf
-    low, high = _R_BANDS[attempt], _R_BANDS[attempt + 1]
-    for k in range(_IN_A_BAND if math.isnan(known_r) else 1):
-        r = high * (low / high) ** (k / _IN_A_BAND) if math.isnan(known_r) else known_r
+    rates = _RATES[attempt]
+    for k in range(len(rates) if math.isnan(known_r) else 1):
+        r = rates[k] if math.isnan(known_r) else known_r
         K = _best_K(x, y, r) if math.isnan(known_K) else known_K
         misfit, q, _ = _misfit(x, y, r, K)
         if misfit < least or not k:
@@ -102,6 +109,6 @@ MODEL = Stock(
     "Sciences 50, 2597–2607.",
     kernel=_evaluate,
     guess=_guess,
-    attempts=len(_R_BANDS) - 1,
+    attempts=len(_RATES),
     derive=_derive,
 )
