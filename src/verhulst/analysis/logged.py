@@ -21,17 +21,17 @@ _AHEAD, _STEPS = 20, 150  # a curve is followed for so many records; steps in an
 
 def on_logs(rows: Rows) -> Descriptions:
     """On the plain scale only the highest few readings show, and their noise can pass for a bend,
-    a peak or a fall. So which way a series goes is judged here."""
+    a peak or a fall. So which way a series goes, and how fast, is judged here."""
     return Descriptions(
         histories_of_levels(rows.with_values(np.log(rows.y / rows.bottom[:, None])))
     )
 
 
-def is_unchecked(fits: Fits, rows: Rows) -> Mask:
+def is_unchecked(fits: Fits, described: Descriptions) -> Mask:
     """Whether the logarithms still climb about as fast as ever, or the model finds no end to it."""
-    logs, name = on_logs(rows), fits.model.limit
+    name = fits.model.limit
     endless = fits.error(name) > fits.value_or(name) if name else False
-    return np.asarray(((logs.pace > _STILL_EXPONENTIAL) | endless) & (logs.rise > 0))
+    return np.asarray((described.pace > _STILL_EXPONENTIAL) | endless)
 
 
 def with_level_error(quantiles: Floats, dispersion: Floats) -> Floats:

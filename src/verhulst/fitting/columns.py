@@ -8,7 +8,7 @@ import numpy as np
 from verhulst.common.arrays import as_numbers
 from verhulst.common.errors import unknown
 from verhulst.models.base import Model
-from verhulst.reading.tidy.table import CARRIES_BOUNDS
+from verhulst.reading.tidy.table import carries_bounds
 
 
 class Columns(NamedTuple):
@@ -32,7 +32,7 @@ class Columns(NamedTuple):
 
     def in_table(self, tidy: Any, model: Model) -> "Columns":
         """With the columns that are named by a text, and those that `read` added, from a table."""
-        own = {"censored": "censored"} if CARRIES_BOUNDS in getattr(tidy, "attrs", ()) else {}
+        own = {"censored": "censored"} if carries_bounds(tidy) else {}
         own |= {"catch": "catch"} if model.kind == "stock" else {}
         found = {role: name for role, name in own.items() if name in tidy.columns} | self.given
         for role, name in found.items():

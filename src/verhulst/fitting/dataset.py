@@ -169,7 +169,7 @@ def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = 
         _name(t),
         _name(y),
         None if censored is None else _censoring(censored, times, values, rows),
-        None if catch is None else _column(catch, "catch", times)[timed],
+        None if catch is None else _catches(catch, times)[timed],
         group,
         substituted=None if substituted is None else np.asarray(substituted)[rows],
     )
@@ -190,6 +190,10 @@ def _column(given: Any, name: str, times: Floats) -> Floats:
             "They must be equally long."
         )
     return values
+
+
+def _catches(given: Any, times: Floats) -> Floats:
+    return _column(given if np.ndim(given) else [given] * times.size, "catch", times)
 
 
 def _censoring(given: Any, times: Floats, values: Floats, rows: Integers) -> Integers | None:

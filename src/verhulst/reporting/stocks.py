@@ -14,6 +14,7 @@ from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
+_VAGUE = 0.6  # of K: a wider range holds both an overfished stock and a healthy one
 _BEST = 0.5  # of K, where the surplus is largest
 CAPTION = "The stock as a share of K, with the index on the same scale, and its projection."
 
@@ -37,8 +38,8 @@ def status_sentences(fit: Fit, level: float) -> list[str]:
     ranges, data = shown_ranges(estimate, level), estimate.data
     sure, catch = f"{percent(level)} confidence interval", stock_problem(estimate).last_catch
     told = ["The data do not determine how far the stock is depleted."]
-    if not ranges.is_undetermined("depletion"):
-        low, high = ranges.of("depletion")
+    low, high = ranges.of("depletion")
+    if high - low < _VAGUE:
         told = [
             f"At {data.name_time(data.all_t[-1])} the stock is at {fit.derived['depletion']:.0%} "
             f"of its unfished biomass ({sure} {low:.0%} to {high:.0%}). The {_BEST:.0%} that "
@@ -77,5 +78,8 @@ def projection_blocks(assessment: Assessment, most: int, *figure: Block) -> list
     note = "The intervals allow for error in r and K, but not for good and bad years."
     if estimate.options.future_catch is None:
         note = f"The last catch is taken to go on. {note}"
+    if shown_ranges(estimate, assessment.request.level).is_undetermined("K"):
+        header, rows = [*header[:2], *header[4:]], [[*row[:2], *row[4:]] for row in rows]
+        note += " The data do not determine K, so they are only a rough guide."
     table = Table([*header, "chance of collapse"], rows, "The stock under this catch.", note)
     return [Heading("Projection, if the model is right"), *figure, table]

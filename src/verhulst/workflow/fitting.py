@@ -70,6 +70,8 @@ class Study:
     def compare(self, models: Sequence[str] | None) -> Outcome:
         from verhulst.selection.comparison import rank
 
+        if "schaefer" in (models or ()) and self.modelling.catch is None:
+            return replace(self, modelling=replace(self.modelling, catch="")).compare(models)
         if self.count > 1:
             found = self.chosen.names
             raise InputError(

@@ -83,8 +83,9 @@ def test_a_table_that_was_read_with_bounds_is_never_fitted_as_exact():
     cells = np.where(y > 1.2, ">1.2", y.astype(str))
     table = vh.read({"time": T, "A1": cells, "A2": y / 2}, censored=True)
     due = vh.fit(T, np.minimum(y, 1.2), censored=1 * (y > 1.2)).params["K"]
-    plate = vh.analyze_plate(table, blank="none")
-    for found in (vh.fit_many(table), vh.analyze_many(table).table, plate.table):
+    plate, bare = vh.analyze_plate(table, blank="none"), table.copy()
+    bare.attrs = {}  # as after a merge
+    for found in (vh.fit_many(bare), vh.analyze_many(table).table, plate.table):
         assert found["K"][0] == pytest.approx(due)
         assert found["sigma"][0] == pytest.approx(0.008, abs=0.003)
         assert "censored" not in found
@@ -186,4 +187,5 @@ def test_the_command_finds_the_catch_and_keeps_years_without_an_index(run, tmp_p
         in run("fit", path, "--model", "harvest", "--value", "cpue", "--fit-only").err
     )
     assert "--model schaefer" in run("fit", path, "--catch", "landings").err
+    assert "Schaefer" in run("compare", path, "--model", "schaefer").out
     assert vh.compare(YEARS, y, catch=CATCH)["model"].tolist() == ["schaefer", "exponential"]

@@ -111,6 +111,12 @@ def test_a_bad_stock_does_not_stop_a_batch():
     assert vh.fit_many(YEARS, Y[:1], "schaefer", catch=CATCH)["K"][0] == table["K"][0]
 
 
+def test_one_number_is_the_catch_of_every_year():
+    y = biomass(0.4, 1000, np.full(YEARS.size, 90))
+    assert vh.fit(YEARS, y, "schaefer", catch=90).derived["msy"] == pytest.approx(100)
+    assert vh.fit_many(YEARS, [y], "schaefer", catch=90)["msy"][0] == pytest.approx(100)
+
+
 def test_the_profile_of_msy_ends_where_the_rss_has_risen_enough():
     from scipy.stats import t
 

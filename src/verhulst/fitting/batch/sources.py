@@ -18,7 +18,7 @@ from verhulst.fitting.columns import NO_COLUMNS, Columns
 from verhulst.fitting.dataset import refuse_infinite, sides_from, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
-from verhulst.reading.tidy.table import CARRIES_BOUNDS
+from verhulst.reading.tidy.table import carries_bounds
 
 COMPILED_KINDS = ("curve", "stock")  # of model, which the engine takes many series at a time
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
@@ -72,7 +72,7 @@ class Matrix(Source):
                 "for each series and a column for each time."
             )
         self.weight = np.empty(0) if columns.sigma is None else self._weights(columns.sigma)
-        self.censoring, self.catch = _other_columns(columns, self.values)
+        self.censoring, self.catch = _other_columns(columns, self.values, columns.any_censored)
         count, length = self.values.shape
         self.labels = pd.DataFrame({"series": np.arange(count) if names is None else names})
         self.edges = np.arange(count + 1) * length
@@ -105,8 +105,8 @@ class Tidy(Source):
     def __init__(self, tidy: Any, columns: Columns | None, clock: Clock | None = None) -> None:
         frame, columns = tidy_frame(tidy), columns or NO_COLUMNS
         used = [*TIDY, *(name for name in columns if isinstance(name, str))]
-        used += ["censored"] * (CARRIES_BOUNDS in frame.attrs)
-        columns = columns.read_from(frame)
+        used += ["censored"] * carries_bounds(frame)
+        censored, columns = columns.any_censored, columns.read_from(frame)
         t, self.clock = (clock.numbers(frame["t"]), clock) if clock else read_times(frame["t"])
         y = as_column(frame["value"], "value")
         # A reading with an infinite time makes its own series bad, and no other.
@@ -120,7 +120,7 @@ class Tidy(Source):
         self.t, self.y = (t, y) if ordered else (t[self.order], y[self.order])
         self.weight, self.censoring, self.catch = (
             each[self.order] if each.size else each
-            for each in (weight, *_other_columns(columns, y))
+            for each in (weight, *_other_columns(columns, y, censored))
         )
         self.edges = np.append(0, np.cumsum(np.bincount(codes, minlength=len(names))))
         firsts = self.order[self.edges[:-1]]
@@ -136,12 +136,12 @@ class Tidy(Source):
         return Stocks(found, self.catch[points]) if self.catch.size else found
 
 
-def _other_columns(columns: Columns, values: Floats) -> tuple[Floats, Floats]:
+def _other_columns(columns: Columns, values: Floats, censored: bool) -> tuple[Floats, Floats]:
     """The censoring and the catch, each in the shape of `values` or else empty."""
 
     def shaped(given: Any, name: str) -> Floats:
         column = as_numbers(given, name)
-        if column.shape not in (values.shape, values.shape[1:] or values.shape):
+        if column.shape not in (values.shape, values.shape[1:], ()):
             raise InputError(
                 f"{name} has shape {column.shape} and the values have shape {values.shape}. It "
                 "needs an entry for each value, or for each shared time."
@@ -149,9 +149,7 @@ def _other_columns(columns: Columns, values: Floats) -> tuple[Floats, Floats]:
         return np.broadcast_to(column, values.shape)
 
     none, catch = np.empty(0), columns.catch
-    sides = (
-        sides_from(shaped(columns.censored, "censored"), values) if columns.any_censored else none
-    )
+    sides = sides_from(shaped(columns.censored, "censored"), values) if censored else none
     return sides, none if catch is None else shaped(catch, "catch")
 
 

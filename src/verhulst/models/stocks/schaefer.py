@@ -98,7 +98,7 @@ MODEL = Stock(
         Quantity("q", "the catchability: the index over the biomass", logged=True, default=1),
     ),
     derived=(
-        Quantity("msy", "the maximum sustainable yield in a step, rK/4", logged=True),
+        Quantity("msy", "the maximum sustainable yield in a step (rK/4)", logged=True),
         Quantity("depletion", "the last biomass over K; 0.5 gives the largest yield", low=0),
     ),
     states=("B",),

@@ -9,8 +9,13 @@ import pandas as pd
 
 from verhulst.reading.tidy import empty_cells
 
-CARRIES_BOUNDS = "censored"  # the attr of a frame whose column of that name marks its bounds
 _DESCRIBED = ("summary", "source", "time_name", "value_name", "time_unit", "is_plate")
+
+
+def carries_bounds(frame: Any) -> bool:
+    """Whether a table has the column `censored` that the reader adds. Its type tells it from a
+    user's label of that name, and unlike attrs survives merging, Parquet, Polars and Dask."""
+    return "censored" in frame.columns and str(frame["censored"].dtype).lower() == "int8"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +85,7 @@ class TidyTable:
 
     def described(self) -> pd.DataFrame:
         """`frame`, with `about` as its attrs, and the times of any empty cells."""
-        self.frame.attrs.update(self.about, **{CARRIES_BOUNDS: True} if self.keeps_bounds else {})
+        self.frame.attrs.update(self.about)
         if empty := empty_cells.describe_empty_cells(self.rows):
             self.frame.attrs[empty_cells.ATTRIBUTE] = empty
         return self.frame
