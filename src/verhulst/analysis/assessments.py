@@ -76,7 +76,8 @@ class Assessments:
     def descriptions(self) -> Descriptions:
         found = Descriptions(histories_of(self.fits, self.outliers.which))
         if self.fits.options.log_values:
-            found.courses = logged.on_logs(found.histories.readings).courses
+            logs = logged.on_logs(found.histories.readings)
+            found.courses, found.pace = logs.courses, logs.pace
         return found
 
     @cached
@@ -94,7 +95,7 @@ class Assessments:
         if fits.options.log_values:
             if falling.any():  # the forecaster cannot tell one tiny share of the start from another
                 return None
-            sustained |= logged.is_unchecked(fits, described.histories.readings)
+            sustained |= logged.is_unchecked(fits, described)
         fixed = name is not None and name in (fits.options.fixed or ())
         known = Known(
             grows,

@@ -191,6 +191,8 @@ def _better_shape(estimate: Estimate) -> str:
             return "It fits far better when left free: check any fixed value, bound or ceiling."
     shapes = "logistic", "gompertz", "richards", "von-bertalanffy"
     rivals = {f"{{model:{name}}}": (name, options) for name in shapes}
+    if options.log_values:  # a lag shows only on logarithms
+        rivals["{model:baranyi}"] = ("baranyi", options)
     if estimate.model.waves:
         rivals = {"{waves:auto}": ("logistic", replace(options, waves="auto"))}
     if not options.increments:

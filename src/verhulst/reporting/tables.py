@@ -38,10 +38,12 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
     ]
     parameters, judged = parameters_in(frame), level is not None and frame["verdict"].notna().any()
     parameters = [name for name in parameters if name != "t_inflection" or not measures]
+    advice = [name for name in ("msy", "depletion") if name in frame and name not in parameters]
     rows = []
     for row in frame.to_dict("records"):
         cells = [str(row["series"]), *(cell(row[name], 3, trim=False) for name in measures)]
         cells += [_estimate(row[name], row[f"{name}_se"]) for name in parameters]
+        cells += [cell(row[name], 3) for name in advice]
         words = str(row.get("findings") if pd.notna(row.get("findings")) else "").split()
         words = [
             *["blank"] * (bool(measures) and row["blank"]),
@@ -55,7 +57,7 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
     caption += " The limit's range is a prediction interval, and allows for other shapes." * bool(
         judged
     )
-    named = map(quantity_cell, (*measures, *parameters))
+    named = map(quantity_cell, (*measures, *parameters, *advice))
     return Table(["series", *named, *limits, "findings"], rows, caption)
 
 

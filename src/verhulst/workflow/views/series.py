@@ -102,11 +102,14 @@ def _limit(assessment: Assessment, frame: pd.DataFrame) -> Iterator[Plain]:
     limit = assessment.limit
     if not limit or limit.verdict in ("none", "open") or assessment.estimate.options.increments:
         return
-    if abs(limit.median) < _TALLEST * frame["y"].abs().max():
-        median = in_step(limit.low, limit.median, limit.high)[1]
+    low, level, high = map(
+        assessment.estimate.data.scale.shown, (limit.low, limit.median, limit.high)
+    )
+    if abs(level) < _TALLEST * frame["y"].abs().max():
+        median = in_step(low, level, high)[1]
         thing = "floor" if assessment.description.course.falling else "limit"
         said = {"determined": f"{thing} {median}"}.get(limit.verdict)
-        yield rule("limit", said or f"{thing} not determined; median {median}", y=limit.median)
+        yield rule("limit", said or f"{thing} not determined; median {median}", y=float(level))
 
 
 def _forecasts(assessment: Assessment) -> dict[float, pd.DataFrame]:
