@@ -15,7 +15,7 @@ from verhulst.engine.workspace import UNROLLED, USUAL, Workspace, call_stage, pa
 
 _DEVIANCE = Convention(float, *[VECTOR] * 6, float, float)
 call_deviance = _DEVIANCE.caller(each=3e-6)
-_call_curve = CURVE.caller(1e-4, 5e-6)  # each stands for a whole step of the search
+_call_curve = CURVE.caller(5e-5, 5e-6)  # each stands for a whole step of the search
 
 
 def deviance_kernel(

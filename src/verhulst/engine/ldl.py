@@ -28,9 +28,14 @@ def factorise(normal: Floats, parameters: Any, q: int, damping: float, factor: F
 def substitute(factor: Floats, parameters: Any, q: int) -> None:
     """Replace the right side, in each parameter's `solution`, by the solution."""
     for j in range(q):
+        each = parameters[j]
+        value = each.solution
         for k in range(j):
-            parameters[j].solution -= factor[j, k] * parameters[k].solution
+            value -= factor[j, k] * parameters[k].solution
+        each.solution = value
     for j in range(q - 1, -1, -1):
-        parameters[j].solution *= factor[j, j]
+        each = parameters[j]
+        value = each.solution * factor[j, j]
         for k in range(j + 1, q):
-            parameters[j].solution -= factor[k, j] * parameters[k].solution
+            value -= factor[k, j] * parameters[k].solution
+        each.solution = value

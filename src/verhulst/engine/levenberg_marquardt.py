@@ -64,7 +64,7 @@ def descend(work: Workspace) -> float:
         while True:
             gain = solve_step(parameters, q, current, work.normal, work.factor, damping)
             ending = _is_negligible(work, gain, before, deviance) or _is_spent(work, turn, deviance)
-            if not ending or undamped_tried:
+            if not ending or undamped_tried or is_sharp(work, damping):
                 break
             # Damping alone can make a step look small, in a narrow valley.
             damping, undamped_tried = _LEAST_DAMPING, True

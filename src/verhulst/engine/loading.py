@@ -8,10 +8,21 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.engine.deviance import roughness
 from verhulst.engine.jit.compiler import helper, summing
+from verhulst.engine.jit.kernels import VECTOR
+from verhulst.engine.jit.marks import instruction
 from verhulst.engine.settings import BAD_VALUES, SOLVED, Anchor
-from verhulst.engine.workspace import Workspace, padded
+from verhulst.engine.workspace import LANES, Workspace, padded
 
 _ZERO, _FIRST = int(Anchor.ZERO), int(Anchor.FIRST)
+_AHEAD = 512  # readings; more would push the series in hand out of the fastest cache
+_prefetch = instruction(lambda array, index: None, "prefetch", None, VECTOR, int)
+
+
+@helper
+def look_ahead(y: Floats, begin: int, count: int) -> None:
+    """Start fetching the next series from memory, so that it comes while this one is fitted."""
+    for i in range(begin, min(begin + min(count, _AHEAD), y.size), LANES):
+        _prefetch(y, i)
 
 
 @helper
@@ -77,7 +88,7 @@ def _close_gaps(x: Floats, before: Floats, y: Floats, inverse_sigma: Floats, n: 
 @helper
 def load_parameters(work: Workspace, given: Any) -> None:
     """Copy what is known of the parameters, onto the series' own clock."""
-    for j in range(given.size):
+    for j in range(len(given)):
         work.parameters[j] = given[j]
         each = work.parameters[j]
         shift = work.series.shift if each.is_time else 0.0

@@ -9,7 +9,7 @@ from verhulst.engine.deviance import residuals, roughness
 from verhulst.engine.jit.compiler import costing, helper, lean_entry, merged
 from verhulst.engine.jit.kernels import call_guess
 from verhulst.engine.levenberg_marquardt import is_sharp
-from verhulst.engine.loading import load_parameters, load_readings, measure
+from verhulst.engine.loading import load_parameters, load_readings, look_ahead, measure
 from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import UNSOLVED, Workspace, call_stage, carve
@@ -61,9 +61,10 @@ def solve_each(
         times = t[begin:end] if t.size == y.size else t
         own = inverse_sigma[begin:end] if inverse_sigma.size == y.size else inverse_sigma
         load_readings(work, times, y[begin:end], own, censoring[begin:end])
+        look_ahead(y, end, end - begin)
         if series.status != SOLVED:
             continue
-        load_parameters(work, given[i * q : i * q + q] if given.size > q else given)
+        load_parameters(work, given[i * q : i * q + q] if len(given) > q else given)
         if series.n <= series.free or not series.last > series.first:
             series.status = TOO_FEW_POINTS
         else:
@@ -83,7 +84,7 @@ def _solve(work: Workspace, out: Floats) -> None:
         series.status = NOT_CONVERGED
         return
     series.deviance = call_stage(settings.reweight, work) if settings.reweight else deviance
-    series.rss = residuals(work)
+    series.rss = residuals(work) if settings.deviance or settings.noise.robust else series.deviance
     series.dispersion = dispersion_of(settings.noise, series)
     series.grows = series.grows if settings.increments else _grows(work)
     describe(work, out)
@@ -156,7 +157,8 @@ def _stands_alone(work: Workspace, deviance: float) -> bool:
     settings, series = work.settings, work.series
     close = _CLOSE * series.tss * min((series.n - series.free) / _AMPLE, 1.0)
     simple = settings.parameters - settings.baseline <= _SIMPLE
-    return simple and settings.noise.least_squares and deviance < close and is_sharp(work, 0.0)
+    sharp = is_sharp(work, 0.0) or not settings.thorough
+    return simple and settings.noise.least_squares and deviance < close and sharp
 
 
 @helper

@@ -73,6 +73,7 @@ class Settings(NamedTuple):
     searches: bool = False  # whether `guess` is a stage that also makes the descents
     steps: int = 600  # a descent that needs more is crawling along a ridge
     terms: int = 1  # the curve is a sum of so many like terms, each ending with a time
+    thorough: bool = True  # whether a close fit on a ridge is challenged from every other start
 
 
 def _blank(kind: Any) -> Any:

@@ -30,23 +30,27 @@ def _solve_step(
     parameters: Any, q: int, current: Floats, normal: Floats, factor: Floats, damping: float
 ) -> float:
     for j in range(q):
-        parameters[j].moving, parameters[j].step = can_move(parameters[j], current[j]), 0.0
+        each = parameters[j]
+        each.moving, each.step = can_move(each, current[j]), 0.0
     gain = 0.0
     # A parameter that would cross a bound stops on it, and the others adjust to that.
     for turn in range(q + 1):
         for j in range(q):
-            parameters[j].solution = parameters[j].gradient
+            each = parameters[j]
+            push = each.gradient
             for k in range(q if turn else 0):
-                parameters[j].solution -= normal[max(j, k), min(j, k)] * parameters[k].step
+                push -= normal[max(j, k), min(j, k)] * parameters[k].step
+            each.solution = push
         factorise(normal, parameters, q, damping, factor)
         substitute(factor, parameters, q)
         stopped = False
         for j in range(q):
             each = parameters[j]
+            step = each.solution
             if not turn:
-                gain += each.solution * (each.gradient + damping * each.damping * each.solution)
-            allowed = _within_bounds(each, current[j], each.solution)
-            if each.moving and allowed != each.solution:
+                gain += step * (each.gradient + damping * each.damping * step)
+            allowed = _within_bounds(each, current[j], step)
+            if allowed != step and each.moving:
                 each.step, each.moving, stopped = allowed, False, True
         if not stopped:
             break

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.engine.jit.compiler import in_place_of, inlined
-from verhulst.engine.jit.marks import marked
+from verhulst.engine.jit.marks import instruction
 
 _LOG2_E = 1 / math.log(2)
 # ln 2 in two parts. The first has few enough bits that a whole multiple of it is exact.
@@ -32,7 +32,7 @@ _LOG_SERIES = tuple(2 / power for power in range(3, 23, 2))
 
 def _reinterpreter(source: type, target: type) -> Callable[[Any], Any]:
     """A function that reads the bits of one type as the other."""
-    return marked(lambda x: np.array(x).view(target)[()], None, reinterprets=(target, source))
+    return instruction(lambda x: np.array(x).view(target)[()], "reinterpret", target, source)
 
 
 bits_of: Callable[[float], int] = _reinterpreter(float, int)

@@ -1,8 +1,6 @@
 """The doors from Python into the numerics. Each call either runs compiled code throughout, or
 runs the same source in Python throughout."""
 
-import functools
-import operator
 import threading
 import weakref
 from collections.abc import Callable, Iterator
@@ -11,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.engine.jit import ledger
+from verhulst.engine.jit.interpreter import interpret
 from verhulst.engine.jit.ledger import Part
 from verhulst.engine.jit.state import State
 
@@ -69,11 +68,9 @@ class Entry(Part):
 
     def _interpret(self, arguments: tuple[Any, ...], parts: list[Part], seconds: float) -> Any:
         before = State.counted
-        numbers = (np.float64(each) if type(each) is float else each for each in arguments)
         _THREAD.interprets = True
         try:
-            with np.errstate(all="ignore"):
-                result = self.source(*map(_with_attributes, numbers))
+            result = interpret(self.source, arguments)
         finally:
             _THREAD.interprets = False
         # How many steps a search takes is known only afterwards, from its calls of kernels.
@@ -102,23 +99,3 @@ def _sizes(arguments: tuple[Any, ...]) -> Iterator[int]:
             yield from _sizes(each)
         elif isinstance(each, np.ndarray):
             yield each.size
-
-
-def _with_attributes(argument: Any) -> Any:
-    """`argument` with the fields of its records as attributes, as compiled code has them."""
-    if isinstance(argument, np.ndarray) and argument.dtype.names:
-        return argument.view(_attribute_type(argument.dtype))
-    if isinstance(argument, tuple):
-        return getattr(argument, "_make", tuple)(map(_with_attributes, argument))
-    return argument
-
-
-@functools.cache
-def _attribute_type(layout: np.dtype[Any]) -> np.dtype[Any]:
-    """NumPy's own `record` does the same, and takes ten times as long."""
-
-    def field(name: str) -> property:
-        return property(operator.itemgetter(name), lambda at, value: at.__setitem__(name, value))
-
-    fields = {name: field(name) for name in layout.names or ()}
-    return np.dtype((type("Record", (np.void,), fields), layout))

@@ -14,7 +14,7 @@ from verhulst.engine.jit import ledger
 from verhulst.engine.jit.compiler import EXACT
 from verhulst.engine.jit.entries import UNCOMPILED
 from verhulst.engine.jit.ledger import Part
-from verhulst.engine.jit.marks import marked
+from verhulst.engine.jit.marks import instruction
 from verhulst.engine.jit.state import State
 
 VECTOR, MATRIX = np.empty(0), np.empty((0, 0))
@@ -74,7 +74,7 @@ class Convention:
             State.counted += fixed + (each and each * len(arguments[0]))
             return _SOURCES[address](*arguments)
 
-        return marked(call, None, calls=self._kinds)
+        return instruction(call, "call", *self._kinds)
 
     def kernel(self, function: Callable[..., Any], name: str = "", **options: Any) -> Kernel:
         name = name or f"{function.__module__}:{function.__name__}"

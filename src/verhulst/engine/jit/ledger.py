@@ -17,7 +17,7 @@ from verhulst.engine.jit.marks import code_size
 from verhulst.engine.jit.state import State
 
 _MODES = ("auto", "always", "never")
-_TO_START = 0.6  # seconds to import Numba and load its tables
+_TO_START = 1.2  # seconds to import Numba, load its tables and code, and unload them at exit
 _TO_COMPILE_A_PART, _TO_COMPILE_A_BYTE = 0.3, 3.5e-4  # seconds
 # Compiled code also serves later runs, so it need not repay its whole cost in this one.
 _SHARE = 0.3

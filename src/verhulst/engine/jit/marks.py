@@ -9,13 +9,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Mark(NamedTuple):
-    source: Any  # the function to compile; None for one of the instructions in `native`
+    source: Any  # the function to compile; None for one of `instructions`
     options: dict[str, Any]
 
 
 def marked(function: Function, source: Any, **options: Any) -> Function:
     """Python runs `function`; compiled callers get `source`, compiled with Numba's `options`."""
     function.mark = Mark(source, options)  # type: ignore[attr-defined]
+    return function
+
+
+def instruction(function: Function, name: str, *kinds: Any) -> Function:
+    """Python runs `function`; compiled callers get the one of `instructions` with this name."""
+    function.mark = Mark(None, {"name": name, "kinds": kinds})  # type: ignore[attr-defined]
     return function
 
 

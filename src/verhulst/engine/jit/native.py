@@ -9,13 +9,11 @@ from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numba
-from llvmlite import ir
-from numba import types
 from numba.core import caching, compiler, serialize
 from numba.core.ccallback import CFunc
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
-from verhulst.engine.jit import cache
+from verhulst.engine.jit import cache, instructions
 from verhulst.engine.jit.entries import Entry
 from verhulst.engine.jit.marks import is_our_module, mark_of, names_in
 from verhulst.engine.jit.state import State
@@ -31,7 +29,7 @@ def translate(function: Any) -> Any:
         return function
     if function not in _TRANSLATED:
         if mark.source is None:
-            _TRANSLATED[function] = _instruction(**mark.options)
+            _TRANSLATED[function] = instructions.make(**mark.options)
         else:
             # Without a word on allocation, it is compiled to suit each caller.
             decorator = numba.njit if "_nrt" in mark.options else register_jitable
@@ -47,7 +45,7 @@ def specialise(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
 
 def callback(source: Any, kinds: tuple[Any, ...], options: dict[str, Any], name: str | None) -> Any:
     """A function with an address. It is cached if it has a name."""
-    signature = _signature(kinds)
+    signature = instructions.signature_of(kinds)
     compiled: Any = CFunc(_twin(source), (signature.args, signature.return_type), {}, options)
     if name:
         compiled._cache = FunctionCache(name)
@@ -71,30 +69,6 @@ def _twin(source: Any) -> Any:
     twin = FunctionType(source.__code__, scope, source.__name__, source.__defaults__, cells)
     twin.__qualname__ = source.__qualname__
     return twin
-
-
-def _signature(kinds: tuple[Any, ...]) -> Any:
-    result, *arguments = (numba.typeof(k() if isinstance(k, type) else k) for k in kinds)
-    return result(*arguments)
-
-
-def _instruction(calls: tuple[Any, ...] = (), reinterprets: tuple[Any, ...] = ()) -> Any:
-    """One that calls a kernel of these kinds, or that reads a number's bits as another kind."""
-    signature = _signature(calls or reinterprets)
-
-    def cast(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        return builder.bitcast(given[0], context.get_value_type(signature.return_type))
-
-    def call(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        values = [builder.extract_value(given[1], i) for i in range(len(signature.args))]
-        result = context.get_value_type(signature.return_type)
-        pointer = ir.FunctionType(result, [value.type for value in values]).as_pointer()
-        return builder.call(builder.load(builder.inttoptr(given[0], pointer.as_pointer())), values)
-
-    if reinterprets:
-        return intrinsic(lambda _, number: (signature, cast))
-    packed = signature.return_type(types.int64, types.StarArgTuple.from_types(signature.args))
-    return intrinsic(lambda _, address, *arguments: (packed, call))
 
 
 class FunctionCache(caching.NullCache):  # type: ignore[misc]

@@ -21,7 +21,7 @@ from verhulst.models.curve import Formula
 
 # For a replicate. The tolerance leaves an error of a few thousandths of a standard error, and saves
 # a step in three. After so many steps along a ridge, the curve hardly changes where it is used.
-ROUGHLY: dict[str, Any] = {"tolerance": 1e-7, "steps": 120}
+ROUGHLY: dict[str, Any] = {"tolerance": 1e-7, "steps": 120, "thorough": False}
 # A user's formula may have loosely determined parameters, whose last digits settle slowly.
 _SEARCH_TOLERANCE = 1e-13
 
