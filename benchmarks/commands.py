@@ -1,4 +1,6 @@
-"""Whole commands, start-up included, beside a script that fits the census with SciPy."""
+"""Whole commands, start-up included, beside a script that fits the census with SciPy.
+
+With --compile, it also times a first run that has to compile."""
 
 import compileall
 import os
@@ -9,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import best_times, row
+from timing import best_times, header, row
 
 import verhulst
 
@@ -38,7 +40,7 @@ def timed(*arguments, repeats=3):
 
 def show(work, times, target):
     ours, peer = times
-    row(work, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f} times the time", target)
+    row(work, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f} times as long", target)
 
 
 def plate_workbook(path):
@@ -52,29 +54,33 @@ def plate_workbook(path):
     pd.DataFrame({"Time (h)": hours, **wells}).to_excel(path, index=False, engine="xlsxwriter")
 
 
-def first_run():
-    with tempfile.TemporaryDirectory() as empty:
-        return python("-m", "verhulst", "fit", CENSUS, NUMBA_CACHE_DIR=empty)
+def first_run(*arguments):
+    """As `timed`, with an empty cache each time."""
+
+    def command():
+        with tempfile.TemporaryDirectory() as empty:
+            python("-m", "verhulst", *arguments, NUMBA_CACHE_DIR=empty)
+
+    return best_times(command, lambda: python("-c", SCRIPT), repeats=3)
 
 
 def main(folder):
     compileall.compile_dir(Path(verhulst.__file__).parent, quiet=1)
-    timed("fit", CENSUS, repeats=1)
-    show("`verhulst fit` on the census", timed("fit", CENSUS, repeats=9), "1.25 times")
-    show(
-        "the first run after install",
-        best_times(first_run, lambda: python("-c", SCRIPT), repeats=2),
-        "20 s",
-    )
-    show("`verhulst --help`", timed("--help"), "no numeric library")
-    show(
-        "the census with a report", timed("fit", CENSUS, "--report", folder / "census.html"), "5 s"
-    )
-    book, report = folder / "plate.xlsx", folder / "plate.html"
+    book = folder / "plate.xlsx"
     plate_workbook(book)
-    show("a workbook of 384 wells, to a table with verdicts", timed("fit", book), "10 s")
-    times = timed("fit", book, "--report", report)
-    show(f"the same with a report, of {report.stat().st_size / 1e6:.1f} MB", times, "20 s, 10 MB")
+    python("-m", "verhulst", "fit", book)  # fills the cache
+    plain = ["fit", CENSUS, "--forecast", 1950]
+    readme = [*plain, "--plot", folder / "census.png", "--report", folder / "census.html"]
+    header("the script")
+    show("the README's first command, on the first run", first_run(*readme), "3 times")
+    show("the same without figure and report", first_run(*plain), "1.3 times")
+    show("the README's first command, warm", timed(*readme), "2 times")
+    show("`verhulst --help`", timed("--help", repeats=1), "")
+    show("a workbook of 384 wells, to a table with verdicts", timed("fit", book, repeats=2), "")
+    times = timed("fit", book, "--report", report := folder / "plate.html", repeats=1)
+    show(f"the same with a report, of {report.stat().st_size / 1e6:.1f} MB", times, "")
+    if "--compile" in sys.argv:
+        show("that workbook on the first run, which compiles", first_run("fit", book), "")
 
 
 if __name__ == "__main__":

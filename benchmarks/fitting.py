@@ -1,20 +1,22 @@
-"""The engine beside a loop of SciPy's curve_fit, which starts from the true parameters."""
+"""The engine beside a loop of SciPy's curve_fit. With --rss, how their optima compare instead."""
 
 import json
+import os
 import sys
 import warnings
 from pathlib import Path
 
 import lmfit
 import numpy as np
+import pandas as pd
 from scipy.optimize import curve_fit
-from timing import best_times, peak_megabytes, row
+from timing import best_times, header, peak_megabytes, row
 
 import verhulst as vh
 
-CORPUS = Path(__file__).parents[2] / "shared" / "data" / "hindsight.json"
+DATA = Path(__file__).parents[2] / "shared" / "data"
 T = np.linspace(0, 24, 97)
-CURVES, PEER_CURVES = 100_000, 5_000
+CURVES, PEER_CURVES = 100_000, 2_000
 
 
 def logistic(t, K, r, middle):
@@ -49,45 +51,75 @@ def peer_rss(curve, t, y, start, **options):
     return np.nan_to_num(np.sum((y - curve(t, *found)) ** 2), nan=np.inf)
 
 
-def batch(curve, target):
-    name, (truth, Y) = curve.__name__, simulated(curve, CURVES)
-    found = vh.fit_many(T, Y, name)
-    ours, peer = best_times(
-        lambda: vh.fit_many(T, Y, name),
+def race(work, ours, count, peer, peer_count, target):
+    ours()
+    ours, peer = best_times(ours, peer, repeats=7)
+    ours, peer = 1e6 * ours / count, 1e6 * peer / peer_count
+    faster = f"{peer / ours:.0f} times faster"
+    row(work, f"{ours:.2f} µs a fit", f"{peer:.0f} µs", faster, f"{target} times")
+
+
+def batch(curve, target, count=CURVES, **options):
+    name, (truth, Y) = curve.__name__, simulated(curve, count)
+    race(
+        f"{count:,} simulated {name} curves" + "".join(f", {each}" for each in options),
+        lambda: vh.fit_many(T, Y, name, **options),
+        count,
         lambda: [curve_fit(curve, T, Y[i], truth[i]) for i in range(PEER_CURVES)],
-        repeats=3,
+        PEER_CURVES,
+        target,
     )
-    ours, peer = 1e6 * ours / CURVES, 1e6 * peer / PEER_CURVES
-    row(
-        f"100,000 {name} curves",
-        f"{ours:.2f} µs a fit",
-        f"{peer:.0f} µs",
-        f"{peer / ours:.0f} times faster",
-        f"{target} times",
-    )
-    best = np.array([peer_rss(curve, T, Y[i], truth[i]) for i in range(CURVES)])
-    share = np.mean(found["rss"] <= best * (1 + 1e-6))
-    row("their RSS no worse than the peer's", "", "", f"{share:.3%}", "99.9%")
 
 
-def real_series(curve):
-    corpus, good = json.loads(CORPUS.read_text(encoding="utf-8")), 0
-    for series in corpus:
-        t, y = np.array(series["t"]), np.array(series["y"])
-        start = [y.max(), 8 / np.ptp(t), t[np.argmax(y > y.max() / 2)], 1.0]
-        if curve is richards:  # the peer is held to the same model, whose nu is positive
-            bounds = ([-np.inf] * 3 + [1e-9], [np.inf] * 3 + [1e4])
-            best = peer_rss(safe_richards, t, y, start, bounds=bounds)
-        else:
-            best = peer_rss(curve, t, y, start[:3])
-        good += vh.fit(t, y, curve.__name__).rss <= best * (1 + 1e-6)
-    row(
-        f"RSS no worse on {len(corpus)} real series, {curve.__name__}",
-        "",
-        "",
-        f"{good / len(corpus):.1%}",
-        "99%",
+def levelled():
+    corpus = json.loads((DATA / "hindsight.json").read_text(encoding="utf-8"))
+    return [(np.array(each["t"], float), np.array(each["y"], float)) for each in corpus]
+
+
+def whole():
+    groups = (pd.read_csv(path).groupby("name") for path in sorted(DATA.glob("series/*.csv")))
+    return [own[["t", "y"]].to_numpy(float).T for each in groups for _, own in each]
+
+
+def tidy(series):
+    t, y = np.hstack(series)
+    names = np.repeat([f"series {i}" for i in range(len(series))], [len(s[0]) for s in series])
+    return pd.DataFrame({"series": names, "t": t, "value": y})
+
+
+def rss_from_the_data(curve, t, y):
+    """The peer's, from a start read off the data."""
+    start = [y.max(), 8 / np.ptp(t), t[np.argmax(y > y.max() / 2)], 1.0]
+    if curve is not richards:
+        return peer_rss(curve, t, y, start[:3])
+    # The peer is held to the same model, whose nu is positive.
+    bounds = ([-np.inf] * 3 + [1e-9], [np.inf] * 3 + [1e4])
+    return peer_rss(safe_richards, t, y, start, bounds=bounds)
+
+
+def real_batch(series, copies=20):
+    table = tidy(series * copies)
+    race(
+        f"{len(series)} real series as a tidy table, {copies} times over, logistic",
+        lambda: vh.fit_many(table),
+        len(series) * copies,
+        lambda: [rss_from_the_data(logistic, t, y) for t, y in series],
+        len(series),
+        30,
     )
+
+
+def optima(curve, corpora):
+    def no_worse(found, best):
+        return f"{np.mean(found['rss'] <= np.array(best) * (1 + 1e-6)):.2%}"
+
+    name, (truth, Y) = curve.__name__, simulated(curve, 20_000)
+    best = [peer_rss(curve, T, y, start) for y, start in zip(Y, truth, strict=True)]
+    shares = [no_worse(vh.fit_many(T, Y, name), best)]
+    for series in corpora:
+        best = [rss_from_the_data(curve, t, y) for t, y in series]
+        shares.append(no_worse(vh.fit_many(tidy(series), name), best))
+    print(f"| {name} | {' | '.join(shares)} |", flush=True)
 
 
 def single():
@@ -112,34 +144,35 @@ def single():
     )
 
 
-def million():
-    _, Y = simulated(logistic, CURVES)
-    large = np.tile(Y, (10, 1))
-    small_time, large_time = best_times(
-        lambda: vh.fit_many(T, Y), lambda: vh.fit_many(T, large), repeats=3
-    )
-    row(
-        "1,000,000 curves",
-        f"{large_time:.2f} s",
-        "",
-        f"{large_time / small_time:.1f} times 100,000",
-        "linear",
-    )
-    peak = peak_megabytes(
+def peak_of(count):
+    """What fitting adds to the peak memory of a process that holds the curves."""
+    ready = (
         "import numpy as np, verhulst as vh\n"
         "t = np.linspace(0, 24, 97)\n"
-        "Y = np.random.default_rng(0).normal(0, 0.02, (1_000_000, 97))\n"
+        f"Y = np.random.default_rng(0).normal(0, 0.02, ({count}, 97))\n"
         "Y += 1 / (1 + np.exp(8 - 0.8 * t))\n"
-        "vh.fit_many(t, Y)"
+        "vh.fit_many(t, Y[:1000])\n"
     )
-    size = large.nbytes / 2**20
-    row(
-        "their peak memory",
-        f"{peak:.0f} MB",
-        f"input {size:.0f} MB",
-        f"{peak / size:.2f} times the input",
-        f"{2 * size + 500:.0f} MB",
-    )
+    return peak_megabytes(ready + "vh.fit_many(t, Y)") - peak_megabytes(ready)
+
+
+def tenfold(work, small, large):
+    small, large = best_times(small, large, repeats=3)
+    row(work, f"{large:.2f} s", f"{small:.3f} s", f"{large / small:.1f} times", "about 10")
+
+
+def scaling(series):
+    header("a tenth of it")
+    _, Y = simulated(logistic, CURVES)
+    large = np.tile(Y, (10, 1))
+    tenfold("1,000,000 curves", lambda: vh.fit_many(T, Y), lambda: vh.fit_many(T, large))
+    less, more = peak_of(CURVES), peak_of(10 * CURVES)
+    work = f"their peak memory, beyond the input's {large.nbytes / 2**20:.0f} MB"
+    row(work, f"{more:.0f} MB", f"{less:.0f} MB", f"{more / less:.1f} times", "10 at most")
+    if series:
+        few, many = tidy(series * 20), tidy(series * 200)
+        work = f"{200 * len(series):,} real series"
+        tenfold(work, lambda: vh.fit_many(few), lambda: vh.fit_many(many))
 
 
 def inference():
@@ -173,14 +206,29 @@ def inference():
     )
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")  # the peer's overflows
+def main():
+    corpora = [levelled(), whole()] if DATA.exists() else []
+    if not corpora:
+        print(f"Real series skipped: {DATA} is absent.", file=sys.stderr)
+    if "--rss" in sys.argv:
+        columns = ["model", "20,000 simulated", *(f"{len(each):,} real" for each in corpora)]
+        print(f"| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
+        for curve in (logistic, gompertz, richards):
+            optima(curve, corpora)
+        return
+    header("`curve_fit`")
+    batch(logistic, 150)
+    if corpora:
+        real_batch(corpora[0])
+    batch(logistic, 25, 20_000, robust=True)
+    batch(gompertz, 40)
+    batch(richards, 40)
     single()
     inference()
-    for each, target in ((logistic, 80), (gompertz, 40), (richards, 40)):
-        batch(each, target)
-        if CORPUS.exists():
-            real_series(each)
-        else:
-            print(f"Real series skipped: {CORPUS} is absent.", file=sys.stderr)
-    million()
+    scaling(corpora and corpora[0])
+
+
+if __name__ == "__main__":
+    os.environ["VERHULST_COMPILE"] = "always"  # as in a process that has been at work for a while
+    warnings.simplefilter("ignore")  # the peer's overflows
+    main()

@@ -24,6 +24,10 @@ def peak_megabytes(code: str) -> float:
     return int(done.stdout.split()[-1]) / 1024
 
 
+def header(peer: str = "peer") -> None:
+    print(f"\n| work | Verhulst | {peer} | result | target |\n|---|---|---|---|---|")
+
+
 def row(work: str, ours: str, peer: str, result: str, target: str) -> None:
     """Print one row of the table in docs/performance.md."""
     print(f"| {work} | {ours} | {peer} | {result} | {target} |", flush=True)
