@@ -2,9 +2,9 @@
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from pathlib import Path
 
@@ -13,7 +13,7 @@ import pandas as pd
 from commands import plate_workbook
 from fitting import CORPUS, T, logistic, simulated
 from scipy.optimize import curve_fit
-from timing import best_times, row
+from timing import best_times, peak_megabytes, row
 
 import verhulst as vh
 
@@ -46,7 +46,7 @@ def fit_each(curve, series, starts):
 def compare(work, analyse, count, curve, series, starts, target=""):
     """The peer is timed on `series`, which are a sample of the `count` that are analysed."""
     analyse()
-    ours, peer = best_times(analyse, lambda: fit_each(curve, series, starts), repeats=3)
+    ours, peer = best_times(analyse, lambda: fit_each(curve, series, starts), repeats=2)
     ours, peer = 1e6 * ours / count, 1e6 * peer / len(series)
     row(
         work,
@@ -101,22 +101,25 @@ def on_a_plate(folder):
 
 
 def used(*arguments):
-    """Seconds of CPU, and peak megabytes, of a fresh process (Linux)."""
-    quiet, settings = subprocess.DEVNULL, os.environ | {"VERHULST_COMPILE": "always"}
-    command = [sys.executable, "-m", "verhulst", "fit", *map(str, arguments)]
-    child = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=settings)
-    _, child.returncode, usage = os.wait4(child.pid, 0)
-    assert child.returncode == 0, command
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    """The seconds and the peak megabytes of `verhulst fit` in a fresh process."""
+    command = ["verhulst", "fit", *map(str, arguments)]
+    code = (
+        f"import runpy, sys\nsys.argv = {command!r}\n"
+        "try: runpy.run_module('verhulst', run_name='__main__')\n"
+        "except SystemExit as stop: assert not stop.code"
+    )
+    start = time.perf_counter()
+    memory = peak_megabytes(code)
+    return time.perf_counter() - start, memory
 
 
 def scaling(folder):
-    files = {count: folder / f"{count}.csv" for count in (300, 3000, 30_000)}
+    files = {count: folder / f"{count}.csv" for count in (300, 2000, 3000, 20_000)}
     for count, path in files.items():
         tidy([(T, y.round(4)) for y in simulated(logistic, count)[1]]).to_csv(path, index=False)
     for work, count, *flags in (
-        ("`verhulst fit`", 30_000),
-        ("with `--out`", 30_000, "--out", folder / "results.csv"),
+        ("`verhulst fit`", 20_000),
+        ("with `--out`", 20_000, "--out", folder / "results.csv"),
         ("with `--json`", 3000, "--json"),
         ("with `--report`", 3000, "--report", folder / "report.html"),
     ):
