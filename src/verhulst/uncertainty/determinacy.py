@@ -21,6 +21,7 @@ _FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve m
 _PAST_WALD = 1.1
 _LONGEST_FIRST, _LONGEST = 1.0, 2.0  # strides, in logs or in spans of time, that keep to a ridge
 _LEAP = 0.15  # a near refit that leaves this share of a rate has found another branch: a flat line
+_STEEP = 0.2  # of the rise at an end: a parabola has a quarter of it half way there
 _GROWTH = 3  # of a stride over the one before, at most
 _STRIDES, _ROUNDS = 3, 14  # of the longest outwards, and of every kind
 
@@ -131,15 +132,21 @@ class _Probes(Stacked):
         x, logged = np.minimum(x, self.wall), self.fits.parameters.logged
         move = self.drift * (x - self.inner)[:, None]
         onward = np.where(logged, self.theta * np.exp(move), self.theta + move)
-        theta, inside = self.theta.copy(), np.zeros(x.size, bool)
+        theta, rise = self.theta.copy(), np.full(x.size, np.inf)
         first = np.where(np.isfinite(onward), onward, self.theta)
         if moving.any():
-            theta[moving], inside[moving] = self._refit(moving, first, self._at(x))
+            theta[moving], rise[moving] = self._refit(moving, first, self._at(x))
         # A search can slip off a ridge, so a point is outside only if it is so from two starts.
-        if (again := moving & ~inside).any():
-            theta[again], inside[again] = self._refit(again, self.theta, self._at(x))
+        if (again := moving & ~(rise < 1)).any():
+            theta[again], rise[again] = self._refit(again, self.theta, self._at(x))
+        inside = rise < 1
         shrunk = (self.fits.scales(theta) / self.fits.scales(self.theta))[:, ~logged] < _LEAP
         self.leapt = inside & (self.strides == 0) & (self.side > 0) & shrunk.any(axis=1)
+        if self.leapt.any():  # which matters only if the estimate's own branch was about to end
+            half = np.where(logged, np.sqrt(first * self.theta), (first + self.theta) / 2)
+            self.leapt[self.leapt] = (
+                self._refit(self.leapt.copy(), half, self._at(x / 2))[1] > _STEEP
+            )
         drift = np.where(logged, np.log(theta / self.theta), theta - self.theta)
         self.drift = np.where(inside[:, None], drift / (x - self.inner)[:, None], self.drift)
         self.theta = np.where(inside[:, None], theta, self.theta)
@@ -147,13 +154,14 @@ class _Probes(Stacked):
         self.inner, self.strides = np.where(inside, x, self.inner), self.strides + unbounded
         self.stride = np.minimum(self.stride * np.minimum(self.strides, _GROWTH), self.longest)
 
-    def _refit(self, rows: Mask, start: Floats, values: Floats) -> tuple[Floats, Mask]:
+    def _refit(self, rows: Mask, start: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """The parameters, and the rise in deviance as a share of that at an end."""
         fits, held, spec = self.fits.take(rows), self.held[rows], self.fits.parameters
         # A parameter that has underflowed to zero would no longer be searched by its logarithm.
         start = np.where(spec.logged & spec.free, np.maximum(start[rows], TINY), start[rows])
         start[np.arange(held.size), held] = np.clip(values[rows], spec.low[held], spec.high[held])
         theta, deviance = fits.refit(start, held)
-        return theta, np.less(deviance - fits.deviance, self.rise[rows])
+        return theta, (deviance - fits.deviance) / self.rise[rows]
 
     def _at(self, distance: Floats) -> Floats:
         move = self.side * distance
