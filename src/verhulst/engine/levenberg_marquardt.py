@@ -22,7 +22,9 @@ _ARRIVED = 1e-9  # of a deviance: what may be left to gain when the weights are 
 _SHORT, _SHORT_TIGHTENING, _CONVERGING = 32, 1e-8, 0.8
 _ROUNDING = 1e-13  # of a deviance
 _EXACT_FIT = 1e-31  # of the readings' sum of squares: their rounding error, squared
-_LINEAR = 1e-12  # of the variation: a step that gains less changes the curve by a millionth
+# A step that gains less than this share of the variation changes the curve, and so the standard
+# errors, by a few millionths. That is given up only where an evaluation is dear.
+_LINEAR, _DEAR = 1e-11, 64
 _BEYOND = 1e24  # times the readings: a limit that runs on from here would meet the range of floats
 _SHARP = 1e6  # the inflation of a variance by collinearity, past which an optimum is a ridge
 _TRACE = 0.01  # of a step
@@ -123,7 +125,7 @@ def _is_spent(work: Workspace, turn: int, deviance: float) -> bool:
 def _is_last(work: Workspace, gain: float, before: float, deviance: float, damping: float) -> bool:
     """Whether the step to `trial` is so small, and the next so much smaller, that the curve need
     not be evaluated there. A few steps fit a long series, so that saves a good share."""
-    if work.series.n <= _SHORT or work.settings.deviance:
+    if work.series.n <= _DEAR or work.settings.deviance:
         return False
     small = gain < _LINEAR * work.series.tss and before < math.inf
     quick = gain * gain < work.settings.tolerance * deviance * before

@@ -79,8 +79,23 @@ def test_stored_code_is_loaded_at_once_and_silently_except_for_a_short_command(c
     assert [later_run(0.001), later_run(60.0), later_run(0.001)] == [False, True, True]
     monkeypatch.setattr(State, "one_job", True)
     monkeypatch.setattr(State, "started", False)
-    assert [later_run(0.001), later_run(1.0)] == [False, True]
+    assert [later_run(0.001), later_run(2.0)] == [False, True]
     assert len(caplog.records) == 1
+
+
+def count_up(address, turns, x, out):
+    for _ in range(turns):
+        call_curve(address, x, x, out)
+        x[0] += 1
+
+
+def test_a_call_that_proves_long_starts_again_compiled():
+    function, kernel, x = entry(count_up), curve_kernel(double), np.zeros(1000)
+    function(kernel.address, 3, x, np.empty((1, x.size)))
+    assert (x[0], kernel.compiled) == (3, None)
+    function(kernel.address, 100_000, x, np.empty((1, x.size)))
+    assert x[0] == 100_003
+    assert kernel.compiled is not None
 
 
 def test_work_that_is_expected_is_compiled_for_at_its_first_call():

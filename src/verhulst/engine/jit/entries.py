@@ -1,15 +1,17 @@
 """The doors from Python into the numerics. Each call either runs compiled code throughout, or
 runs the same source in Python throughout."""
 
+import math
 import threading
 import weakref
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from verhulst.engine.jit import ledger
-from verhulst.engine.jit.interpreter import interpret
+from verhulst.engine.jit.interpreter import Overrun, interpret
 from verhulst.engine.jit.ledger import Part
 from verhulst.engine.jit.state import State
 
@@ -35,9 +37,9 @@ class Entry(Part):
             return self.source(*arguments)
         if self.compiled is None or (UNCOMPILED and _kernels_in(arguments)):
             with ledger.LOCK:
-                parts = self._uncompiled(arguments)
-                if parts and not ledger.pays(parts, seconds := self.cost(*arguments)):
-                    return self._interpret(arguments, parts, seconds)
+                if parts := self._uncompiled(arguments):
+                    with suppress(Overrun):
+                        return self._interpret(arguments, parts)
                 self.compile_for(*arguments)
         return self.compiled(*arguments)
 
@@ -66,13 +68,17 @@ class Entry(Part):
     def _uncompiled(self, arguments: tuple[Any, ...]) -> list[Part]:
         return list(dict.fromkeys([self] * (self.compiled is None) + _kernels_in(arguments)))
 
-    def _interpret(self, arguments: tuple[Any, ...], parts: list[Part], seconds: float) -> Any:
-        before = State.counted
+    def _interpret(self, arguments: tuple[Any, ...], parts: list[Part]) -> Any:
+        """Raises Overrun, with the arguments as they were, if compiling pays after all."""
+        seconds, allowance = self.cost(*arguments), ledger.allowance(parts)
+        if seconds >= allowance:
+            raise Overrun
+        before, State.allowed = State.counted, State.counted + allowance
         _THREAD.interprets = True
         try:
             result = interpret(self.source, arguments)
         finally:
-            _THREAD.interprets = False
+            _THREAD.interprets, State.allowed = False, math.inf
         # How many steps a search takes is known only afterwards, from its calls of kernels.
         ledger.charge(parts, max(seconds, State.counted - before))
         return result

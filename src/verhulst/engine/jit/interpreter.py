@@ -9,20 +9,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 
+class Overrun(Exception):
+    """A call would take too long in Python."""
+
+
 def interpret(source: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """After an Overrun, the arrays are as they were, so the call can be made again."""
     tables: list[_Records] = []
+    copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
 
     def converted(argument: Any) -> Any:
         if isinstance(argument, np.ndarray) and argument.dtype.names:
             tables.append(_Records(argument))
             return tables[-1]
+        if isinstance(argument, np.ndarray) and argument.flags.writeable:
+            copies.append((argument, argument.copy()))
         if isinstance(argument, tuple):
             return getattr(argument, "_make", tuple)(map(converted, argument))
         return argument
 
     numbers = (np.float64(each) if type(each) is float else each for each in arguments)
-    with np.errstate(all="ignore"):
-        result = source(*map(converted, numbers))
+    try:
+        with np.errstate(all="ignore"):
+            result = source(*map(converted, numbers))
+    except Overrun:
+        for array, copy in copies:
+            array[...] = copy
+        raise
     for table in tables:
         table.write_back()
     return result

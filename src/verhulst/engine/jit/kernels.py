@@ -13,6 +13,7 @@ import numpy as np
 from verhulst.engine.jit import ledger
 from verhulst.engine.jit.compiler import EXACT
 from verhulst.engine.jit.entries import UNCOMPILED
+from verhulst.engine.jit.interpreter import Overrun
 from verhulst.engine.jit.ledger import Part
 from verhulst.engine.jit.marks import instruction
 from verhulst.engine.jit.state import State
@@ -72,6 +73,8 @@ class Convention:
 
         def call(address: int, *arguments: Any) -> Any:
             State.counted += fixed + (each and each * len(arguments[0]))
+            if State.counted > State.allowed:
+                raise Overrun
             return _SOURCES[address](*arguments)
 
         return instruction(call, "call", *self._kinds)

@@ -5,6 +5,7 @@ compiling would take. Work is counted and not timed, so a job takes the same pat
 All seconds here are those of one nominal machine: only their ratios matter."""
 
 import functools
+import math
 import os
 import threading
 from collections.abc import Iterator, Sequence
@@ -62,13 +63,13 @@ def mode() -> str:
     return chosen
 
 
-def pays(parts: Sequence[Part], seconds: float) -> bool:
-    """Whether to compile these for a call that would take so long in Python."""
+def allowance(parts: Sequence[Part]) -> float:
+    """The seconds of further work in Python after which compiling these pays."""
     if mode() != "auto":
-        return mode() == "always"
-    work = seconds + State.expected + sum(part.spent for part in parts)
+        return -math.inf if mode() == "always" else math.inf
     start = _TO_START * (State.one_job and not State.started)
-    return work >= _SHARE * sum(part.price for part in parts if not part.is_stored) + start
+    price = _SHARE * sum(part.price for part in parts if not part.is_stored) + start
+    return price - State.expected - sum(part.spent for part in parts)
 
 
 @contextmanager

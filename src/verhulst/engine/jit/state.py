@@ -6,3 +6,4 @@ class State:
     started = False  # Numba is loaded
     expected = 0.0  # seconds of work that is known to follow the call in hand
     counted = 0.0  # seconds of kernels run in Python
+    allowed = float("inf")  # the count at which the call in hand is given up, and compiled
