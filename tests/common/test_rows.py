@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import rankdata
 
 from verhulst.common import rows
+from verhulst.common.products import product
 
 RANDOM = np.random.default_rng(0)
 TIMES = [np.sort(RANDOM.uniform(0, 9, n)) for n in (2, 5, 17, 40)]
@@ -35,3 +36,9 @@ def test_one_long_series_does_not_pad_all_the_others():
     assert sorted(np.concatenate(groups)) == list(range(n.size))
     assert sum(each.size * n[each].max() for each in groups) < 1.5 * n.sum()
     assert len(groups) < 40
+
+
+@pytest.mark.parametrize("count", [1, 12, 13])
+def test_a_product_in_blocks_is_the_whole_one(count):
+    table, matrix = RANDOM.random((count, 160)), RANDOM.random((160, 256))
+    assert product(table, matrix) == pytest.approx(table @ matrix)

@@ -33,7 +33,8 @@ def forward(weights: Mapping[str, Any], features: Any, xp: ModuleType = np) -> A
         return x @ weights[f"{name}_weight"] + weights[f"{name}_bias"]
 
     def silu(x: Any) -> Any:
-        return x * (1 + xp.tanh(x / 2)) / 2
+        half = x / 2
+        return half + half * xp.tanh(half)
 
     state = layer("input", features)
     for block in range(BLOCKS):

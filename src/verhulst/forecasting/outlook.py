@@ -1,10 +1,12 @@
 """The network's answers for many series at once, and the limit of each that follows from them."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.common.products import in_blocks
 from verhulst.common.rows import Rows, cached, changes, dot, numbered, pick
 from verhulst.forecasting import conditioning, network
 from verhulst.forecasting.calibration import Calibration, shipped_calibration
@@ -85,7 +87,9 @@ class Outlook:
     @cached
     def answers(self) -> Floats:
         """The network's own quantiles, by series and answer, on its own scale."""
-        return np.asarray(network.forward(network.shipped_weights(), self.encoding.features))
+        weights = network.shipped_weights()
+        largest = max(each.size for each in weights.values())
+        return in_blocks(partial(network.forward, weights), self.encoding.features, largest)
 
     def _quantiles(self, answer: int, scores: Floats) -> Floats:
         scaled = extended(scores, NETWORK_SCORES, self.answers[:, answer].T)

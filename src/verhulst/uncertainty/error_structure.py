@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.arrays import HUGE, TINY, Floats, Mask
+from verhulst.common.products import product
 from verhulst.common.rows import Rows, Stacked, cached, changes, dot, packed
 from verhulst.fitting.stacked.fits import Fits
 
@@ -103,7 +104,7 @@ class ErrorStructures(Stacked):
         ends = np.stack([z[..., 0], z[np.arange(n.size), ..., n - 1]], axis=-1)
         whole, lagged = _gram(z, z), _gram(z[..., 1:], z[..., :-1])
         parts = np.stack([whole, lagged + lagged.swapaxes(0, 1), whole - _gram(ends, ends)], -1)
-        grams = parts.reshape(-1, 3) @ (np.array([phi**0, -phi, phi**2]) / (1 - phi**2))
+        grams = product(parts.reshape(-1, 3), np.array([phi**0, -phi, phi**2]) / (1 - phi**2))
         logs = 2 * self.means.total(np.log(self.spreads[:, -1]))[:, None] * _POWERS
         sizes = logs[:, :, None] + (n - 1)[:, None, None] * np.log1p(-(phi**2)) - 2 * _PRIOR
         grams = grams.reshape(*whole.shape[:3], -1)
@@ -169,7 +170,7 @@ class ErrorStructures(Stacked):
         length = min(k << int((2 * loads.shape[2] - 1) / k).bit_length() for k in (2, 3, 5))
         waves = np.fft.rfft(loads[:, :, None] * self.spreads[:, None], length)
         power = (waves.real**2 + waves.imag**2).reshape(-1, waves.shape[-1])
-        by_level = (power @ _spectra(length)).reshape(*loads.shape[:2], -1)
+        by_level = product(power, _spectra(length)).reshape(*loads.shape[:2], -1)
         carried = np.cumsum((loads * self.whitening[:, None])[..., ::-1], axis=2)[..., ::-1]
         by_gain = carried**2 @ (self._gain_spreads**2).swapaxes(1, 2)
         scales = np.hstack([self.autoregressive.scale, self.accumulated.scale])
