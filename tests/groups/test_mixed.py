@@ -61,6 +61,16 @@ def test_contrasts_are_dunnetts():
     )
 
 
+def test_a_difference_is_detected_just_when_its_ratio_is():
+    tidy, _ = lines((3, 3), seed=3)
+    options = {"by": "g", "random": {"a": "lognormal", "b": "lognormal"}}
+    p = vh.fit_groups(tidy, LINE, **options).contrasts["p"][0]
+    edge = vh.fit_groups(tidy, LINE, level=1 - p, **options).contrasts.iloc[0]
+    end = "low" if edge["difference"] > 0 else "high"
+    assert edge[f"ratio_{end}"] == pytest.approx(1, abs=1e-4)
+    assert abs(edge[f"difference_{end}"]) < 1e-4 * abs(edge["difference"])
+
+
 @pytest.mark.parametrize(
     ("count", "df", "tabled"), [(2, 5, 3.03), (4, 20, 2.65), (9, np.inf, 2.69)]
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.common.arrays import Floats, Integers
+from verhulst.common.arrays import TINY, Floats, Integers
 from verhulst.common.errors import InputError
 from verhulst.groups.design import Design
 from verhulst.groups.inference.dunnett import LargestT
@@ -19,6 +19,7 @@ _COLUMNS = [
     *("group", "control", "quantity", "difference", "difference_low", "difference_high"),
     *("ratio", "ratio_low", "ratio_high", "p", "p_adjusted"),
 ]
+_AROUND = np.linspace(0, 2 * math.pi, 2000)  # finds an extreme to a millionth of its reach
 
 
 def pair_with_controls(design: Design, control: Any) -> Integers:
@@ -68,6 +69,8 @@ def _compare(quantity: ByGroup, pairs: Integers, level: float) -> Floats:
         largest = LargestT(count, mean, tested.df)
         quantile = largest.quantile(level)
         differences = plain.with_ends(quantile)
+        if tested is logs and not logs.profiles:
+            differences[:, 1:] = logs.plain_ends(quantile)
         ratios = np.exp(logs.with_ends(quantile)) if logs else differences * math.nan
     p = LargestT(1, 0.0, tested.df).exceeds(statistics), largest.exceeds(statistics)
     return np.column_stack([differences, ratios, *p])
@@ -80,18 +83,19 @@ class _Differences:
         (values, spread), (own, control) = quantity.between(logged), pairs.T
         rows = spread.covariance[own] - spread.covariance[control]
         self.values, self.df = values[own] - values[control], spread.df
+        self._pairs = values[pairs], spread.covariance[pairs[:, :, None], pairs[:, None, :]]
         self.covariance = rows[:, own] - rows[:, control]
         self.errors = np.sqrt(np.abs(np.diag(self.covariance)))
-        self._profiles: dict[int, Profile] = {}
+        self.profiles: dict[int, Profile] = {}
         names = quantity.covariance.model.design.problem.parameters.names
         if quantity.name in names and is_profiled(quantity.covariance):
             j = names.index(quantity.name)
             for i in np.flatnonzero(np.isfinite(self.values)).tolist():
-                self._profiles[i] = Profile(quantity.covariance, j, own[i], control[i], logged)
+                self.profiles[i] = Profile(quantity.covariance, j, own[i], control[i], logged)
 
     def statistics(self) -> Floats:
         found = self.values / self.errors
-        for i, profile in self._profiles.items():
+        for i, profile in self.profiles.items():
             found[i] = found[i] if math.isnan(size := profile.statistic(0.0)) else size
         return np.asarray(found)
 
@@ -99,6 +103,16 @@ class _Differences:
         """A row for each: the value, and the ends of its interval."""
         reaches = np.outer(quantile * self.errors, (-1, 1))
         found = np.column_stack([self.values, self.values[:, None] + reaches])
-        for i, profile in self._profiles.items():
+        for i, profile in self.profiles.items():
             found[i, 1:] = [profile.end(quantile, reach) for reach in reaches[i]]
         return np.asarray(found)
+
+    def plain_ends(self, quantile: float) -> Floats:
+        """From logarithms, the ends for each plain difference: its extremes over the confidence
+        ellipse of the pair. Unlike the delta method's, they hold 0 just when the ratio's hold 1."""
+        centres, covariances = self._pairs
+        a, b = np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2))).T[:, :, None]
+        lag = np.arccos(np.clip(covariances[:, :1, 1] / np.maximum(a * b, TINY), -1, 1))
+        own = np.exp(centres[:, :1] + quantile * a * np.cos(_AROUND))
+        around = own - np.exp(centres[:, 1:] + quantile * b * np.cos(_AROUND + lag))
+        return np.column_stack([around.min(axis=1), around.max(axis=1)])
