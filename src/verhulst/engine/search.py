@@ -26,8 +26,11 @@ _DURATIONS = (-3.0, 0.0), (-5.0, 3.0)  # of the span
 _GAPS = -4.0, 2.5  # the same, from the readings to a pole
 _NUMBERS = (-1.0, 1.6), (-3.0, 4.0)
 _NEGATIVE = 0.2  # the chance of that sign: people write formulas so that parameters are positive
+_HANDICAP = 4.0  # on the sum of squares, for each that is negative
 _RIDGE = 1e-12  # keeps the linear parameters solvable where two of them have the same effect
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_LONG = 30  # readings, from which one descent that leaves only noise is trusted
+_MEETINGS = 2  # for each drawn parameter, of an optimum that leaves more than noise
+_LOW = 0.4  # the chance that a level is drawn among the readings, and not above them
 # The fractions of multiples of these fill a cube evenly (Richtmyer's sequence).
 _STRIDES = np.sqrt([n for n in range(2, 320) if all(n % k for k in range(2, n))]) % 1
 
@@ -44,24 +47,24 @@ def search(work: Workspace) -> Any:
         drawn += math.isnan(each.fixed) and not _is_linear(work, j)
         given += math.isnan(each.fixed) and not math.isnan(each.start)
     for attempt in range(-1 if given else 0, settings.attempts):
-        if attempt < 0 and given == series.free:
-            _draw(work, 0, 0, attempt, work.current)
-        else:
-            _best_draw(work, attempt, drawn)
+        _best_draw(work, attempt, drawn, given == series.free)
         # An amplitude trades off against what it multiplies along a valley that is straight only
         # in its logarithm, as a does against b in a*exp(b*t) when t is a calendar year.
         for j in range(q):
             parameters[j].logged = parameters[j].amplitude and work.current[j] != 0
         deviance = call_stage(settings.descend, work)
-        if is_better(deviance, best, series.norm):
+        improved = is_better(deviance, best, series.norm)
+        if improved:
             best, met = deviance, 0
             for j in range(q):
                 parameters[j].best = work.current[j]
-        if _same(deviance, best, series.norm):
-            met += 1
-            if leaves_noise(work):
-                met += drawn if attempt < 0 or series.n >= 2 * _FIRST_SAMPLE else 1
-        if met > drawn:
+        if not _same(deviance, best, series.norm):
+            continue
+        met += 1
+        trusted = leaves_noise(work) & ((attempt < 0) | (series.n >= _LONG) | (met > 1))
+        if trusted and improved and not _any_negative(work.current):
+            return best
+        if trusted or met > _MEETINGS * drawn:
             break
     if best == math.inf:
         return best
@@ -69,6 +72,14 @@ def search(work: Workspace) -> Any:
         work.current[j], parameters[j].logged = parameters[j].best, False
     _prefer_positive(work, best)
     return call_stage(settings.descend, work)
+
+
+@helper
+def _any_negative(p: Floats) -> bool:
+    count = 0
+    for value in p:
+        count += value < 0
+    return count > 0
 
 
 @helper
@@ -94,9 +105,14 @@ def _is_linear(work: Workspace, j: int) -> bool:
 
 
 @helper
-def _best_draw(work: Workspace, attempt: int, drawn: int) -> None:
-    """Set `current` to the draw that fits a sample of the readings best."""
+def _best_draw(work: Workspace, attempt: int, drawn: int, complete: bool) -> None:
+    """Set `current` to the draw that fits a sample of the readings best. Attempt -1 keeps the
+    caller's start, which may be `complete`."""
     q, n, first = work.settings.parameters, work.series.n, attempt <= 0
+    if attempt < 0 and complete:
+        for j in range(q):
+            work.current[j] = _known(work.parameters[j], attempt)
+        return
     m = min(n, max(_FIRST_SAMPLE, 3 * q) if first else _LATER_SAMPLE)
     x, before, y, weight = work.scratch, work.variance, work.residual, work.curvature
     peak = 0.0
@@ -111,10 +127,27 @@ def _best_draw(work: Workspace, attempt: int, drawn: int) -> None:
     for number in range(offset, offset + count):
         _draw(work, number, peak, attempt, work.trial)
         rss = _solve_linear(work, work.trial, padded(m))
+        rss *= 1.0 if _is_wide(attempt) else _handicap(work, work.trial)
         if rss < least or number == offset:
             least = rss if rss < least else least
             for j in range(q):
                 work.current[j] = work.trial[j]
+
+
+@helper
+def _is_wide(attempt: int) -> bool:
+    return attempt > 0 and attempt % 2 == 0
+
+
+@helper
+def _handicap(work: Workspace, p: Floats) -> float:
+    """Against a draw with negative parameters. It may be the same curve under other names, or fit
+    only by the difference of two large terms, from which a descent goes nowhere."""
+    factor = 1.0
+    for j in range(work.settings.parameters):
+        each = work.parameters[j]
+        factor *= _HANDICAP if p[j] < 0 and each.slope == 0 else 1.0
+    return factor
 
 
 @helper
@@ -126,18 +159,23 @@ def _draw(work: Workspace, number: int, peak: float, attempt: int, p: Floats) ->
             each = parameters[j]
             if (each.slope != 0) != late:
                 continue
-            p[j] = each.start if attempt < 0 and math.isnan(each.fixed) else each.fixed
+            p[j] = _known(each, attempt)
             each.moving = math.isnan(p[j]) and _is_linear(work, j)
             if each.moving:
                 p[j] = 0.0
             elif math.isnan(p[j]):
                 u, v = _uniform(number, 3 * j), _uniform(number, 3 * j + 1)
-                value = _from_scales(work, each, u, v, peak, attempt > 0 and attempt % 2 == 0)
+                value = _from_scales(work, each, u, v, peak, _is_wide(attempt))
                 value = -value if _uniform(number, 3 * j + 2) > 1 - _NEGATIVE else value
                 value = _in_time(work, each, value, u, v, p) if late else value
                 p[j] = _inside(each, value, u)
     if attempt < 2 or attempt % 4 == 1:
         _sort_alike(parameters, q, attempt, p)
+
+
+@helper
+def _known(each: ParameterState, attempt: int) -> float:
+    return each.start if attempt < 0 and math.isnan(each.fixed) else each.fixed
 
 
 @helper
@@ -160,8 +198,8 @@ def _from_scales(
         size = _power(duration, each.of_time)
     if each.of_value:
         top = peak * (series.n / 2 if work.settings.increments else 1.0)
-        low = v > 1 - _GOLDEN**2 and not each.of_time and work.y[reading] != 0
-        level = work.y[reading] if low else top * (1 + u * u * (8 if wide else 1))
+        among = v > 1 - _LOW and not each.of_time and work.y[reading] != 0
+        level = work.y[reading] if among else top * (1 + u * u * (8 if wide else 1))
         size *= _power(abs(level), each.of_value) * (-1.0 if level < 0 else 1.0)
     return size if each.of_time or each.of_value else spread
 
