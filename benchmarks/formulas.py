@@ -1,5 +1,6 @@
 """Formulas and plain functions beside SciPy's curve_fit."""
 
+import logging
 import re
 import warnings
 from pathlib import Path
@@ -85,6 +86,7 @@ def nist():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)  # each formula says that it is being compiled
     print("| work | Verhulst | `curve_fit` | result | target |\n|---|---|---|---|---|")
     batch("from one start", {"K": 1, "r": 1, "middle": 10})
     batch("with no start", None)

@@ -62,6 +62,23 @@ def test_time_is_the_users_own(form):
     assert eval(form, fit.params | {"t": 1930, "exp": np.exp}) == pytest.approx(120.5579, abs=1e-4)
 
 
+def test_an_exponential_in_calendar_years_is_right_or_refused():
+    years = np.arange(2000.0, 2021)
+    assert vh.fit(years, np.exp(0.1 * (years - 2000)), "a*exp(b*t)").params["b"] == pytest.approx(
+        0.1
+    )
+    for rate in (0.3, -0.3):
+        with pytest.raises(vh.FitError, match=r"try \(t - 2000\)"):
+            vh.fit(years, np.exp(rate * (years - 2000)), "a*exp(b*t)")
+
+
+def test_a_sum_of_two_waves_needs_no_start():
+    y = logistic(T, 300, 1, 8) + logistic(T, 200, 0.8, 22) + np.sin(7 * T)
+    fit = vh.fit(T, y, "K1/(1 + exp(-r1*(t - c1))) + K2/(1 + exp(-r2*(t - c2)))")
+    assert fit.rss == pytest.approx(vh.fit(T, y, waves=2).rss)
+    assert min(fit.params.values()) > 0
+
+
 def test_dates_count_from_the_first():
     dates = pd.date_range("2024-03-01", periods=T.size)
     assert vh.fit(dates, logistic(T), LOGISTIC).params["c"] == pytest.approx(13)

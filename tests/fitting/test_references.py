@@ -181,4 +181,4 @@ def test_nist_problems_with_no_start(problems):
         certified = float(re.search(r"Sum of Squares: +(\S+)", path.read_text())[1])
         if vh.fit(x, y, formula).rss != pytest.approx(certified, rel=1e-8, abs=1e-26):
             missed.append(path.stem)
-    assert set(missed) <= {"Bennett5"}
+    assert set(missed) <= {"ENSO"}  # a sum of sinusoids, with an optimum for each pair of periods

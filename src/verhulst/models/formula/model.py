@@ -19,7 +19,6 @@ from verhulst.models.formula.kernel import MOST_KEPT, kernel_for
 from verhulst.models.formula.reading import TIME_NAMES, interpret
 
 _ATTEMPTS_EACH = 8  # for each parameter that is not linear
-_FAR = 10  # spans from zero, at which an exponential in t itself nears the range of a float
 _PROBES = 64  # random sets of parameters, to find a time at which none gives a value
 
 
@@ -48,7 +47,7 @@ class FormulaCurve(Curve):
             if unset
             else "the search settled neither from the given start nor from others."
         )
-        if np.abs(x).min() > _FAR * np.ptp(x):
+        if np.abs(x).min() > np.ptp(x):
             cause += f" Times are far from zero, so try ({name} - {x.min():g}) in place of {name}."
         return FitError(cause, "Give values near the answer with {start}.")
 
