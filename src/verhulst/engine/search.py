@@ -13,9 +13,11 @@ from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.jit.kernels import call_curve
 from verhulst.engine.ldl import factorise, substitute
 from verhulst.engine.multistart import LONG, is_better, leaves_noise, stands_alone
+from verhulst.engine.settings import Role
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import Workspace, call_stage, padded, stage
 
+_SHIFT = int(Role.SHIFT)
 # Draws for each parameter, and readings to judge them on: few at first, which mostly suffices.
 _FIRST_DRAWS, _LATER_DRAWS, _FIRST_SAMPLE, _LATER_SAMPLE = 4, 16, 16, 128
 _HANDICAP = 4.0  # on the sum of squares, for each negative parameter
@@ -86,13 +88,20 @@ def _any_negative(p: Floats) -> bool:
 
 @helper
 def _prefer_positive(work: Workspace, deviance: float) -> None:
-    """Make positive any parameter whose sign does not matter, such as a width that is squared."""
-    p = work.current
-    for j in range(work.settings.parameters):
-        each = work.parameters[j]
-        if 0 < -p[j] <= each.high and math.isnan(each.fixed) and not each.start < 0:
-            p[j] = -p[j]
-            p[j] = p[j] if _same(evaluate(work, p), deviance, work.series.norm) else -p[j]
+    """Make positive any parameter whose sign does not matter: a width that is squared, or a
+    frequency together with the phase that goes with it."""
+    q, p, flipped = work.settings.parameters, work.current, work.trial
+    for j in range(q):
+        possible = p[j] < 0
+        for k in range(q):
+            each = work.parameters[k]
+            flips = k == j or (each.partner == j and each.role == _SHIFT)
+            flipped[k] = -p[k] if flips else p[k]
+            free = math.isnan(each.fixed) and not each.start < 0
+            possible = possible and (not flips or (free and each.low <= -p[k] <= each.high))
+        if possible and _same(evaluate(work, flipped), deviance, work.series.norm):
+            for k in range(q):
+                p[k] = flipped[k]
 
 
 @helper
