@@ -15,7 +15,7 @@ from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import UNSOLVED, Workspace, call_stage, carve
 
 # A descent is trusted on a long series that it leaves as little but white noise.
-_LONG, _WHITE, _UNEXPLAINED = 30, 1.3, 0.2
+LONG, _WHITE, _UNEXPLAINED = 30, 1.3, 0.2
 # So is one of a curve with few parameters that leaves this share of the variation, or less in
 # proportion without ample degrees of freedom. On real series a logistic has a better optimum
 # elsewhere only from four times that share; Richards' curve, with four parameters, at any.
@@ -125,8 +125,8 @@ def _best_descent(work: Workspace) -> Any:
             best = series.rival = deviance
             for j in range(q):
                 parameters[j].best = work.current[j]
-            alone = _stands_alone(work, deviance)
-        if (alone and attempt >= 0) or (last_is_best and series.n >= _LONG and leaves_noise(work)):
+            alone = stands_alone(work, deviance)
+        if (alone and attempt >= 0) or (last_is_best and series.n >= LONG and leaves_noise(work)):
             break
     series.rival = math.nan
     if last_is_best or best == math.inf:
@@ -152,7 +152,7 @@ def _has_swapped_terms(work: Workspace) -> bool:
 
 
 @helper
-def _stands_alone(work: Workspace, deviance: float) -> bool:
+def stands_alone(work: Workspace, deviance: float) -> bool:
     """Whether the optimum just reached is so close and so sharp that it has no rival."""
     settings, series = work.settings, work.series
     close = _CLOSE * series.tss * min((series.n - series.free) / _AMPLE, 1.0)
