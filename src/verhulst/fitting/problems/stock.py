@@ -210,4 +210,5 @@ class StockProblem(Problem):
         times = self.data.all_t
         later = np.maximum(t - times[-1], 0) * (times.size - 1) / (times[-1] - times[0])
         places = np.interp(t, times, np.arange(times.size)) + later
-        return np.where(np.abs(places - np.rint(places)) < _WHOLE, np.rint(places), places)
+        whole = np.rint(places)
+        return np.asarray(np.where(np.abs(places - whole) < _WHOLE, whole, places))
