@@ -99,7 +99,9 @@ def test_names_stay_text(tmp_path):
     assert found.element.xpath("//w:instrText/text()") == [r" SEQ Table \* ARABIC "]
 
 
-@pytest.mark.parametrize(("columns", "turns", "parts"), [(3, 0, 1), (6, 1, 1), (20, 1, 3)])
+@pytest.mark.parametrize(
+    ("columns", "turns", "parts"), [(3, 0, 1), (5, 0, 1), (7, 1, 1), (20, 1, 3)]
+)
 def test_a_wide_table_fits_the_page_and_loses_nothing(tmp_path, columns, turns, parts):
     row = ["a series", *(Numeric(f"{1000 + j}.567 ± 0.012") for j in range(columns))]
     table = Table(["series", *(f"p{j}" for j in range(columns))], [row], "Wide.")

@@ -49,7 +49,7 @@ def save(document: Document, path: Path) -> None:
     _append(word, [paragraph("Title", run(document.title))])
     blocks = list(document.numbered())
     tables = {i: FittedTable(each) for i, (each, _) in enumerate(blocks) if isinstance(each, Table)}
-    wide, landscape = {i for i, each in tables.items() if each.least_width > _WIDTH}, False
+    wide, landscape = {i for i, each in tables.items() if not each.fits(_WIDTH)}, False
     for i, (block, number) in enumerate(blocks):
         # The page turns for a wide table, with its heading, and back at the next heading or figure.
         turned = i in wide or (isinstance(block, Heading) and i + 1 in wide)

@@ -58,6 +58,14 @@
     <w:name w:val="Table Number"/><w:basedOn w:val="TableLeft"/><w:qFormat/>
     <w:pPr><w:jc w:val="right"/></w:pPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="SmallLeft">
+    <w:name w:val="Table Text Small"/><w:basedOn w:val="TableLeft"/>
+    <w:rPr><w:sz w:val="15"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="SmallRight">
+    <w:name w:val="Table Number Small"/><w:basedOn w:val="TableRight"/>
+    <w:rPr><w:sz w:val="15"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableNote">
     <w:name w:val="Table Note"/><w:basedOn w:val="Normal"/><w:next w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="60" w:after="120" w:line="240" w:lineRule="auto"/></w:pPr>

@@ -15,6 +15,7 @@ _LETTER, _MARGINS = 115, 200
 _NARROW, _WIDE = re.compile(r"[ .,:()ijlft]"), re.compile(r"[A-Zmw%±−×]")
 # In letters: a longer word breaks, text wraps at no fewer, and a longer head always wraps.
 _LONGEST_WORD, _WRAPPED, _LONGEST_HEAD = 24, 10, 16
+_SMALL = 7.5 / 9  # the small type beside that
 _KEPT_WHOLE = 25  # rows: a longer table may run over to the next page
 _APART = KEEP + '<w:spacing w:before="240"/>'
 
@@ -51,15 +52,22 @@ class FittedTable:
             needs.append((low, high))
         return needs
 
-    @property
-    def least_width(self) -> int:
+    @cached_property
+    def _least_width(self) -> int:
         return sum(least for least, _ in self._needs)
+
+    def fits(self, room: int) -> bool:
+        """In small type, if need be."""
+        return self._least_width * _SMALL <= room
 
     def markup(self, number: int, room: int) -> Iterator[str]:
         """Columns that the page has no room for go on below, beside the first column again."""
         parts = [[0]]
         for j in range(1, len(self._needs)):
-            if sum(self._needs[k][0] for k in (*parts[-1], j)) > room and len(parts[-1]) > 1:
+            if (
+                sum(self._needs[k][0] for k in (*parts[-1], j)) * _SMALL > room
+                and len(parts[-1]) > 1
+            ):
                 parts.append([0])
             parts[-1].append(j)
         yield caption("Table", number, self.table.caption, _APART)
@@ -80,11 +88,12 @@ class FittedTable:
 
     def _part(self, columns: Sequence[int], room: int) -> str:
         widths, rows = self._widths(columns, room), self.table.rows
+        size = "Small" if self._least_width > room else "Table"
 
         def row(cells: Sequence[str], keep: bool, head: bool = False) -> str:
             written = "".join(
                 f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/></w:tcPr>'
-                + paragraph(f"Table{self._sides[j].title()}", cell_runs(cells[j]), KEEP * keep)
+                + paragraph(size + self._sides[j].title(), cell_runs(cells[j]), KEEP * keep)
                 + "</w:tc>"
                 for j, width in zip(columns, widths, strict=True)
             )
