@@ -22,13 +22,13 @@ class cached(Generic[Value]):
     row, and then used only in those to which it applies."""
 
     def __init__(self, function: Callable[[Any], Value]) -> None:
-        self._function, self.__doc__ = function, function.__doc__
+        self._name, self.__doc__ = function.__name__, function.__doc__
+        self._function = np.errstate(all="ignore")(function)
 
     def __get__(self, instance: Any, _: Any = None) -> Value:
         if instance is None:
             return self  # type: ignore[return-value]
-        with np.errstate(all="ignore"):
-            value = vars(instance)[self._function.__name__] = self._function(instance)
+        value = vars(instance)[self._name] = self._function(instance)
         return value
 
 

@@ -232,8 +232,12 @@ class OneFit(Fits):
             return np.full(self.data.y.shape, np.nan)
 
     def value(self, name: str) -> Floats | None:
-        values = self._estimate.values
-        return np.full(len(self), values[name]) if name in values else None
+        return self._values[name].repeat(len(self)) if name in self._values else None
+
+    @cached
+    def _values(self) -> Mapping[str, Floats]:
+        """Not the estimate's own, which come with derivatives that take longer than the fit."""
+        return self._problem.values(self._estimate.theta[None])
 
     def whitening(self) -> Floats:
         return self._problem.whitening(self._estimate.solution)[None]
