@@ -4,6 +4,7 @@ import io
 import json
 import re
 import zipfile
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -170,7 +171,7 @@ def test_each_download(page, run, examples):
         )
     printed = json.loads(run("fit", examples / "us_census.csv", "--json").out)
     assert json.loads(files["us_census-results.json"]) == printed
-    for ending, read in (("csv", pd.read_csv), ("xlsx", pd.read_excel)):
+    for ending, read in (("csv", pd.read_csv), ("xlsx", partial(pd.read_excel, engine="calamine"))):
         table = read(io.BytesIO(files[f"us_census-results.{ending}"]))
         assert table["K"][0] == pytest.approx(printed["results"][0]["params"]["K"])
     for ending, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):

@@ -28,8 +28,8 @@ export const scrolling = (label, table) =>
 function table({ header, rows, sides, caption, note }) {
   const row = (tag) => (cells) =>
     html("tr", {}, cells.map((each, i) => html(tag, { class: sides[i] }, cell(each))));
-  const whole = html("table", {}, html("thead", {}, row("th")(header)), html("tbody", {}, rows.map(row("td"))));
-  return [scrolling(caption || "Table", whole), note.join("") && html("p", { class: "note" }, sentence(note))];
+  const whole = html("table", { "aria-description": caption }, html("thead", {}, row("th")(header)), html("tbody", {}, rows.map(row("td"))));
+  return [scrolling("Table", whole), note.join("") && html("p", { class: "note" }, sentence(note))];
 }
 
 const formula = ([tag, attributes, text, ...children]) => mathml(tag, attributes, text, children.map(formula));
