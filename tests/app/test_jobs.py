@@ -30,6 +30,8 @@ def folder(tmp_path, examples, monkeypatch):
         "cases.csv": {"date": days, "cases": cases},
         "-it's.csv": {"day": t, "a": noisy[0], 'b "2"@x': 2 * noisy[1], "c": noisy[2]},
         "weighted.csv": {"day": t, "height": noisy[0], "sd": (1 + curve / 30).round(2)},
+        "logs.csv": {"hour": t, "count": np.log10(noisy[0] * 1e6).round(2)},
+        "bounds.csv": {"hour": t, "od": [str(y) if y > 3 else "<3" for y in noisy[0]]},
         "twice.csv": {"hour": np.tile(t / 3, 2), "od": noisy[2:].ravel()},
         "long.csv": {
             "plant": np.repeat(list("pqrs"), t.size),
@@ -67,6 +69,8 @@ CASES = [
     (["cases.csv"], {"cumulate": "True"}),
     (["weighted.csv"], {}),
     (["weighted.csv"], {"sigma": "sd", "omit": ["9"]}),
+    (["logs.csv"], {"log_values": "10", "omit": ["5"], "to_time": "20"}),
+    (["bounds.csv"], {"censored": "True", "omit": ["1"]}),
     (["twice.csv"], {"omit": ["3.33333333333#2"], "to_time": "6.3334"}),
     (["-it's.csv"], {"omit": ["a@3"]}),
     (["-it's.csv"], {"series": ['b "2"@x'], "omit": ['b "2"@x@12', "a@3"]}),
@@ -150,6 +154,15 @@ def test_each_mark_and_each_cut_names_its_own_reading(ask, folder):
     assert fitted.params == pytest.approx(result_of(shown["python"]).fit.params)
 
 
+def test_a_faulty_formula_or_layout_is_not_blamed_on_the_file(ask, folder):
+    shown = ask("explore", folder / "us_census.csv", model="a*exp(b*t")
+    assert "never closed" in shown["problem"]["message"][0]
+    assert len(shown["chart"]["marks"]) == 14
+    shown = ask("explore", folder / PLATE[0], folder / "beetles.csv")
+    assert "no layout was found" in shown["problem"]["message"][0]
+    assert shown["is_plate"]
+
+
 def test_a_fit_that_fails_still_shows_the_readings(ask, folder):
     shown = ask("explore", folder / "us_census.csv", to_time="1800")
     assert shown["problem"]["message"][0].startswith("Too few")
@@ -178,3 +191,32 @@ def test_the_shipped_examples_are_those_of_the_manual(examples):
     shipped = list((files("verhulst.app") / "static" / "examples").iterdir())
     assert len(shipped) == 4
     assert all(each.read_bytes() == (examples / each.name).read_bytes() for each in shipped)
+
+
+def test_logged_values_are_drawn_as_they_were_given(ask, folder):
+    layers = ask("explore", folder / "logs.csv", log_values="10")["chart"]["layers"]
+    ends = {each["role"]: each["y"][-1] for each in layers}
+    assert [ends[role] for role in ("limit", "fit", "forecast")] == pytest.approx([8] * 3, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cases/albacore.csv", {"model": "schaefer", "future_catch": ["10"], "omit": ["1970"]}),
+        ("cases/4pl-molar.csv", {"model": "log-logistic", "ec": ["10"]}),
+        ("population/us_census_1790_2020.csv", {"waves": "2"}),
+        ("population/carlson_yeast.csv", {"model": "a/(1 + b*exp(-c*t))", "start": ["a=600"]}),
+        ("fisheries/stock_recruit_sockeye_karluk.csv", {"model": "ricker", "pairs": "True"}),
+        (
+            "population/hudson_bay_lynx_hare.csv",
+            {"model": "predator-prey", "state": ["prey=Hare", "predator=Lynx"], "omit": ["1905"]},
+        ),
+    ],
+)
+def test_the_python_of_other_kinds_of_model(ask, data, monkeypatch, name, options):
+    monkeypatch.chdir((data / name).parent)
+    options |= {"time": "stock", "value": ["recruits"]} if "pairs" in options else {}
+    (record,) = saved(ask, [data / name], **options)["results"]
+    result = result_of(ask("explore", data / name, **options)["python"])
+    assert result.fit.params == pytest.approx(record["params"], rel=1e-9)

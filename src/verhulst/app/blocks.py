@@ -52,9 +52,14 @@ def note_pieces(note: str) -> list[Any]:
     return pieces(_FLAG.sub(lambda flag: remedy(flag[1], ""), note))
 
 
-def problem_of(error: InputError | FitError) -> dict[str, Any]:
+def problem_of(error: InputError | FitError, file: str = "") -> dict[str, Any]:
+    """Without the name of the `file`, which the page has as its heading."""
+    message = error.worded(remedy)
+    if file and message.startswith(f"{file}: "):
+        message = message[len(file) + 2 :]
+        message = message[:1].upper() + message[1:]
     offers = {CONTROL_OF[n]: list(map(str, v)) for n, v in error.options.items() if n in CONTROL_OF}
-    return {"message": pieces(error.worded(remedy)), "options": offers}
+    return {"message": pieces(message), "options": offers}
 
 
 def plain(blocks: Iterable[Block]) -> list[dict[str, Any]]:

@@ -1,11 +1,12 @@
 """The page's controls, made from the settings: a new option or model appears here by itself."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from verhulst.common import terms
 from verhulst.fitting.likelihoods import LIKELIHOODS
-from verhulst.models.base import MOST_WAVES
+from verhulst.models.base import MOST_WAVES, Model
 from verhulst.models.catalogue import all_models
 from verhulst.reading.options import USUAL_ENCODINGS
 from verhulst.reporting.voice import MEANINGS
@@ -26,12 +27,21 @@ _FOR_GROUPS["against"] = GROUPING["control"]._replace(name="against")
 _EVERY = OFFERED | _FOR_GROUPS
 CONTROL_OF = {each.word: name for name, each in _EVERY.items()} | {"layout": "layout"}
 
-_MAIN = "model", "errors", "from_time", "to_time", "forecast", "ceiling"
+# Options that only some models have. Each is shown under the menu, when such a model is chosen.
+_OWN: dict[str, Callable[[Model], bool]] = {
+    "catch": lambda model: model.kind == "stock",
+    "future_catch": lambda model: model.kind == "stock",
+    "ec": lambda model: model.in_dose,
+    "pairs": lambda model: model.kind == "map",
+    "state": lambda model: len(model.states) > 1,
+    "origin": lambda model: getattr(model, "has_origin", False),
+}
+_MAIN = "model", *_OWN, "errors", "from_time", "to_time", "forecast", "ceiling"
 _VALUES = "increments", "cumulate", "differences", "gaps", "revisions", "log_values", "censored"
 _SECTIONS = {
     **dict.fromkeys(options_of(Input), "file"),
     **dict.fromkeys(options_of(Batching), "plate"),
-    **dict.fromkeys((*_VALUES, "sigma", "catch", "pairs", "state", *options_of(Wording)), "values"),
+    **dict.fromkeys((*_VALUES, "sigma", *options_of(Wording)), "values"),
     **dict.fromkeys(_MAIN, "main"),
     **dict.fromkeys(_FOR_GROUPS, "groups"),
     **dict.fromkeys(("series", "omit"), "none"),  # these are chosen by pointing at them
@@ -87,13 +97,22 @@ _HELP = {
     "context": "Words the report for this field.",
     "log_values": "If the values are logarithms, their base.",
     "waves": "Fit a sum of logistics.",
+    "catch": "",
+    "future_catch": "Projects the stock. Give one amount, or one for each year.",
+    "state": "Which column holds each state of the equations.",
+    "origin": "When growth could begin.",
+    "pairs": "The times are the stock, and the values its recruits.",
+    "start": "One more place for the search to start from.",
+    "fix": "",
+    "bound": "Either end may be empty.",
+    "sigma": "A column by which to weight the fit.",
+    "fit_only": "No verdicts, which is quicker for very many series.",
     "blank": "By default the wells marked as blank, else flat wells, else an estimate.",
 }
 _EXAMPLES = {
     "fix": "K=100, r=0.5",
     "bound": "K=50:500",
     "start": "a=1, b=0.1",
-    "state": "prey=Hare, predator=Lynx",
     "interval": "10min",
     "shared": "r",
     "random": "K, r",
@@ -103,13 +122,17 @@ _EXAMPLES = {
     "blank": "A1,A2 or 0.09 or min",
 }
 _FROM_THE_FILE = "time", "sheet", "channel", "condition", "control", "group", "against"
-_UNSET = {**dict.fromkeys((*options_of(Input), "errors"), "Automatic"), "against": "The first"}
+_UNSET = {
+    **dict.fromkeys((*options_of(Input), "errors", "catch"), "Automatic"),
+    "against": "The first",
+    "waves": "One",
+}
 _WORDS = {"poisson": "Poisson", "negbin": "negative binomial"}
-_FAMILIES = {"flow": "Differential equations", "map": "Discrete generations"}
+_FAMILIES = {"flow": "Differential equations", "map": "Discrete generations", "stock": "Fisheries"}
 
 
 def controls() -> list[dict[str, Any]]:
-    return [_control(_EVERY[name]) for name in dict.fromkeys([*_MAIN, *_EVERY])]
+    return [_control(_EVERY[name]) for name in dict.fromkeys([*_MAIN, *_VALUES, *_EVERY])]
 
 
 def _control(option: Option) -> dict[str, Any]:
@@ -129,6 +152,9 @@ def _control(option: Option) -> dict[str, Any]:
         "example": _EXAMPLES.get(name, ""),
         "choices": choices,
         "source": source,
+        "models": [each.name for each in all_models() if _OWN[name](each)]
+        if name in _OWN
+        else None,
     }
 
 
@@ -139,6 +165,7 @@ def _choices(name: str) -> list[dict[str, str]]:
                 "value": each.name,
                 "label": _capital(terms.model(each.name)),
                 "family": _FAMILIES.get(each.kind, "Curves"),
+                "states": ", ".join(f"{state}=COLUMN" for state in each.states),
                 "help": f"{_capital(each.summary)}.",
             }
             for each in all_models()

@@ -12,12 +12,14 @@ from verhulst.app.desk import Desk, Page
 from verhulst.app.downloads import forms
 from verhulst.common.errors import FitError, InputError
 from verhulst.reporting.document import Heading, Table
+from verhulst.workflow.flags import options_of
 from verhulst.workflow.omissions import LEFT_OUT, typed_time
 from verhulst.workflow.outcomes import Analysed, Linearized, Outcome
 from verhulst.workflow.readings import one_series
+from verhulst.workflow.settings import Input
 from verhulst.workflow.views.batch import batch_view, label_choices
 from verhulst.workflow.views.chart import Plain, time_label
-from verhulst.workflow.views.inquiry import CUTS, Inquiry, command_line
+from verhulst.workflow.views.inquiry import CUTS, OPTIONS, Inquiry, command_line
 from verhulst.workflow.views.preview import preview
 from verhulst.workflow.views.script import fit_script
 from verhulst.workflow.views.series import series_view
@@ -25,11 +27,12 @@ from verhulst.workflow.views.series import series_view
 
 def explore(desk: Desk, job: Mapping[str, Any]) -> Plain:
     inquiry = desk.inquiry(job)
+    _ = inquiry.study  # options that contradict each other are no fault of the file
     try:
         inquiry, outcome = fitted(desk, inquiry)
         view = _finished(desk, inquiry, outcome)
     except (InputError, FitError) as error:
-        view = _unfinished(inquiry) | {"problem": blocks.problem_of(error)}
+        view = _unfinished(inquiry) | {"problem": blocks.problem_of(error, inquiry.upload.name)}
     return view | {"notes": notes_of(inquiry)}
 
 
@@ -62,11 +65,11 @@ def _to_the_end(inquiry: Inquiry) -> Inquiry:
 
 def _finished(desk: Desk, inquiry: Inquiry, outcome: Outcome) -> Plain:
     study, document = inquiry.study, outcome.document()
-    parts, view = list(document.blocks), {"kind": "other", **_about(inquiry)}
+    parts, view = list(document.blocks), _about(inquiry)
     if isinstance(outcome, Analysed) and study.count > 1:
         table = next(each for each in parts if isinstance(each, Table))
         parts = [each for each in parts if each is not table]
-        view |= batch_view(outcome, study.chosen.labels)
+        view |= batch_view(outcome, study.chosen.labels, view["defaults"]["group"])
         view |= {"kind": "batch", "table": blocks.plain([table])[0]}
     elif isinstance(outcome, Analysed | Linearized):
         view |= _series(desk, inquiry, outcome)
@@ -116,6 +119,7 @@ def _about(inquiry: Inquiry) -> Plain:
     study = inquiry.without(CUTS).study
     t = study.chosen.frame["t"]
     return {
+        "kind": "other",
         "is_plate": study.is_plate or study.whole.is_plate,
         "count": study.count,
         "span": [typed_time(t.min()), typed_time(t.max())],
@@ -124,13 +128,20 @@ def _about(inquiry: Inquiry) -> Plain:
 
 
 def _unfinished(inquiry: Inquiry) -> Plain:
-    """The readings alone if they can be had, and otherwise the file's cells."""
-    with suppress(InputError):
-        study, view = inquiry.without(CUTS).study, {"kind": "other", **_about(inquiry)}
-        if study.count > 1:
-            return view
-        whole, used = one_series(study.chosen, study.modelling), None
+    """The readings alone if they can be had, if need be without the options for the fit or the
+    layout. Otherwise the fault is in the reading, and the file's cells are shown."""
+    as_read = inquiry.without(OPTIONS.keys() - options_of(Input).keys())
+    for each in (inquiry, as_read, replace(as_read, layout=None)):
         with suppress(InputError):
-            used = one_series(inquiry.study.chosen, study.modelling)
-        return view | series_view(whole, *_naming(inquiry), used, None) | {"kind": "series"}
+            return _readings_alone(each)
     return {"kind": "unread", "preview": preview(inquiry)}
+
+
+def _readings_alone(inquiry: Inquiry) -> Plain:
+    study, view = inquiry.without(CUTS).study, _about(inquiry)
+    if study.count > 1:
+        return view
+    whole, used = one_series(study.chosen, study.modelling), None
+    with suppress(InputError):
+        used = one_series(inquiry.study.chosen, study.modelling)
+    return view | series_view(whole, *_naming(inquiry), used, None) | {"kind": "series"}

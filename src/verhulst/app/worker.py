@@ -41,7 +41,7 @@ def main(scratch: Path) -> None:
 
     def hear(record: logging.LogRecord) -> bool:
         if record.getMessage().startswith("Compiling"):
-            tell("Preparing the engine, which takes some seconds")
+            tell("Preparing the engine for this work")
         return True
 
     def report(label: str, done: int, total: int) -> None:

@@ -1,6 +1,6 @@
 """Many series at a glance: a small trace of each, their labels, and where a plate's wells sit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,18 +28,19 @@ _SHADED = "log_rate", "K", "r", "lag_time", "auc"
 _RARE = 0.02  # so that one odd well does not set the scale for all
 
 
-def batch_view(outcome: Analysed, labels: pd.DataFrame) -> Plain:
+def batch_view(outcome: Analysed, labels: pd.DataFrame, grouped_by: Sequence[str]) -> Plain:
     """Everything is in the order of the results' table. `labels` is indexed by series."""
     table, is_plate = outcome.result.table, isinstance(outcome.result, Plate)
     names = table["series"].astype(str).tolist()
     labels = labels.reindex(names)
     told = {str(title): list(map(label_text, column)) for title, column in labels.items()}
+    groups = next((told[title] for title in grouped_by if title in told), names)
     every = [outcome.readings[name] for name in names[:_MOST_TRACES]]
     return {
         "names": names,
         "labels": {title: texts for title, texts in told.items() if texts != names},
         "traces": _traces(every, is_plate),
-        "overview": None if is_plate else _overview(every[:_MOST_LINES], len(names), outcome),
+        "overview": None if is_plate else _overview(every[:_MOST_LINES], groups, outcome),
         "plate": _plate(table, outcome) if is_plate else None,
     }
 
@@ -48,10 +49,14 @@ def label_choices(study: Study) -> tuple[Plain, Plain]:
     """The names that the options about labels may take, and the labels that serve unless others
     are chosen."""
     offered = offered_labels(study) if study.count > 1 else {}
+    if not study.is_plate:  # a label that names each series is the same as "series"
+        offered = {
+            n: each for n, each in offered.items() if len(each) < study.count or n == "series"
+        }
     labels = [name for name in offered if name != "series"]
     named = [name for name in study.batch.condition or () if name in labels]
     wells = study.chosen.labels.drop(index=list(study.chosen.blanks))[labels]
-    usual = named or (condition_columns(wells, None) if study.is_plate else labels[:1])
+    usual = named or condition_columns(wells, None)[: None if study.is_plate else 1]
     groups = usual or [name for name in offered if not study.is_plate]
     values = {name: each[:_MOST_OFFERED] for name, each in offered.items()}
     names = {"condition": labels, "group": list(offered) if groups else [], "values": values}
@@ -65,12 +70,15 @@ def _thinned(readings: Readings, most: int = _TRACE) -> tuple[Any, Floats]:
     return t[kept], y[kept]
 
 
-def _overview(every: list[Readings], count: int, outcome: Analysed) -> Plain:
-    """The observations of the first series on one chart, with marks that name them."""
-    layers, marks, is_few = [], [], count <= COLOURS
+def _overview(every: list[Readings], groups: list[str], outcome: Analysed) -> Plain:
+    """The observations of the first series on one chart, with marks that name them. They are
+    coloured by group, if there are colours enough."""
+    layers, marks, count = [], [], len(groups)
+    kinds = list(dict.fromkeys(groups[: len(every)]))
     for place, each in enumerate(every):
         t, y = _thinned(each, MOST_MARKS // len(every))
-        layers.append(line("fit", str(each.name) * is_few, t, y, place % COLOURS))
+        label = groups[place] * (len(kinds) <= COLOURS and groups.index(groups[place]) == place)
+        layers.append(line("fit", label, t, y, kinds.index(groups[place]) % COLOURS))
         name = str(each.name)
         marks += [
             {"x": x, "y": value, "use": "hidden", "name": name}

@@ -16,7 +16,7 @@ from verhulst.fitting.options import FitOptions
 from verhulst.reading.read import read
 from verhulst.workflow.flags import options_of
 from verhulst.workflow.omissions import omitted_rows
-from verhulst.workflow.readings import one_series
+from verhulst.workflow.readings import one_series, tidy_readings
 from verhulst.workflow.settings import Modelling
 from verhulst.workflow.views.inquiry import CUTS, Inquiry, file_word
 
@@ -68,7 +68,10 @@ def command_script(words: list[str]) -> str:
 def is_prepared(inquiry: Inquiry) -> bool:
     """Whether the readings that are fitted are other than some of those that `read` gives."""
     values = inquiry.values
-    return bool(_PREPARING & values.keys()) or ("increments" in values and "omit" in values)
+    has_columns = bool(tidy_readings(inquiry.study.chosen, inquiry.study.modelling)[1].given)
+    return (
+        has_columns or bool(_PREPARING & values.keys()) or values.keys() >= {"increments", "omit"}
+    )
 
 
 def reading_lines(inquiry: Inquiry) -> Iterator[str]:

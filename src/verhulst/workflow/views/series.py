@@ -52,7 +52,11 @@ def series_view(
     axis: Axis = "date" if frame["t"].dtype.kind == "M" else "plain"
     axis = "dose" if assessment and assessment.estimate.model.in_dose else axis
     drawn = chart(str(whole.t.name or "t"), y_name, layers, shown, axis)
-    return {"chart": drawn, "cuts": marks.cuts_of(frame), "hindsight": told}
+    return {
+        "chart": drawn,
+        "cuts": [] if axis == "dose" else marks.cuts_of(frame),
+        "hindsight": told,
+    }
 
 
 def _predicted(assessment: Assessment, t: Any, states: list[str]) -> dict[str, Floats]:
@@ -91,7 +95,7 @@ def _curves(
     t = timeline.clock.times(curve_times(timeline.t, estimate.model.in_dose, not has_steps))
     for state, values in _predicted(assessment, t, states).items():
         colour = states.index(state) if state in states else None
-        yield line("fit", f"{state} {label}".strip(), t, values, colour)
+        yield line("fit", state or label, t, values, colour)
         if tables and assessment.forecaster:
             table = next(iter(tables.values()))
             later = [t[-1], *table["t"]], [values[-1], *table["fit"]]
@@ -99,17 +103,18 @@ def _curves(
 
 
 def _limit(assessment: Assessment, frame: pd.DataFrame) -> Iterator[Plain]:
-    limit = assessment.limit
-    if not limit or limit.verdict in ("none", "open") or assessment.estimate.options.increments:
+    """Its median, where the verdict gives one."""
+    limit, estimate = assessment.limit, assessment.estimate
+    if not limit or limit.verdict in ("none", "open") or estimate.options.increments:
         return
-    low, level, high = map(
-        assessment.estimate.data.scale.shown, (limit.low, limit.median, limit.high)
+    course = assessment.description.course
+    low, median, high = (
+        float(estimate.data.scale.shown(x)) for x in (limit.low, limit.median, limit.high)
     )
-    if abs(level) < _TALLEST * frame["y"].abs().max():
-        median = in_step(low, level, high)[1]
-        thing = "floor" if assessment.description.course.falling else "limit"
-        said = {"determined": f"{thing} {median}"}.get(limit.verdict)
-        yield rule("limit", said or f"{thing} not determined; median {median}", y=float(level))
+    if not course.turned and abs(median) < _TALLEST * frame["y"].abs().max():
+        thing = "floor" if course.falling else "limit"
+        doubt = " not determined; median" * (limit.verdict != "determined")
+        yield rule("limit", f"{thing}{doubt} {in_step(low, median, high)[1]}", y=median)
 
 
 def _forecasts(assessment: Assessment) -> dict[float, pd.DataFrame]:

@@ -86,7 +86,7 @@ export function draw(chart, width, height, log) {
   const within = ranges(chart, log);
   const box = { top: 8, bottom: height - 42, right: width - 16 };
   const y = scale(log ? "log" : "plain", within.y, [box.bottom, box.top], 0.05);
-  const yTicks = y.ticks(Math.floor(height / 50));
+  const yTicks = y.ticks(Math.floor(height / 40));
   box.left = 30 + LETTER * Math.max(...yTicks.map(([, text]) => text.length), 1);
   const across = [box.left, box.right];
   const x = chart.axis === "dose" ? doseScale(within.xs, across) : scale(chart.axis, extent(within.xs), across, 0.025);

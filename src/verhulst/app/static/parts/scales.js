@@ -16,10 +16,12 @@ function multiples(low, high, step) {
 
 const SUPERSCRIPT = { "-": "⁻", "+": "", ...[..."⁰¹²³⁴⁵⁶⁷⁸⁹"] };
 
-function numberText(value, size = Math.abs(value)) {
+const isExtreme = (size) => size >= 1e7 || size < 1e-4;
+
+function numberText(value, size) {
   const clean = Number(value.toPrecision(12)) + 0;
   let text = clean.toLocaleString("en", { maximumFractionDigits: 12, useGrouping: size >= 1e4 });
-  if (clean && (size >= 1e7 || size < 1e-4)) {
+  if (clean && isExtreme(size)) {
     const [digits, power] = clean.toExponential().split("e");
     text = `${digits === "1" ? "" : `${digits}×`}10${power.replace(/./g, (each) => SUPERSCRIPT[each])}`;
   }
@@ -39,7 +41,7 @@ function logTicks(low, high, count) {
   return multiples(Math.floor(from), to, step)
     .flatMap((power) => within.map((each) => each * 10 ** power))
     .filter((at) => low <= at && at <= high)
-    .map((at) => [at, numberText(at)]);
+    .map((at) => [at, numberText(at, isExtreme(low) ? low : isExtreme(high) ? high : at)]);
 }
 
 function dateTicks(low, high, count) {

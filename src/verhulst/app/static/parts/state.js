@@ -15,6 +15,9 @@ export function choose(changes) {
   const { control } = { ...implied, ...changes };
   if ("group" in changes) implied.against = "";
   else if (control !== undefined && !state.options.group) implied.against = control;
+  for (const { name, models } of controls.values()) {
+    if (models && "model" in changes && !models.includes(changes.model)) implied[name] = "";
+  }
   const options = { ...state.options, ...implied, ...changes };
   for (const [name, value] of Object.entries(options)) {
     const isUnset = value === null || value.length === 0 || String(value) === controls.get(name)?.default;

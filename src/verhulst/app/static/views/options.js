@@ -59,13 +59,19 @@ async function askForColumns() {
 
 function showValues() {
   const [first, last] = known.span ?? [];
-  const examples = { from_time: first, to_time: last };
+  const model = controls.get("model")?.choices.find((each) => each.value === state.options.model);
+  const examples = { from_time: first, to_time: last, state: model?.states };
   const { condition = [], group = [] } = { ...known.defaults, ...state.options };
   const valuesOf = (labels) =>
     labels.flatMap((label) => (known.offered?.values[label] ?? []).map((each) => (labels.length > 1 ? `${label}=${each}` : each)));
   const offers = { ...offered, ...known.offered, control: valuesOf(condition), against: valuesOf(group) };
   for (const [name, each] of fields) {
-    each.show(state.options[name], { names: offers[controls.get(name).source], usual: known.defaults?.[name], example: examples[name] });
+    const { source, models } = controls.get(name);
+    const isOfModel = models?.includes(state.options.model);
+    each.element.hidden = false;
+    each.show(state.options[name], { names: offers[source], usual: known.defaults?.[name], example: examples[name] });
+    if (models && !isOfModel && !state.options[name]) each.element.hidden = true;
+    if (isOfModel && source && !offeredFor) askForColumns();
   }
   if (!layout) return;
   layout.show();
@@ -110,7 +116,8 @@ watch("point", async (name) => {
   const asked = $("problem").querySelector(`[data-option="${name}"]`);
   if (!asked && !element) return;
   if (!asked) {
-    $("options").hidden = false;
+    $("options").hidden = element.hidden = false;
+    if (plate.contains(element)) plate.hidden = false;
     element.closest("details")?.setAttribute("open", "");
     if (controls.get(name)?.source) await askForColumns();
   }

@@ -9,8 +9,8 @@ const MOST_BUTTONS = 12;
 
 function buttons(control, values) {
   const button = (value) =>
-    html("button", { type: "button", onclick: () => choose({ [control.name]: value }) }, choiceLabel(control.name, value));
-  return [html("legend", {}, control.label), html("div", { class: "row" }, values.map(button))];
+    html("button", { type: "button", onclick: () => choose({ [control.name]: value }) }, control.switch ? control.label : choiceLabel(control.name, value));
+  return [!control.switch && html("legend", {}, control.label), html("div", { class: "row" }, values.map(button))];
 }
 
 function boxes({ name, label }, values) {
@@ -40,7 +40,7 @@ function choices(options) {
     choose(Object.fromEntries([...form.keys()].map((name) => [name, value(name)])));
   };
   const needsSending = parts.some((each) => each.querySelector("[name]"));
-  return parts.length > 0 && html("form", { onsubmit }, parts, needsSending && html("button", { class: "primary" }, "Read the file so"));
+  return parts.length > 0 && html("form", { onsubmit }, parts, needsSending && html("button", { class: "primary" }, "Continue"));
 }
 
 export function previewOf(sheets) {

@@ -35,7 +35,8 @@ export function showSeries(answer) {
   if (!answer.chart) return;
   shown = answer;
   chart.show(answer.chart, $("log").checked);
-  placeCut(answer);
+  $("cutter").hidden = answer.cuts.length < 2;
+  if (!$("cutter").hidden) placeCut(answer);
   $("hindsight").textContent = answer.hindsight ?? "";
 }
 
