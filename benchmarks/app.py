@@ -8,10 +8,12 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from commands import plate_workbook, python
 from playwright.sync_api import sync_playwright
 from timing import best_times, row
@@ -64,13 +66,16 @@ def redraws(page, path):
         yield seconds(page, page.keyboard.press, "Enter")
 
 
-def main(page, folder):
+def main(page, folder, server):
     series, book, t = folder / "series.csv", folder / "plate.xlsx", np.arange(100)
     noise = np.random.default_rng(0).lognormal(0, 0.03, t.size)
     table = pd.DataFrame({"day": t, "count": 500 / (1 + np.exp(-0.1 * (t - 50))) * noise})
     table.to_csv(series, index=False)
     plate_workbook(book)
-    opened(page, book)  # so that neither side compiles while it is timed
+    opened(page, book)
+    # On a first run the worker has a child that compiles, and nothing is timed until that is done.
+    while any(each.status() != "zombie" for each in server.children()[0].children()):
+        time.sleep(0.5)
     times, peer = list(redraws(page, series)), command(series, 5)
     for name, ours in (("median", statistics.median(times)), ("slowest", max(times))):
         work = f"an option changed on 100 points, the {name} of {len(times)}"
@@ -95,6 +100,6 @@ if __name__ == "__main__":
             tab = browser.new_page()
             tab.goto(server.stdout.readline().strip())
             print("| work | the page | `verhulst fit` | result | target |\n|---|---|---|---|---|")
-            main(tab, Path(scratch))
+            main(tab, Path(scratch), psutil.Process(server.pid))
         finally:
             server.send_signal(signal.SIGTERM)

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from verhulst.analysis.analysis import analyze
 from verhulst.common.errors import FitError, InputError
 from verhulst.engine.jit import cache, ledger
 from verhulst.engine.jit.state import State
+from verhulst.fitting.likelihoods import LIKELIHOODS
 from verhulst.models.catalogue import all_models
+from verhulst.models.curve import Curve
 from verhulst.reporting.summary import summarise_analysis
 from verhulst.reporting.voice import Voice
 
@@ -20,22 +23,31 @@ _POLITE = 10  # the compiler yields to the work that the user is waiting for
 
 
 def warm_up() -> None:
-    """Load the compiled engine. If there is none yet, small jobs run in Python meanwhile, and
-    another process compiles it into the cache."""
+    """Load the compiled engine. Another process compiles into the cache whatever is not yet there,
+    and small jobs run in Python meanwhile."""
     _rehearse("logistic")
-    if ledger.mode() == "auto" and not State.started and cache.folder():
+    is_stored = State.started and all(each.kernel.is_stored for each in _curves())
+    if ledger.mode() == "auto" and cache.folder() and not is_stored:
         quiet, always = subprocess.DEVNULL, os.environ | {"VERHULST_COMPILE": "always"}
         command = [sys.executable, "-P", "-m", __name__]  # -P: nothing from the user's folder
         subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=always)
 
 
-def _rehearse(model: str) -> None:
+def _curves() -> list[Curve]:
+    return [each for each in all_models() if isinstance(each, Curve) and each.kind == "curve"]
+
+
+def _rehearse(model: Any, **options: Any) -> None:
+    t = np.arange(1, _COUNTS.size + 1)
     with suppress(InputError, FitError):
-        summarise_analysis(analyze(np.arange(1, _COUNTS.size + 1), _COUNTS, model), Voice())
+        summarise_analysis(analyze(t, _COUNTS, model, **options), Voice())
 
 
 if __name__ == "__main__":
     if sys.platform != "win32":
         os.nice(_POLITE)
-    for name in ("logistic", *(each.name for each in all_models() if each.kind == "curve")):
-        _rehearse(name)
+    for errors in LIKELIHOODS:
+        _rehearse("logistic", errors=errors)
+    _rehearse("logistic", robust=True)
+    for curve in _curves():
+        _rehearse(curve)
