@@ -1,6 +1,6 @@
 // A document's blocks as elements. A remedy in a sentence becomes a button.
 
-import { capital, html, mathml } from "./dom.js";
+import { html, mathml } from "./dom.js";
 import { choose, controls, described, pointAt } from "./state.js";
 
 function remedyButton({ option, value }) {
@@ -41,7 +41,7 @@ function lead([first, ...rest]) {
 }
 
 const point = ([label, text]) =>
-  html("li", {}, label && html("strong", {}, `${capital(label)}: `), sentence(text));
+  html("li", {}, label && html("strong", {}, `${label}: `), sentence(text));
 
 const KINDS = {
   heading: ({ text }) => html("h2", {}, sentence(text)),

@@ -61,8 +61,10 @@ async function refresh() {
 function holdingStill(redraw) {
   const isInUse = $("series").contains(document.activeElement);
   const place = () => $("chart").querySelector(".plot").getBoundingClientRect().top;
-  const [before, height] = [place(), $("verdict").offsetHeight];
-  $("verdict").style.minHeight = isInUse ? `${height}px` : "";
+  const before = place();
+  for (const above of [$("verdict"), $("chart").querySelector(".key")]) {
+    above.style.minHeight = isInUse ? `${above.offsetHeight}px` : "";
+  }
   redraw();
   if (isInUse && !$("series").hidden) scrollBy(0, place() - before);
 }
