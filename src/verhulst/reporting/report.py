@@ -55,7 +55,7 @@ _CODES = {
     "saturated": "The last observations are only lower bounds, so the plateau was not measured.",
     "one_way_trip": "The stock never recovers, so r and K are hard to tell apart.",
     "no_contrast": "The index does not fall as catches mount, so the stock's size is unclear.",
-    "catch_series": "The values look like catches, which do not measure the size of a stock.",
+    "catch_series": "The values look like catches, but were fitted as a stock that is counted.",
     "rate_needs_blank": "The specific growth rate depends on a background that was estimated.",
     "lag_needs_blank": "The lag time depends on a background that was estimated.",
     "faint_inoculum": "The inoculum is too faint to measure, so the lag is likely too long.",

@@ -64,13 +64,13 @@ def test_the_diagram_takes_one_axes():
 
 def test_overlaid_maps_run_on_until_one_goes_negative(fitted):
     ax = map_fits.next_against_current([fitted("discrete-logistic"), fitted("ricker")])
-    assert line(ax, "discrete-logistic, negative past 896")[-1, 1] < ax.get_ylim()[0] < 0
-    assert line(ax, "ricker")[:, 1].min() == 0
+    assert line(ax, "discrete logistic, negative past 896")[-1, 1] < ax.get_ylim()[0] < 0
+    assert line(ax, "Ricker")[:, 1].min() == 0
 
 
 def test_the_straight_line_check_of_ricker(fitted):
     ax = map_fits.map_straight_line(fitted("ricker"))
-    slope, intercept = np.polyfit(*line(ax, "ricker").T, 1)
+    slope, intercept = np.polyfit(*line(ax, "Ricker").T, 1)
     assert (np.exp(intercept), -slope) == pytest.approx((2.307779, 0.001908757), rel=1e-6)
     assert line(ax, "observations")[2] == pytest.approx([25, np.log(63 / 25)])
 
@@ -78,7 +78,7 @@ def test_the_straight_line_check_of_ricker(fitted):
 def test_a_fit_in_time_and_its_cobweb(fitted):
     fit = fitted("beverton-holt")
     ax, (nu, K) = map_fits.map_fit(fit), fit.params.values()
-    assert line(ax, "beverton-holt")[:, 1] == pytest.approx(fit.predict(range(16)))
+    assert line(ax, "Beverton–Holt")[:, 1] == pytest.approx(fit.predict(range(16)))
     assert dict(line(ax, "each from"))[3] == pytest.approx(nu * K * 25 / (K + (nu - 1) * 25))
     assert line(map_fits.map_cobweb(fit), "orbit")[[0, -1], 0] == pytest.approx([4, K])
 
