@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from commands import plate_workbook
-from fitting import CORPUS, T, logistic, simulated
+from fitting import T, logistic, simulated
 from scipy.optimize import curve_fit
-from timing import best_times, peak_megabytes, row
+from timing import best_times, header, peak_megabytes, row
 
 import verhulst as vh
 
+CORPUS = Path(__file__).parents[2] / "shared" / "data" / "hindsight.json"
 OUTBREAK = CORPUS.parent / "epidemics" / "time_series_covid19_confirmed_global.csv"
 DAYS, COPIES = 120, 8  # of that file's 272 series, which make about as many as a country's counties
 
@@ -132,7 +133,7 @@ def scaling(folder):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # the peer's overflows
     os.environ.setdefault("VERHULST_COMPILE", "always")
-    print("| work | Verhulst | peer | result | target |\n|---|---|---|---|---|")
+    header()
     on_simulated()
     if CORPUS.exists():
         on_real()

@@ -10,6 +10,7 @@ from known import T, logistic
 from scipy import optimize, stats
 
 import verhulst as vh
+from verhulst.common import terms
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.document import quantity_cell
 from verhulst.reporting.single.estimates import estimates_table
@@ -167,7 +168,8 @@ def test_the_word_undetermined_agrees_with_the_interval_and_the_finding(seed):
             float(end.replace(",", "").replace("∞", "inf")) for end in interval.split(" to ")
         )
         is_open = math.isinf(high - low) or (name == "K" and high > 100 * low)
-        assert (estimate == "undetermined") == is_open == bool(re.search(rf"\b{name}\b", told))
+        named = bool(re.search(rf"\b{terms.phrase(name)}\b", told))
+        assert (estimate == "undetermined") == is_open == named
 
 
 def test_states_of_different_sizes_have_their_own_noise():
