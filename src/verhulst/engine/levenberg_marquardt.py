@@ -56,9 +56,8 @@ def descend(work: Workspace) -> float:
             damping, growth = max(damping, _LEAST_DAMPING), 4.0
             undamped_tried = undamped_tried and deviance - tried < _enough(work, deviance)
             deviance = tried
-            if not _accept(
-                work, resumed and turn > 0 and gain * (ratio - 1) ** 2 < _ARRIVED * deviance
-            ):
+            arrived = turn > 0 and gain * (ratio - 1) ** 2 < _ARRIVED * deviance
+            if not _accept(work, arrived and resumed > 0):
                 break
         else:
             damping, growth = max(damping, _DAMPING_ON_FAILURE) * growth, 2 * growth

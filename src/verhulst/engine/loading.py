@@ -15,7 +15,7 @@ from verhulst.engine.workspace import LANES, Workspace, padded
 
 _ZERO, _FIRST = int(Anchor.ZERO), int(Anchor.FIRST)
 _AHEAD = 512  # readings; more would push the series in hand out of the fastest cache
-_prefetch = instruction(lambda array, index: None, "prefetch", None, VECTOR, int)
+_prefetch: Any = instruction(lambda array, index: None, "prefetch", None, VECTOR, int)
 
 
 @helper

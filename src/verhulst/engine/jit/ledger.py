@@ -25,6 +25,10 @@ _SHARE = 0.3
 
 # Held to decide, to compile, and to run in Python, which takes one thread at a time in any case.
 LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):  # or a child could inherit it from a thread that it lacks
+    os.register_at_fork(
+        before=LOCK.acquire, after_in_parent=LOCK.release, after_in_child=LOCK.release
+    )
 
 
 class Part:
