@@ -5,10 +5,12 @@ import re
 import tempfile
 import time
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the limit is one core's
+
 import numpy as np
 
 from verhulst.engine.deviance import _first_four
-from verhulst.engine.jit.compiler import lean_entry, summing
+from verhulst.engine.jit.compiler import lean_entry
 from verhulst.engine.jit.kernels import call_curve
 from verhulst.engine.workspace import allocate, padded
 from verhulst.models.catalogue import find_model
@@ -17,7 +19,8 @@ POINTS, TURNS = padded(97), 2000
 # Multiplications and multiply-adds for each point, counted in the source: they share the units that
 # set the limit. An exponential takes 16, and ln(1 + x) takes 14.
 PRODUCTS = {"logistic": 22, "gompertz": 37, "richards": 59}
-SUMS, CHAINED = 12, 24
+SUMS = 12
+SIDE = 192  # of a product of matrices, which a tuned library runs at all but the limit
 
 
 def nanoseconds(job, *arguments):
@@ -30,24 +33,6 @@ def nanoseconds(job, *arguments):
     return 1e9 * best / (POINTS * TURNS)
 
 
-@summing
-def _chains(x):
-    """Multiply-adds in eight chains, so that none waits for another or for memory."""
-    a = b = c = d = e = f = g = h = 0.0
-    for i in range(x.size):
-        u = x[i]
-        a, b = a + u * (u * (u * 1.1 + 1) + 2), b + u * (u * (u * 1.2 + 3) + 4)
-        c, d = c + u * (u * (u * 1.3 + 5) + 6), d + u * (u * (u * 1.4 + 7) + 8)
-        e, f = e + u * (u * (u * 1.5 + 9) + 10), f + u * (u * (u * 1.6 + 11) + 12)
-        g, h = g + u * (u * (u * 1.7 + 13) + 14), h + u * (u * (u * 1.8 + 15) + 16)
-    return a, b, c, d, e, f, g, h
-
-
-@lean_entry
-def chains(x):
-    return _chains(x)
-
-
 @lean_entry
 def evaluations(address, x, p, out):
     for _ in range(TURNS):
@@ -55,9 +40,9 @@ def evaluations(address, x, p, out):
 
 
 @lean_entry
-def sums(model, score, normal):
+def sums(model, score, weight, normal):
     for _ in range(TURNS):
-        score[0] = 1e-9 * sum(_first_four(model, score, score, normal, False))
+        score[0] = 1e-9 * sum(_first_four(model, score, weight, normal, False))
 
 
 def widest(code):
@@ -65,7 +50,8 @@ def widest(code):
 
 
 def main():
-    peak = CHAINED / nanoseconds(chains, np.ones(POINTS * TURNS // 8)) / 8
+    matrices = np.ones((3, SIDE, SIDE))
+    peak = SIDE**3 / (nanoseconds(np.matmul, *matrices) * POINTS * TURNS)
     print("| loop | vector width | time a point | products | share of the limit |")
     print("|---|---|---|---|---|")
 
@@ -80,7 +66,7 @@ def main():
         kernel = find_model(name).kernel
         taken = nanoseconds(evaluations, kernel.address, x, np.array([1, 0.8, 10, 1.5]), model)
         show(f"{name}, with its derivatives", kernel.compiled.inspect_llvm(), taken, products)
-    taken = nanoseconds(sums, model, x, np.zeros((4, 4)))
+    taken = nanoseconds(sums, model, x, rows[6, :POINTS], np.zeros((4, 4)))
     show("the normal equations", "".join(sums.compiled.inspect_llvm().values()), taken, SUMS)
     print(f"\nThe limit: {peak:.1f} thousand million multiply-adds a second.")
 
