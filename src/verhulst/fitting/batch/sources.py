@@ -22,7 +22,7 @@ from verhulst.reading.tidy.table import carries_bounds
 
 COMPILED_KINDS = ("curve", "stock")  # of model, which the engine takes many series at a time
 POINTS_A_PIECE = 400_000  # enough to hide Python's overhead, few enough to stay in the cache
-_SLOWER = 10  # a robust, censored or count fit takes about this many times as long
+_SLOWER = 4  # a robust, censored or count fit takes about this many times as long
 _PIECES_A_WORKER, _FEWEST_POINTS = 4, 10_000  # so that none idles at the end, or waits on Python
 
 
