@@ -12,7 +12,7 @@ from verhulst.analysis.request import Request
 from verhulst.common.arrays import Floats, as_column, as_number
 from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.common.files import PathLike
-from verhulst.fitting.dataset import make_dataset
+from verhulst.fitting.data.dataset import make_dataset
 from verhulst.fitting.fit import fit
 from verhulst.fitting.linearized import linearize
 from verhulst.fitting.result import Fit, estimate_of

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from verhulst.engine.jit.compiler import lean_entry
-from verhulst.engine.selection import magnitude_of_rank
+from verhulst.engine.robust.selection import magnitude_of_rank
 
 RANDOM = np.random.default_rng(0)
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_array_equal
 
-from verhulst.engine.spikes import median_and_range, running_median
+from verhulst.engine.robust.spikes import median_and_range, running_median
 
 
 @pytest.mark.parametrize("width", [3, 5])

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import verhulst as vh
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import make_dataset
 
 T, Y = [7, 1, np.nan, 4, 2], [70, 10, 99, np.nan, 20]
 

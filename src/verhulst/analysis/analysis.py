@@ -14,7 +14,7 @@ from verhulst.common.arrays import as_number
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.finding import Finding
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit

@@ -20,10 +20,10 @@ from verhulst.diagnostics import findings, reach
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import Finding
 from verhulst.diagnostics.outliers import Outliers
-from verhulst.fitting.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.periods import with_unknown_periods
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.fit import fit_problem, make_problem
-from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.fitting.stacked.fits import fits_of
 from verhulst.forecasting.distribution import Distribution

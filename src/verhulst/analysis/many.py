@@ -26,9 +26,9 @@ from verhulst.engine.threads import in_threads
 from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.sources import Tidy, beside, tidy_frame
 from verhulst.fitting.batch.stocks import make_plan
-from verhulst.fitting.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.periods import table_with_unknown_periods
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.periods import table_with_unknown_periods
 from verhulst.models.base import Model
 from verhulst.uncertainty.confidence import SEED
 

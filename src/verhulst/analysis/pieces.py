@@ -17,8 +17,8 @@ from verhulst.common.errors import FitError, InputError
 from verhulst.common.rows import Rows, by_length, numbered, padded_places
 from verhulst.fitting.batch.plan import status_for
 from verhulst.fitting.batch.sources import Tidy
-from verhulst.fitting.columns import NO_COLUMNS, Columns
-from verhulst.fitting.dataset import weights_from
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.dataset import weights_from
 from verhulst.fitting.stacked.curves import CurveFits
 from verhulst.fitting.stacked.sheet import Sheet
 from verhulst.models.base import Unit

@@ -11,7 +11,7 @@ from verhulst.common.rows import Rows, changes, dot, numbered, ranks
 from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Flag, Words
 from verhulst.diagnostics.outliers import Outliers
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.stacked.fits import Fits

@@ -16,8 +16,8 @@ from verhulst.common.rows import (
     pick,
     quantiles,
 )
-from verhulst.engine.irls import MEDIAN_DEVIATION
-from verhulst.engine.spikes import running_median
+from verhulst.engine.robust.irls import MEDIAN_DEVIATION
+from verhulst.engine.robust.spikes import running_median
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.stacked.fits import Fits

@@ -6,7 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import Rows, Stacked, changes, dot
-from verhulst.engine.spikes import running_median
+from verhulst.engine.robust.spikes import running_median
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.stacked.curves import CurveFits
 from verhulst.fitting.stacked.sheet import Sheet

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.engine.descent.ldl import factorise, substitute
+from verhulst.engine.descent.step import can_move
 from verhulst.engine.jit.compiler import helper, shared
-from verhulst.engine.ldl import factorise, substitute
 from verhulst.engine.settings import NOT_CONVERGED, Noise
-from verhulst.engine.step import can_move
 from verhulst.engine.workspace import USUAL, ParameterState, SeriesState, Workspace
 
 _RIDGE = 1e-14  # keeps a singular matrix invertible

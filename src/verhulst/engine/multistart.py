@@ -5,10 +5,10 @@ from typing import Any
 
 from verhulst.common.arrays import Floats, Integers
 from verhulst.engine.covariance import describe, dispersion_of
+from verhulst.engine.descent.levenberg_marquardt import is_sharp
 from verhulst.engine.deviance import residuals, roughness
 from verhulst.engine.jit.compiler import costing, helper, lean_entry, merged
 from verhulst.engine.jit.kernels import call_guess
-from verhulst.engine.levenberg_marquardt import is_sharp
 from verhulst.engine.loading import load_parameters, load_readings, look_ahead, measure
 from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
 from verhulst.engine.vector_math import clamp

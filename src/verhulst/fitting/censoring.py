@@ -11,7 +11,7 @@ from verhulst.common.arrays import TINY, Floats, Integers
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted
 from verhulst.engine.settings import Noise
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood, Lognormal, Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model

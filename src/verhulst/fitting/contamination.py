@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
-from verhulst.engine.irls import MEDIAN_DEVIATION
+from verhulst.engine.robust.irls import MEDIAN_DEVIATION
 from verhulst.fitting.likelihoods import Likelihood
 
 _WILD = 0.05  # the chance of a wild reading; a ranking hardly depends on it

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.base import Problem, Solution

@@ -10,11 +10,11 @@ import numpy as np
 
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.censoring import refuse_censoring
-from verhulst.fitting.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.periods import with_unknown_periods
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.periods import with_unknown_periods
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.fitting.variants import variant

@@ -11,11 +11,11 @@ import numpy as np
 from verhulst.common.arrays import TINY, Floats
 from verhulst.common.errors import InputError
 from verhulst.engine.deviance import deviance_kernel
-from verhulst.engine.irls import size_terms
 from verhulst.engine.jit.compiler import shared
 from verhulst.engine.jit.kernels import Kernel
+from verhulst.engine.robust.irls import size_terms
 from verhulst.engine.settings import Noise
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 
 ErrorModel = Literal["normal", "lognormal", "poisson", "negbin"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.dataset import make_dataset, require_points
+from verhulst.fitting.data.dataset import make_dataset, require_points
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.result import Fit

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from verhulst.common.errors import InputError, unknown
+from verhulst.fitting.data.logs import PLAIN, Scale
 from verhulst.fitting.likelihoods import LIKELIHOODS, USUAL_ERRORS, Likelihood, Unchosen
-from verhulst.fitting.logs import PLAIN, Scale
 from verhulst.models.base import MOST_WAVES, Model
 
 _LOG_BASES = {"10": 10.0, "e": math.e, "2": 2.0}

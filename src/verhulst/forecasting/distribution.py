@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.periods import usual_step
+from verhulst.fitting.data.periods import usual_step
 from verhulst.forecasting import conditioning, network
 from verhulst.forecasting.calibration import Calibration
 from verhulst.forecasting.conditioning import Conditions

@@ -9,8 +9,8 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import Rows, Stacked, changes, numbered, spread
-from verhulst.fitting.dataset import means_by_time
-from verhulst.fitting.periods import GAP, filled_amounts
+from verhulst.fitting.data.dataset import means_by_time
+from verhulst.fitting.data.periods import GAP, filled_amounts
 from verhulst.forecasting.seasons import Season, find_seasons
 
 _FEW, _NEIGHBOURS = 0.4, 4  # a share of the usual replicates, and the times that stand in

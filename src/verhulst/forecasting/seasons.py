@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.rows import Rows, Stacked, bridged, changes, dot, numbered, packed, pick
-from verhulst.fitting.dataset import MONTH_VARIATION
+from verhulst.fitting.data.dataset import MONTH_VARIATION
 
 _LONGEST = 60  # steps: enough for the weeks of a year
 _FEWEST_CYCLES = 3

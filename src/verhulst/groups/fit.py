@@ -11,10 +11,10 @@ from verhulst.common.errors import FitError, InputError
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import tidy_frame
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.periods import table_with_unknown_periods
 from verhulst.fitting.fit import make_problem, resolve
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.periods import table_with_unknown_periods
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.groups import wells
 from verhulst.groups.design import group_codes, label_names, make_design

@@ -8,7 +8,7 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError
 from verhulst.fitting.batch.sources import Tidy
-from verhulst.fitting.dataset import refuse_infinite
+from verhulst.fitting.data.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
 from verhulst.plates.blanks import blanking
 from verhulst.plates.plate import raw_wells

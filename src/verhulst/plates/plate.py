@@ -16,7 +16,7 @@ from verhulst.common.arrays import Integers, Mask
 from verhulst.common.errors import InputError, unknown
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch.sources import Tidy, tidy_frame
-from verhulst.fitting.dataset import refuse_infinite
+from verhulst.fitting.data.dataset import refuse_infinite
 from verhulst.fitting.options import FitOptions
 from verhulst.plates import cautions
 from verhulst.plates.absorbance import is_optical_density

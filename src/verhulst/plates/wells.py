@@ -19,7 +19,7 @@ from verhulst.common.rows import (
     pick,
     quantiles,
 )
-from verhulst.engine.spikes import running_median
+from verhulst.engine.robust.spikes import running_median
 from verhulst.engine.threads import in_threads
 
 _UPPER_QUARTILE = 1.15  # of the absolute value of a standard normal variable

@@ -16,7 +16,7 @@ from verhulst.common.errors import Spelling, as_argument
 from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
 from verhulst.diagnostics.finding import message_of
-from verhulst.fitting.dataset import MOST_TIMES
+from verhulst.fitting.data.dataset import MOST_TIMES
 from verhulst.plates.plate import Plate
 from verhulst.reporting.tables import parameters_in
 from verhulst.reporting.verdict import MIDDLE_HALF

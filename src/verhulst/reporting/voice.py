@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from verhulst.common import numbers
 from verhulst.common.errors import Spelling, as_argument, unknown
-from verhulst.fitting.dataset import TIME_WORD
-from verhulst.fitting.logs import Scale
+from verhulst.fitting.data.dataset import TIME_WORD
+from verhulst.fitting.data.logs import Scale
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 

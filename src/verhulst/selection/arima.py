@@ -9,7 +9,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.dataset import Dataset, require_even_steps
+from verhulst.fitting.data.dataset import Dataset, require_even_steps
 
 Order = tuple[int, int, int]
 # All are differenced once, with drift, so that their likelihoods can be compared.

@@ -13,8 +13,8 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.caching import cached_with_first
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import make_dataset
 from verhulst.fitting.fit import fit_problem, make_problem, resolve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions

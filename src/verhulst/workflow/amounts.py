@@ -10,8 +10,8 @@ from verhulst.common.arrays import Floats
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.common.text import counted
+from verhulst.fitting.data.periods import GAP, filled_amounts
 from verhulst.fitting.likelihoods import LIKELIHOODS, Counts
-from verhulst.fitting.periods import GAP, filled_amounts
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.listener import Listener
 from verhulst.workflow.settings import Modelling

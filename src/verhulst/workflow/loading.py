@@ -6,7 +6,7 @@ from typing import Any
 
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.logs import Scale
+from verhulst.fitting.data.logs import Scale
 from verhulst.fitting.options import FitOptions
 from verhulst.reading.cells.numbers import BELOW_BOUND
 from verhulst.reading.options import ReadOptions

@@ -8,7 +8,7 @@ import pandas as pd
 from verhulst.analysis.many import Readings, value_label
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import InputError
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.likelihoods import USUAL_ERRORS
 from verhulst.fitting.options import FitOptions
 from verhulst.reading.parse.times import parse_time

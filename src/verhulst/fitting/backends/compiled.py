@@ -9,10 +9,10 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.engine import solver
-from verhulst.engine.irls import reweight, screen
-from verhulst.engine.levenberg_marquardt import descend
+from verhulst.engine.descent.levenberg_marquardt import descend
+from verhulst.engine.robust.irls import reweight, screen
 from verhulst.engine.settings import SOLVED, TOLERANCE, Anchor, Settings
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood, Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.base import Problem, Solution

@@ -7,7 +7,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.engine.covariance import is_unidentifiable
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.problems.base import Problem
 

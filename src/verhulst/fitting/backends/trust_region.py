@@ -10,8 +10,8 @@ import numpy as np
 
 from verhulst.common.arrays import LARGEST_LOG, Floats, Mask
 from verhulst.common.errors import FitError
-from verhulst.engine import irls
 from verhulst.engine.covariance import dispersion_of
+from verhulst.engine.robust import irls
 from verhulst.engine.solver import blank_series
 from verhulst.fitting.backends.covariance import Linearisation, goodness, linearise, uncertainty
 from verhulst.fitting.likelihoods import Likelihood, Normal

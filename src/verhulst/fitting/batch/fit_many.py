@@ -11,11 +11,11 @@ from verhulst.fitting.batch import remote
 from verhulst.fitting.batch.sources import COMPILED_KINDS, make_source, result_frame
 from verhulst.fitting.batch.stocks import make_plan
 from verhulst.fitting.batch.wave_columns import with_wave_counts
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.periods import table_with_unknown_periods
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import FitOptions
-from verhulst.fitting.periods import table_with_unknown_periods
 
 
 def fit_many(

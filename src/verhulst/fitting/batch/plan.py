@@ -17,7 +17,7 @@ from verhulst.engine.multistart import seconds_in_python
 from verhulst.engine.settings import BAD_VALUES, SOLVED
 from verhulst.engine.solver import EMPTY_BATCH, Batch
 from verhulst.fitting.backends.compiled import derive_rows, make_settings
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.fit import fit_problem, make_problem
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec, parameter_names

@@ -14,7 +14,7 @@ from verhulst.engine.threads import thread_count
 from verhulst.fitting.batch.plan import Plan
 from verhulst.fitting.batch.sources import make_source, result_frame, tidy_frame
 from verhulst.fitting.batch.stocks import make_plan
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model
 

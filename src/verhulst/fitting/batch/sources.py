@@ -14,8 +14,8 @@ from verhulst.common.text import listed
 from verhulst.engine.solver import Batch
 from verhulst.fitting.batch.plan import STATUSES, Plan
 from verhulst.fitting.batch.stocks import Stocks
-from verhulst.fitting.columns import NO_COLUMNS, Columns
-from verhulst.fitting.dataset import refuse_infinite, sides_from, weights_from
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.dataset import refuse_infinite, sides_from, weights_from
 from verhulst.models.base import Unit
 from verhulst.reading.context import TIDY
 from verhulst.reading.tidy.table import carries_bounds

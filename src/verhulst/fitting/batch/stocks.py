@@ -13,8 +13,8 @@ from verhulst.engine.multistart import seconds_in_python
 from verhulst.engine.settings import BAD_VALUES, SOLVED
 from verhulst.engine.solver import Batch
 from verhulst.fitting.batch.plan import STATUSES, Plan
-from verhulst.fitting.catches import faults
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.catches import faults
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.fit import check_columns
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec

@@ -11,7 +11,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.fitting.censoring import likelihood_for, require_exact
-from verhulst.fitting.dataset import Dataset, require_points
+from verhulst.fitting.data.dataset import Dataset, require_points
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import make_spec

@@ -12,8 +12,8 @@ from verhulst.common.errors import FitError, InputError, TooFewPoints
 from verhulst.engine.settings import BAD_VALUES, NOT_CONVERGED, SOLVED
 from verhulst.engine.solver import Results
 from verhulst.fitting.backends.compiled import CompiledProblem
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.fitting.labelling import relabel
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import ParameterSpec, parameter_names

@@ -15,8 +15,8 @@ from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.solvers.integrate import solve_carefully, solve_quickly
 from verhulst.fitting.backends.covariance import goodness
 from verhulst.fitting.backends.trust_region import SciPyProblem
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import named_start

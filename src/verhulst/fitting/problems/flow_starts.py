@@ -11,7 +11,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.fitting.backends.trust_region import Target, minimise
-from verhulst.fitting.dataset import means_by_time
+from verhulst.fitting.data.dataset import means_by_time
 from verhulst.fitting.problems.user_flow_starts import guess_blindly
 from verhulst.models.flow import BuiltInFlow
 from verhulst.models.starts.flows import Clues

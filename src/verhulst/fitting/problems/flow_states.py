@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import InputError, unknown
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.models.flow import Flow
 
 

@@ -12,8 +12,8 @@ from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError
 from verhulst.fitting.backends.minpack import minimise_unbounded
 from verhulst.fitting.backends.trust_region import SciPyProblem, Target
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model, Quantity
 

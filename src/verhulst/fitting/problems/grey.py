@@ -9,8 +9,8 @@ import numpy as np
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.fitting.backends.trust_region import SciPyProblem, Target
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset, require_even_steps
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset, require_even_steps
 from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.options import FitOptions
 from verhulst.models.base import Model

@@ -10,8 +10,8 @@ from verhulst.common.memory import require_memory
 from verhulst.common.text import counted
 from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.backends.compiled import CompiledProblem
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems.map_pairs import Pairs, given_pairs, steps_of, successive_pairs
 from verhulst.models.map import Map

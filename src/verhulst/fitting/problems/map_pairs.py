@@ -7,7 +7,7 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.dataset import MONTH_VARIATION, MOST_NAMED, Dataset
+from verhulst.fitting.data.dataset import MONTH_VARIATION, MOST_NAMED, Dataset
 
 _SLACK = 0.04  # of a step: enough for times that were rounded
 _SINGLE_STEP, _EVEN = 1.2, 1e-9  # single steps are under 1.2 of the usual; decimal years, all equal

@@ -13,9 +13,9 @@ from verhulst.common.memory import require_memory
 from verhulst.engine import solver
 from verhulst.engine.settings import SOLVED, TOO_FEW_POINTS, Settings
 from verhulst.fitting.backends.compiled import make_settings
-from verhulst.fitting.catches import check_catches
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.catches import check_catches
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.parameters import ParameterSpec
 from verhulst.fitting.problems.base import Problem, Solution

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
-from verhulst.fitting.dataset import means_by_time
+from verhulst.fitting.data.dataset import means_by_time
 from verhulst.fitting.estimate import Estimate
 
 # Roots of the autoregression. 1 is a random walk; a second root makes its steps persist too.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.options import FitOptions
 from verhulst.fitting.problems import curve

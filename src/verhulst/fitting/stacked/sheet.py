@@ -8,8 +8,8 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers
 from verhulst.common.clock import NUMBERS, Clock
 from verhulst.common.rows import Rows, Stacked, cached, numbered, packed, pick
-from verhulst.fitting.columns import Columns
-from verhulst.fitting.dataset import Dataset, make_dataset
+from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.dataset import Dataset, make_dataset
 
 
 class Sheet(Stacked):

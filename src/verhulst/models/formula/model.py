@@ -9,8 +9,8 @@ import numpy as np
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import FitError
 from verhulst.engine import solver
-from verhulst.engine.search import search
 from verhulst.engine.settings import Anchor, Role
+from verhulst.engine.starts.search import search
 from verhulst.models.base import Quantity
 from verhulst.models.curve import Curve
 from verhulst.models.formula.graph import gradient

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from verhulst.analysis.assessment import Assessment
 from verhulst.common import numbers, terms
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.curve import Curve
 from verhulst.plot.fits import fans, waves

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.dataset import Dataset
+from verhulst.fitting.data.dataset import Dataset
 from verhulst.plot.style import INK, READINGS
 
 _BOUNDS = (-1, "v", "below this bound"), (1, "^", "above this bound")

@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import NUMBERS, Clock
 from verhulst.common.errors import InputError
-from verhulst.fitting.dataset import means_by_time
+from verhulst.fitting.data.dataset import means_by_time
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.result import GroupFit, group_estimate_of
 from verhulst.plates.controls import condition_name

@@ -7,8 +7,8 @@ import numpy as np
 
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
-from verhulst.fitting.dataset import Dataset
-from verhulst.fitting.periods import GAP
+from verhulst.fitting.data.dataset import Dataset
+from verhulst.fitting.data.periods import GAP
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.curve import Curve

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.engine.descent.ldl import factorise, substitute
 from verhulst.engine.jit.compiler import helper
-from verhulst.engine.ldl import factorise, substitute
 from verhulst.engine.vector_math import clamp, exp_in_range
 from verhulst.engine.workspace import USUAL, ParameterState
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import InputError
-from verhulst.fitting.dataset import MONTH_VARIATION, Dataset
+from verhulst.fitting.data.dataset import MONTH_VARIATION, Dataset
 
 # A catch of so many times all the others needs a stock that they could not move, and that it would
 _OUTSIZE, _FALL = 10.0, 0.5  # leave at under this share of its index, or else is a slip.

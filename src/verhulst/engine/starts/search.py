@@ -7,13 +7,13 @@ import math
 from typing import Any
 
 from verhulst.common.arrays import Floats
+from verhulst.engine.descent.ldl import factorise, substitute
 from verhulst.engine.deviance import evaluate
-from verhulst.engine.draws import draw, is_linear, is_wide, known
 from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.jit.kernels import call_curve
-from verhulst.engine.ldl import factorise, substitute
 from verhulst.engine.multistart import LONG, is_better, leaves_noise, stands_alone
 from verhulst.engine.settings import Role
+from verhulst.engine.starts.draws import draw, is_linear, is_wide, known
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import Workspace, call_stage, padded, stage
 

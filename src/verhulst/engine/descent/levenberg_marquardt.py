@@ -2,10 +2,10 @@
 
 import math
 
-from verhulst.engine.amplitude import rescale
+from verhulst.engine.descent.amplitude import rescale
+from verhulst.engine.descent.step import solve_step, take_step
 from verhulst.engine.deviance import compare, linearise, predict
 from verhulst.engine.jit.compiler import helper, merged
-from verhulst.engine.step import solve_step, take_step
 from verhulst.engine.workspace import Workspace, padded, stage
 
 # Once a descent has run out of steps on a ridge, most others would follow it there. One that is

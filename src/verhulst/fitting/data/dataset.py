@@ -13,9 +13,9 @@ from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.common.text import counted, listed
-from verhulst.fitting.columns import NO_COLUMNS, Columns
-from verhulst.fitting.logs import PLAIN, Scale
-from verhulst.fitting.periods import period_lengths, usual_step
+from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.logs import PLAIN, Scale
+from verhulst.fitting.data.periods import period_lengths, usual_step
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
 MOST_NAMED = 6  # rows in a message; the rest are counted

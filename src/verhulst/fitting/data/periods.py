@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.columns import Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.reading.tidy.empty_cells import ATTRIBUTE, with_empty_cells
 
 GAP = 1.5  # times the usual step: a longer one has at least one row absent

@@ -9,9 +9,9 @@ import numpy as np
 from verhulst.common.arrays import TINY, Floats
 from verhulst.engine.deviance import residuals
 from verhulst.engine.jit.compiler import helper, lean_entry, summing
-from verhulst.engine.selection import magnitude_of_rank
+from verhulst.engine.robust.selection import magnitude_of_rank
+from verhulst.engine.robust.spikes import median_and_range
 from verhulst.engine.settings import Noise
-from verhulst.engine.spikes import median_and_range
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import SeriesState, Workspace, call_stage, stage
 

@@ -1,0 +1,1 @@
+"""One descent to an optimum."""

@@ -1,0 +1,1 @@
+"""Reweighting, and the order statistics that it rests on."""
