@@ -6,7 +6,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from known import CENSUS, YEARS, T, logistic, noisy
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import verhulst as vh
 
@@ -227,3 +227,23 @@ def test_increments_at_repeated_times():
     assert vh.fit(t, y, increments=True).params == pytest.approx(
         {"K": 500, "r": 0.4, "t_inflection": 18}
     )
+
+
+def test_amounts_with_two_bursts_and_a_gap_reach_the_best_optimum():
+    t = np.array([10, 20, 30, 40, 110, 120, 130, 140, 150, 160, 170, 180.0])
+    y = np.array([40, 66, 58, 25, 30, 4, 70, 95, 105, 28, 5, 0.0])
+
+    def residuals(p):
+        return np.diff(p[0] * special.expit(p[1] * (np.append(0, t) - p[2]))) - y
+
+    best = min(2 * optimize.least_squares(residuals, (300, 0.1, middle)).cost for middle in t)
+    assert vh.fit(t, y, increments=True).rss == pytest.approx(best, rel=1e-6)
+
+
+def test_amounts_that_only_decay_are_not_fitted_by_rounding_errors():
+    t = np.arange(25.0)
+    y = 26 * np.exp(-0.05 * t) + np.random.default_rng(3).normal(0, 0.9, t.size) + 3 * (t < 3)
+    decay = optimize.least_squares(lambda p: p[0] * np.exp(-p[1] * t) - y, (26, 0.05))
+    fit = vh.fit(t, y, increments=True)
+    assert fit.status == "undetermined"
+    assert fit.fitted == pytest.approx(decay.fun + y, rel=1e-3)

@@ -13,6 +13,7 @@ from verhulst.engine.jit.kernels import CURVE, VECTOR, Convention, Kernel
 from verhulst.engine.vector_math import log
 from verhulst.engine.workspace import UNROLLED, USUAL, Workspace, call_stage, padded
 
+_CANCELLING = 1e9  # times the amounts: differences of a higher level keep under seven digits
 _DEVIANCE = Convention(float, *[VECTOR] * 6, float, float)
 call_deviance = _DEVIANCE.caller(each=3e-6)
 _call_curve = CURVE.caller(5e-5, 5e-6)  # each stands for a whole step of the search
@@ -56,6 +57,8 @@ def predict(work: Workspace, p: Floats) -> None:
             now, before = model[j], work.model_before[j]
             for i in range(m):
                 now[i] -= before[i]
+        if abs(work.model_before[0, 0]) > _CANCELLING * work.series.peak:
+            model[0, 0] = np.nan  # or a descent would go on to fit the rounding errors
     if settings.baseline:
         mean, derivative = model[0], model[1 + own]
         for i in range(m):

@@ -11,6 +11,7 @@ from verhulst.engine.jit.compiler import costing, helper, lean_entry, merged
 from verhulst.engine.jit.kernels import call_guess
 from verhulst.engine.loading import load_parameters, load_readings, look_ahead, measure
 from verhulst.engine.settings import NOT_CONVERGED, SOLVED, TOO_FEW_POINTS, Settings
+from verhulst.engine.starts.bursts import BURST_ATTEMPTS, keep_strongest_burst
 from verhulst.engine.vector_math import clamp
 from verhulst.engine.workspace import UNSOLVED, Workspace, call_stage, carve
 
@@ -115,7 +116,8 @@ def _best_descent(work: Workspace) -> Any:
     last_is_best = alone = given = False
     for j in range(q):
         given = given or not math.isnan(parameters[j].start)
-    for attempt in range(-1 if given else 0, settings.attempts):
+    bursts = settings.increments and settings.attempts > 0 and settings.terms == 1
+    for attempt in range(-1 if given else 0, settings.attempts + BURST_ATTEMPTS * bursts):
         _start(work, attempt)
         deviance = call_stage(settings.descend, work)
         last_is_best = is_better(deviance, best, series.norm)
@@ -189,6 +191,9 @@ def _start(work: Workspace, attempt: int) -> None:
         complete = complete and not math.isnan(known[j])
     if not complete:
         floor = _upright(work.y[:n], sign, settings.baseline, settings.increments, work.scratch)
+        if attempt >= settings.attempts > 0:
+            keep_strongest_burst(work.scratch[:n], attempt - settings.attempts)
+            attempt = 0
         call_guess(settings.guess, work.x[:n], work.scratch[:n], max(attempt, 0), p)
         if settings.baseline:
             p[q - 1] = floor

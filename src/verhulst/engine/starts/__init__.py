@@ -1,1 +1,1 @@
-"""The search for starts, where a model has no guess of its own."""
+"""Starts beyond a model's own guesses, and for a model that has none."""

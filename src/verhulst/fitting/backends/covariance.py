@@ -30,8 +30,6 @@ class Linearisation(NamedTuple):
 def linearise(
     problem: Problem, theta: Floats, y: Floats, weights: Floats, likelihood: Likelihood
 ) -> Linearisation:
-    from scipy.linalg.lapack import dgesvd  # NumPy's checks take longer than so small a job
-
     mean = likelihood.floored(y, problem.mean(theta))
     root = np.sqrt(weights) / likelihood.deviation(y, mean)
     rows, whitened = problem.jacobian(theta, problem.free).T * root, root * mean
@@ -39,7 +37,7 @@ def linearise(
     for j, length in enumerate(lengths.tolist()):
         if not _LEAST_LENGTH < length < math.inf:
             rows[j], lengths[j] = 0.0, 1.0
-    left, singular, axes, _ = dgesvd(rows.T / lengths, full_matrices=False)
+    left, singular, axes = np.linalg.svd(rows.T / lengths, full_matrices=False)
     return Linearisation(mean, float(whitened @ whitened), lengths, left, singular, axes)
 
 

@@ -122,7 +122,8 @@ def phase_view(
 def _continuous(model: Any, parameters: Mapping[str, Any]) -> Any:
     found = model_for(model, parameters)
     if not isinstance(found, Flow | Curve):
-        raise InputError(f"{found.name} moves in steps and has no phase line. Draw its cobweb.")
+        instead = "its cobweb" if found.kind == "map" else "its course in time"
+        raise InputError(f"{found.name} moves in steps and has no phase line. Draw {instead}.")
     return found
 
 
