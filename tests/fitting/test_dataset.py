@@ -14,13 +14,11 @@ def test_every_column_follows_its_reading_into_order():
         T,
         Y,
         Columns([5, 1, 1, 1, 2], [1, -1, 0, np.nan, 0], [0.7, 0.1, 9, 0.4, 0.2]),
-        group="mutant",
     )
     assert_array_equal([data.t, data.y, data.rows], [[1, 2, 7], [10, 20, 70], [1, 4, 0]])
     assert_array_equal(data.weights, [1, 0.5, 0.2])
     assert_array_equal(data.censoring, [-1, 0, 1])
     assert_array_equal([data.all_t, data.catch], [[1, 2, 4, 7], [0.1, 0.2, 0.4, 0.7]])
-    assert data.group == "mutant"
 
 
 def test_a_missing_reading_still_ends_a_period():

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, BinaryIO
 
 import matplotlib as mpl
 import numpy as np
@@ -15,6 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from verhulst.common.files import PathLike, replacing
+from verhulst.plot import png
 
 _off_screen = ContextVar("off_screen", default=False)
 _one_at_a_time = threading.Lock()
@@ -27,7 +28,6 @@ _WHILE_WRITING: dict[str, dict[Any, Any]] = {
 _OPTIONS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None, "Creator": None}},
     "pdf": {"metadata": {"CreationDate": None}},
-    "png": {"pil_kwargs": {"compress_level": 1}},  # a third quicker, and a fifth larger
 }
 
 
@@ -57,8 +57,8 @@ def figure_of(drawn: Any) -> Figure:
     return figure
 
 
-def render(drawn: Any, target: Any, form: str, dpi: int = 200) -> None:
-    """Write a drawing to a path or a stream. The same drawing always gives the same bytes."""
+def render(drawn: Any, target: BinaryIO, form: str, dpi: int = 200) -> None:
+    """Write a drawing to a stream. The same drawing always gives the same bytes."""
     needed = _WHILE_WRITING.get(form, {})
     # The filters of warnings are shared between threads too, as is the parser of mathematics.
     with _one_at_a_time, warnings.catch_warnings(record=True) as caught:
@@ -73,23 +73,24 @@ def render(drawn: Any, target: Any, form: str, dpi: int = 200) -> None:
         _say_font_is_missing()
 
 
-def _write(figure: Figure, target: Any, form: str, dpi: int) -> None:
+def _write(figure: Figure, target: BinaryIO, form: str, dpi: int) -> None:
     if form != "png" or type(figure.canvas) is not FigureCanvasAgg:
-        figure.savefig(target, format=form, dpi=dpi, **_OPTIONS[form])
+        figure.savefig(target, format=form, dpi=dpi, **_OPTIONS.get(form, {}))
         return
     # `savefig` would draw it twice, the first time only to lay it out.
     before = figure.dpi
     figure.set_dpi(dpi)
     try:
-        figure.canvas.print_png(target, **_OPTIONS[form])  # type: ignore[no-untyped-call]
+        pixels, size = figure.canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+        target.write(png.encode(np.frombuffer(pixels, np.uint8).reshape(*size[::-1], -1), dpi))
     finally:
         figure.set_dpi(before)
 
 
 def save(drawn: Any, path: PathLike, dpi: int = 200) -> None:
     """Write a drawing whole or not at all, in the format that its name ends in."""
-    with replacing(path) as scratch:
-        render(drawn, scratch, str(path).rpartition(".")[2].lower(), dpi)
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        render(drawn, stream, str(path).rpartition(".")[2].lower(), dpi)
 
 
 @functools.cache

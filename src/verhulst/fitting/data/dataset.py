@@ -50,7 +50,6 @@ class Dataset:
     # For each y: -1 if the truth is below it, 1 if above, or 0. None if all are exact.
     censoring: Integers | None = None
     catch: Floats | None = None  # for each of `all_t`
-    group: Any = None  # the label of the group that the series belongs to
     scale: Scale = PLAIN  # on which the user keeps the values; `y` is always plain
     substituted: Mask | None = None  # which of `y` are half of a bound, and were never measured
 
@@ -142,7 +141,7 @@ class Dataset:
         return time_text(self.clock.time(t))
 
 
-def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = None) -> Dataset:
+def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS) -> Dataset:
     """Check what the user passed, and sort it. Each column has a value for each of `t`."""
     sigma, censored, catch, substituted = columns
     times, clock = read_times(t)
@@ -170,7 +169,6 @@ def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS, *, group: Any = 
         _name(y),
         None if censored is None else _censoring(censored, times, values, rows),
         None if catch is None else _catches(catch, times)[timed],
-        group,
         substituted=None if substituted is None else np.asarray(substituted)[rows],
     )
 
