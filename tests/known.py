@@ -124,3 +124,7 @@ def running_total(random, mean, size=None):
     return np.cumsum(
         random.poisson(gains * (random.gamma(size, 1 / size, gains.size) if size else 1))
     )
+
+
+def name_of(curve):
+    return "2-wave-logistic" if curve is two_waves else curve.__name__.replace("_", "-")

@@ -55,7 +55,8 @@ def python_interface():
     wells = vh.read(EXAMPLES / "simulated_plate.csv", layout=EXAMPLES / "simulated_layout.csv")
     analysis, plate = vh.analyze(census["t"], census["value"]), vh.analyze_plate(wells)
     results = [analysis, analysis.fit, analysis.limit, analysis.findings[0], analysis.time_to(150)]
-    results += [plate, vh.analyze_many(census), vh.LogisticGrowth()]
+    groups = vh.fit_groups(wells, by="strain", control="WT")
+    results += [groups, plate, vh.analyze_many(census), vh.LogisticGrowth()]
     results += [vh.equilibria("harvest", r=1, K=100)[0], vh.bifurcation("logistic-map", r=[3, 4])]
     for result in results:
         names = [name for name in dir(result) if not name.startswith("_")]
@@ -65,6 +66,10 @@ def python_interface():
         "fit_many": vh.fit_many(wells),
         "Plate.table": plate.table,
         "conditions": plate.conditions(control="WT"),
+        "GroupFit.table": groups.table,
+        "tests": groups.tests,
+        "contrasts": groups.contrasts,
+        "individuals": groups.individuals,
         "forecast": analysis.forecast(),
         "compare": vh.compare(census["t"], census["value"], ["logistic", "gompertz"]),
         "sensitivity": vh.sensitivity(analysis.fit, 1950),
@@ -81,6 +86,7 @@ def command_interface():
     runs = {
         "fit": ["fit", census, "--forecast", 1950],
         "plate": ["fit", plate, "--layout", EXAMPLES / "simulated_layout.csv", "--control", "WT"],
+        "groups": ["groups", plate, "--layout", EXAMPLES / "simulated_layout.csv"],
         "compare": ["compare", census, "--model", "logistic,gompertz"],
         "simulate": ["simulate", "harvest", "r=1", "K=100", "N0=50", "H=20"],
     }

@@ -16,17 +16,13 @@ every_curve = pytest.mark.parametrize("curve", RANGES, ids=lambda curve: curve._
 WITH_LIMIT = [curve for curve, ranges in RANGES.items() if "K" in ranges]
 
 
-def name_of(curve):
-    return "2-wave-logistic" if curve is known.two_waves else curve.__name__.replace("_", "-")
-
-
 def model_of(curve):
-    return find_model(name_of(curve))
+    return find_model(known.name_of(curve))
 
 
 def test_every_curve_is_under_test():
     assert {m.name for m in all_models() if m.kind == "curve"} | {"2-wave-logistic"} == set(
-        map(name_of, RANGES)
+        map(known.name_of, RANGES)
     )
 
 
@@ -57,7 +53,7 @@ def test_exact_data_give_back_the_parameters(curve):
     random = np.random.default_rng(2)
     for _ in range(40):
         truth = drawn(curve, random)
-        fit = vh.fit(T, curve(T, **truth), name_of(curve))
+        fit = vh.fit(T, curve(T, **truth), known.name_of(curve))
         assert fit.params == pytest.approx(truth, rel=1e-7)
         assert fit.status == "ok"
 
@@ -70,7 +66,7 @@ def test_estimates_and_errors_equal_scipys(curve):
         y = curve(T, **truth)
         y = y + random.normal(0, 0.002 * y.max(), T.size)
         best, covariance = curve_fit(curve, T, y, [*truth.values()], ftol=1e-14, xtol=1e-14)
-        fit = vh.fit(T, y, name_of(curve))
+        fit = vh.fit(T, y, known.name_of(curve))
         errors = np.sqrt(covariance.diagonal())
         assert np.abs(([*fit.params.values()] - best) / errors).max() < 1e-3
         np.testing.assert_allclose(
@@ -88,7 +84,10 @@ def test_units_and_the_start_of_time_do_not_matter(curve, shift, stretch, scale)
     random = np.random.default_rng(4)
     y = curve(T, **drawn(curve, random)) * random.normal(1, 0.01, T.size)
     moved = T * stretch + (0 if not model_of(curve).in_time else shift)
-    plain, other = vh.fit(T, y, name_of(curve)), vh.fit(moved, y * scale, name_of(curve))
+    plain, other = (
+        vh.fit(T, y, known.name_of(curve)),
+        vh.fit(moved, y * scale, known.name_of(curve)),
+    )
     np.testing.assert_allclose(other.predict(moved) / scale, plain.predict(T), atol=1e-6 * y.max())
     first = next(iter(plain.params))
     assert other.stderr[first] / scale == pytest.approx(plain.stderr[first], rel=1e-4)
@@ -101,9 +100,9 @@ def test_a_batch_equals_single_fits(curve):
         [curve(T, **drawn(curve, random)) * random.normal(1, 0.03, T.size) for _ in range(12)]
     )
     Y[3, :4] = Y[5, 17] = np.nan
-    table = vh.fit_many(T, Y, name_of(curve))
+    table = vh.fit_many(T, Y, known.name_of(curve))
     for row, y in zip(table.to_dict("records"), Y, strict=True):
-        fit = vh.fit(T, y, name_of(curve))
+        fit = vh.fit(T, y, known.name_of(curve))
         expected = (
             fit.params | fit.derived | {f"{name}_se": fit.stderr[name] for name in fit.params}
         )
@@ -123,7 +122,7 @@ def test_the_stated_equations_and_the_simulation_agree(curve):
     expected = curve(T, **truth)
     np.testing.assert_allclose(at(solution, T), expected, rtol=1e-10)
     np.testing.assert_allclose(
-        vh.simulate(name_of(curve), T, **truth)["N"], expected, rtol=1e-10, atol=1e-100
+        vh.simulate(known.name_of(curve), T, **truth)["N"], expected, rtol=1e-10, atol=1e-100
     )
     later = T >= 15
     solved = solve_ivp(
@@ -144,7 +143,7 @@ def test_the_stated_equations_and_the_simulation_agree(curve):
 )
 def test_derived_quantities_are_those_of_the_curve(curve):
     truth = drawn(curve, np.random.default_rng(7))
-    fit = vh.fit(T, curve(T, **truth), name_of(curve))
+    fit = vh.fit(T, curve(T, **truth), known.name_of(curve))
     found, t = fit.params | fit.derived, np.linspace(1, 40, 400_001)
     speed = np.gradient(curve(t, **truth), t)
     assert found["t_inflection"] == pytest.approx(t[speed.argmax()], abs=1e-3)

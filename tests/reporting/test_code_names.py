@@ -61,7 +61,7 @@ def test_in_reports_of_one_series_and_of_many():
 def test_in_reports_of_every_kind(examples):
     random = np.random.default_rng(0)
     results = [
-        vh.fit(T, y * random.normal(1, 0.01, T.size), curve.__name__)
+        vh.fit(T, y * random.normal(1, 0.01, T.size), known.name_of(curve))
         for curve in known.RANGES
         for y in [curve(T, **known.drawn(curve, random))]
     ]
