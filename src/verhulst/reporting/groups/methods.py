@@ -158,8 +158,9 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
     yield (
         f"The {percent(found.level)} confidence intervals are {profiled}Wald intervals, by the "
         "delta method for derived quantities, and on the logarithmic scale for positive ones."
-        + adjusted
-        * (len(found.pairs) > 1 and bool(methods))
+        + " The interval for a difference between those is its range over their confidence region."
+        * bool(methods)
+        + adjusted * (len(found.pairs) > 1 and bool(methods))
     )
 
 

@@ -94,5 +94,6 @@ def _of_limit(analysis: Analysis, voice: Voice) -> Iterator[str]:
 
 
 def _typeset(numbers: str) -> str:
-    """With 3.9×10⁹ for 3.9e9, as a journal prints it."""
-    return _SCIENTIFIC.sub(lambda found: "×10" + found[1].translate(_RAISED), numbers)
+    """With 3.9×10⁹ for 3.9e9 and a true minus sign, as a journal prints them."""
+    raised = _SCIENTIFIC.sub(lambda found: "×10" + found[1].translate(_RAISED), numbers)
+    return re.sub(r"(?<!\d)-", "−", raised)
