@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 from known import logistic
 
-from verhulst.forecasting.seasons import find_season
+from verhulst.common.rows import Rows
+from verhulst.forecasting.seasons import find_seasons
+
+
+def find_season(t, y):
+    return find_seasons(Rows.single(t, y))[0]
 
 
 @pytest.mark.parametrize(("period", "points"), [(4, 24), (7, 60), (12, 60), (52, 200)])

@@ -3,6 +3,9 @@
 A name that is not listed keeps its symbol, such as K1, or has spaces for its underscores."""
 
 import re
+from collections.abc import Iterable
+
+from verhulst.common.text import joined
 
 _MODELS = {
     "baranyi": "Baranyi",
@@ -115,6 +118,11 @@ def quantity(name: str) -> str:
     if number == "0" and words:  # how a flow names the start of a state
         return f"initial {words}"
     return f"{words} {number}".strip() if "_" in stem and words else name
+
+
+def quantities(names: Iterable[str]) -> str:
+    """As a list in a sentence."""
+    return joined(quantity(str(name)) for name in names)
 
 
 def symbol(name: str) -> tuple[str, str] | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.engine.jit.compiler import in_place_of, inlined
+from verhulst.engine.jit.compiler import helper, in_place_of
 from verhulst.engine.jit.marks import instruction
 
 _LOG2_E = 1 / math.log(2)
@@ -39,7 +39,7 @@ bits_of: Callable[[float], int] = _reinterpreter(float, int)
 float_of: Callable[[int], float] = _reinterpreter(int, float)
 
 
-@inlined
+@helper
 def clamp(x: float, low: float, high: float) -> float:
     """x kept between low and high. NaN stays NaN."""
     x = low if x < low else x
@@ -62,7 +62,7 @@ def exp_in_range(x: float) -> float:
     return series * float_of((power + 1023) << 52)
 
 
-@inlined
+@helper
 def _exp_parts(x: float) -> tuple[float, int]:
     """e^x as e^f and k, where x = f + k ln 2 and |f| is at most ln(2)/2."""
     rounded = x * _LOG2_E + _ROUNDER
@@ -98,7 +98,7 @@ def log1p_unit(x: float) -> float:
     return series + (_LN2_HIGH + _LN2_LOW if upper else 0.0)
 
 
-@inlined
+@helper
 def _twice_artanh(s: float) -> float:
     c, z = _LOG_SERIES, s * s
     z2 = z * z

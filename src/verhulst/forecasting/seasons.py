@@ -50,15 +50,10 @@ class Season:
         return np.take(self.effects, phase.astype(int))
 
 
-def find_season(t: Floats, y: Floats) -> Season | None:
-    """For distinct, sorted times. They may have gaps, but must otherwise be evenly spaced."""
-    found: Season | None = find_seasons(Rows.single(t, y))[0]
-    return found
-
-
 @np.errstate(all="ignore")
 def find_seasons(rows: Rows) -> Any:
-    """The same for each series, as an array of objects."""
+    """A Season or None for each series, as an array of objects. Times are distinct and sorted. They
+    may have gaps, but must otherwise be evenly spaced."""
     found = np.full(len(rows), None)
     wanted = (rows.n >= 4 * _FEWEST_CYCLES) & (rows.range > 0)
     if wanted.any():

@@ -1,12 +1,12 @@
 """What a user should be told about a fit to groups."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from verhulst.common import terms
-from verhulst.common.text import joined, listed
+from verhulst.common.text import listed
 from verhulst.diagnostics.finding import Finding, finding
 from verhulst.groups.estimate import GroupEstimate
 
@@ -38,8 +38,8 @@ def _on_individuals(found: GroupEstimate) -> Iterator[Finding]:
     if effects.automatic:
         dropped = [name for name in names if name not in kept]
         told = (
-            f"The data show that individuals vary in {_named(kept)}"
-            + f", but not that they do in {_named(dropped)}" * bool(dropped)
+            f"The data show that individuals vary in {terms.quantities(kept)}"
+            + f", but not that they do in {terms.quantities(dropped)}" * bool(dropped)
             if kept
             else "The data do not show that individuals vary in any parameter"
         )
@@ -47,8 +47,8 @@ def _on_individuals(found: GroupEstimate) -> Iterator[Finding]:
     if zero := [name for name, deviation in kept.items() if not deviation]:
         yield Finding(
             "zero_variance",
-            f"The variance of {_named(zero)} between individuals is estimated at zero: they differ "
-            "no more than their noise explains. The tests and intervals still hold.",
+            f"The variance of {terms.quantities(zero)} between individuals is estimated at zero: "
+            "they differ no more than their noise explains. The tests and intervals still hold.",
         )
 
 
@@ -65,7 +65,7 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
     if lost.any():
         yield finding(
             "undetermined",
-            f"The data do not determine {_named(names[lost.any(axis=0)])} in "
+            f"The data do not determine {terms.quantities(names[lost.any(axis=0)])} in "
             f"{listed(groups[lost.any(axis=1)])}, so those comparisons are left out.",
             "A simpler {model} may do, or {shared} for a parameter that is the same in all groups.",
         )
@@ -117,7 +117,3 @@ def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
         if trend > max(_UNEVEN, _SIGNIFICANT / math.sqrt(n)):
             seen = "The noise grows with the level, but was taken to be even."
             yield finding("uneven_noise", seen, "Try {errors:lognormal}.")
-
-
-def _named(names: Iterable[str]) -> str:
-    return joined(terms.quantity(str(name)) for name in names)

@@ -50,7 +50,7 @@ def test_a_change_to_compiled_source_replaces_the_cache(install, name, compiled)
 def test_the_key_covers_every_file_that_marks_a_function_for_compiling():
     package = Path(verhulst.__file__).parent
     covered = {path for pattern in cache.SOURCES for path in package.glob(pattern)}
-    marked = re.compile(r"^ *@(entry|lean_entry|helper|inlined|shared|summing|\w+_kernel)$", re.M)
+    marked = re.compile(r"^ *@(entry|lean_entry|helper|shared|summing|\w+_kernel)$", re.M)
     compiled = {path for path in package.rglob("*.py") if marked.search(path.read_text("utf-8"))}
     assert package / "models" / "curves" / "logistic.py" in compiled
     assert compiled <= covered

@@ -19,13 +19,8 @@ _INLINE = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": 
 _HELPER = {"_nrt": False, **_INLINE}
 
 
-def inlined(function: Function) -> Function:
-    """A scalar function that is merged into the loops that call it, so that they vectorise."""
-    return marked(function, function, **_HELPER, **EXACT)
-
-
 def in_place_of(ufunc: Callable[..., Any]) -> Callable[[Function], Function]:
-    """An inlined function that equals one of NumPy's, which Python calls instead."""
+    """A helper that equals one of NumPy's, which Python calls instead."""
 
     def decorate(function: Function) -> Function:
         return cast(Function, marked(functools.partial(ufunc), function, **_HELPER, **EXACT))
@@ -40,7 +35,8 @@ def shared(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A function for entries and kernels to call. It may not allocate or return an array."""
+    """A function for entries and kernels to call. It is merged into their loops, so that they
+    vectorise, and may not allocate or return an array."""
     return marked(function, function, **_HELPER, **EXACT)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from verhulst.common.arrays import HUGE, TINY, Floats, Integers
-from verhulst.engine.jit.compiler import inlined, summing
+from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.vector_math import clamp, exp, log
@@ -21,7 +21,7 @@ _PLACES = 6  # doses at which ec50 is tried for each
 _ABOVE_ZERO = 1e-3  # of the effect: where the lower end starts, under readings that are all above 0
 
 
-@inlined
+@helper
 def _odds(dose: float, per_ec50: float, hill: float) -> tuple[float, float]:
     """(ec50/dose)^hill, and ln(dose/ec50). A dose of 0 is as far out as the exponent goes."""
     distance = log(clamp(dose * per_ec50, TINY, HUGE))

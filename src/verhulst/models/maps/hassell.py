@@ -3,7 +3,7 @@
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.engine.jit.compiler import inlined
+from verhulst.engine.jit.compiler import helper
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.orbits import step_kernel
 from verhulst.engine.vector_math import exp, log, log1p_unit
@@ -14,7 +14,7 @@ from verhulst.models.starts.maps import overall_ratio, per_head_line
 _EXPONENTS = (1.0, 0.4, 3.0, 12.0)  # the starts of c, by attempt
 
 
-@inlined
+@helper
 def _log1p(x: float) -> float:
     # Near Ricker's limit bN is tiny and c is huge, so ln(1 + bN) must keep its digits.
     return log1p_unit(x) if x < 1 else log(1 + x)

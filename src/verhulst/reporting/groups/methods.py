@@ -1,7 +1,7 @@
 """How a fit to groups was reached, in the words that a journal expects."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import fields
 
 import numpy as np
@@ -88,9 +88,9 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
     )
     names, shared = np.array(problem.parameters.names), found.model.shared
     if design.by and not shared.all():
-        common = _named(names[shared & problem.free])
+        common = terms.quantities(names[shared & problem.free])
         yield (
-            f"Each group had its own {_named(names[~shared])}"
+            f"Each group had its own {terms.quantities(names[~shared])}"
             + f", and all had the same {common}" * bool(common)
             + "."
         )
@@ -110,7 +110,7 @@ def _on_individuals(found: GroupEstimate) -> Iterator[str]:
     names, model = np.array(found.problem.parameters.names), found.model
     kinds = (("lognormal", model.logged), ("normal", ~model.logged))
     effects = [
-        f"{_named(names[model.random & chosen])} ({kind})"
+        f"{terms.quantities(names[model.random & chosen])} ({kind})"
         for kind, chosen in kinds
         if (model.random & chosen).any()
     ]
@@ -162,10 +162,6 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
         * bool(methods)
         + adjusted * (len(found.pairs) > 1 and bool(methods))
     )
-
-
-def _named(names: Iterable[str]) -> str:
-    return joined(terms.quantity(str(name)) for name in names)
 
 
 def _call(found: GroupEstimate) -> str:
