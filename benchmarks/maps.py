@@ -15,7 +15,7 @@ VALUES, DISCARD, KEEP = 2000, 1000, 100
 RATES = np.linspace(2.5, 4, VALUES)
 DIAGRAM = """
 import matplotlib, numpy as np, verhulst as vh
-from verhulst.plot.dynamics.maps import bifurcation
+from verhulst.figures.dynamics.maps import bifurcation
 matplotlib.use("Agg")
 result = vh.bifurcation("logistic-map", r=np.linspace(2.5, 4, {values}), keep={keep})
 bifurcation(result)[0].figure.savefig({path!r}, dpi={dpi})

@@ -72,7 +72,12 @@ def test_the_figure_is_saved_and_shown_unless_told_not(tmp_path, monkeypatch):
     model.fit_nonlinear(YEARS, CENSUS)
     figure = plot_logistic_fit(YEARS, CENSUS, model, save=False, show=False)
     assert (len(figure.axes), shown, list(tmp_path.iterdir())) == (4, [], [])
-    assert figure.axes[0].lines[2].get_ydata()[-1] == pytest.approx(162.3358)  # 50 years on
+    (ahead,) = (
+        line
+        for line in figure.axes[0].lines
+        if line.get_linestyle() == "--" and len(line.get_xdata()) > 2
+    )
+    assert ahead.get_ydata()[-1] == pytest.approx(162.3358)  # 50 years on
     plot_logistic_fit(YEARS, CENSUS, model)
     assert (shown, [path.name for path in tmp_path.iterdir()]) == (
         [True],

@@ -17,7 +17,7 @@ import pandas as pd
 import verhulst
 from training.corpus import Case, levelled_series, whole_series
 from training.scoring import FEWEST_CASES, Answer, by_source
-from verhulst.analysis.analysis import assessment_of
+from verhulst.analysis.analysis import analysis_of
 from verhulst.common.arrays import Floats
 from verhulst.forecasting import calibration
 from verhulst.forecasting.calibration import CALIBRATED, Calibration
@@ -43,7 +43,7 @@ class Trial(NamedTuple):
 
 
 def trials(cases: Iterable[Case]) -> list[Trial]:
-    found = ((each, assessment_of(verhulst.analyze(each.t, each.y)).distribution) for each in cases)
+    found = ((each, analysis_of(verhulst.analyze(each.t, each.y)).distribution) for each in cases)
     return [Trial(case, distribution) for case, distribution in found if distribution]
 
 
@@ -53,7 +53,7 @@ def surprises(tried: Sequence[Trial]) -> pd.DataFrame:
     rows = []
     for number, (case, distribution) in enumerate(tried):
         raw = distribution.calibrated(UNCALIBRATED)
-        if raw.history.season or not raw.conditions.grows:
+        if raw.history.season or not raw.conditions.changes:
             continue  # the network's answer is not the forecast there
         columns = np.array([np.interp(case.later_t, raw.times, row) for row in raw.free_paths]).T
         later = [_score_of(y, column) for y, column in zip(case.later_y, columns, strict=True)]

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.analysis.analysis import Analysis
-from verhulst.analysis.assessment import assess_fit
-from verhulst.analysis.request import Request
+from verhulst.analysis.analysis import analyze
 from verhulst.common.arrays import Floats, as_column, as_number
-from verhulst.common.errors import FitError, InputError, TooFewPoints
+from verhulst.common.errors import FitError, InputError, TooFewPoints, warn
 from verhulst.common.files import PathLike
 from verhulst.fitting.data.dataset import make_dataset
 from verhulst.fitting.fit import fit
 from verhulst.fitting.linearized import linearize
+from verhulst.fitting.options import Options
 from verhulst.fitting.result import Fit, estimate_of
 
 _ORDER = ("N0", "r", "K")
@@ -51,12 +50,10 @@ class LogisticGrowth:
         try:
             found = _best_fit(t, y, initial_guess)
         except (FitError, TooFewPoints) as error:
-            warnings.warn(f"No usable fit. {error}", stacklevel=2)
+            warn(f"No usable fit. {error}")
             return None
         if found.status == "undetermined":
-            warnings.warn(
-                "The data do not determine every parameter: see std_errors.", stacklevel=2
-            )
+            warn("The data do not determine every parameter: see std_errors.")
         first, numbers = estimate_of(found).data.t[0], estimate_of(found).values
         self._place(numbers["K"], numbers["r"], first, numbers["N0"])
         covariance = _covariance(found, first, self.predict(0.0)[0])
@@ -65,7 +62,7 @@ class LogisticGrowth:
 
     def fit_linearized(self, t_data: Any, N_data: Any, K: float | None = None) -> dict[str, Any]:
         """Regress ln(K/N − 1) on t. K is assumed: 1.2 times the highest value, unless given."""
-        found = linearize(as_column(t_data, "t_data"), N_data, K)
+        found = linearize(as_column(t_data, "t_data"), N_data, K, Options())
         numbers = estimate_of(found).values
         self._place(numbers["K"], numbers["r"], numbers["t_inflection"], numbers["K"] / 2)
         return {**self._estimates(), "r2": found.r2, "method": "linearized"}
@@ -179,15 +176,15 @@ def plot_logistic_fit(
         >>> estimates = model.fit_nonlinear(range(8), N)
         >>> figure = vh.plot_logistic_fit(range(8), N, model, 3, save=False, show=False)
     """
-    from verhulst.plot import canvas, overview, style
+    from verhulst.figures import canvas, style
+    from verhulst.plot import overview
 
     r, K, _, _ = model._curve()
     t = as_column(t_data, "t_data")
     first, last = (make_dataset(t, N_data).t[i] for i in (0, -1))
     steps = as_number(future_steps, "future_steps")
-    drawn_fit = fit(t, N_data, fixed={"K": K, "r": r, "N0": model.predict(first)[0]})
-    request = Request(until=last + steps if steps > 0 else None)
-    drawn = overview(Analysis(assess_fit(drawn_fit, request)))
+    fixed = {"K": K, "r": r, "N0": model.predict(first)[0]}
+    drawn = overview(analyze(t, N_data, fixed=fixed, until=last + steps if steps > 0 else None))
     figure = canvas.figure_of(drawn)
     style.legible(figure.suptitle(style.plain(title, 100), size=12))
     if save:

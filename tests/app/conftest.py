@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import pytest
 
-from verhulst.app.desk import Desk
 from verhulst.app.jobs import answer
+from verhulst.app.result_cache import ResultCache
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -105,14 +105,14 @@ def page(visit, server):
 @pytest.fixture
 def ask(tmp_path):
     """Do a job in this process: ask("explore", path, model="gompertz")."""
-    desk = Desk(lambda *_: None, tmp_path)
+    cache = ResultCache(lambda *_: None, tmp_path)
 
     def job(kind, file=None, layout=None, more=None, **options):
         for path in filter(None, (file, layout)):
-            desk.take(str(path), path.name, path.read_bytes())
+            cache.take(str(path), path.name, path.read_bytes())
         keys = {"file": file and str(file), "layout": layout and str(layout)}
         return answer(
-            desk, {"kind": kind, "options": options, "limits": {}, **keys, **(more or {})}
+            cache, {"kind": kind, "options": options, "limits": {}, **keys, **(more or {})}
         )
 
     return job

@@ -109,7 +109,7 @@ def test_the_test_between_groups_can_be_reproduced(ask, run, folder):
         ask, paths, more, **options
     )
     result = result_of(shown["python"])
-    curves = [each for each in shown["chart"]["layers"] if each["kind"] == "line"]
+    curves = [each for each in shown["chart"]["layers"] if each["role"] == "fit"]
     assert {each["label"] for each in curves} == {"clay", "sand"}
     for each in curves:
         assert each["y"] == pytest.approx(result.predict(each["x"], each["label"]).tolist())

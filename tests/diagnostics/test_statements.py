@@ -9,7 +9,8 @@ from known import T, codes, logistic
 
 import verhulst as vh
 from training.simulator import simulate
-from verhulst.reporting.single.sections import trust_in_k
+from verhulst.analysis.analysis import analysis_of
+from verhulst.reporting.single.meaning import trust_in_k
 from verhulst.reporting.voice import Voice
 
 NUMBER = r"(-?[\d,]*\.?\d+(?:e[-+]?\d+)?)"
@@ -57,7 +58,7 @@ def verdict_claims(analysis, y, text):
 def model_claims(analysis, y, text):
     fit, limit, told = analysis.fit, analysis.limit, codes(analysis)
     K, rising = fit.params["K"], fit.params["r"] > 0
-    if rising and "reach that plateau" in trust_in_k(analysis, Voice(), False):
+    if rising and "reach that plateau" in trust_in_k(analysis_of(analysis), Voice(), False):
         slack = max(0.03 * np.ptp(y), 2 * np.abs(np.diff(y, 2)).max())
         yield "the data reach K", limit.low <= K <= limit.high and y.max() > K - slack
     if rising and limit.verdict == "determined" and fit.stderr["K"] < np.inf:
@@ -121,7 +122,7 @@ def from_file(path, name=None):
 def test_a_k_above_a_peak_is_not_said_to_be_reached(data):
     analysis = from_file(data / "cases/population-peak-gbk.csv")
     assert analysis.fit.params["K"] == pytest.approx(149_790, abs=5)
-    assert "reach that plateau" not in trust_in_k(analysis, Voice(), False)
+    assert "reach that plateau" not in trust_in_k(analysis_of(analysis), Voice(), False)
 
 
 def test_a_record_that_starts_late_lacks_its_start_and_not_its_plateau(data):

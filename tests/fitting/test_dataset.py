@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import verhulst as vh
-from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import make_dataset
 
 T, Y = [7, 1, np.nan, 4, 2], [70, 10, 99, np.nan, 20]
@@ -13,7 +12,11 @@ def test_every_column_follows_its_reading_into_order():
     data = make_dataset(
         T,
         Y,
-        Columns([5, 1, 1, 1, 2], [1, -1, 0, np.nan, 0], [0.7, 0.1, 9, 0.4, 0.2]),
+        {
+            "sigma": [5, 1, 1, 1, 2],
+            "censored": [1, -1, 0, np.nan, 0],
+            "catch": [0.7, 0.1, 9, 0.4, 0.2],
+        },
     )
     assert_array_equal([data.t, data.y, data.rows], [[1, 2, 7], [10, 20, 70], [1, 4, 0]])
     assert_array_equal(data.weights, [1, 0.5, 0.2])
@@ -36,4 +39,4 @@ def test_a_missing_reading_still_ends_a_period():
 )
 def test_a_wrong_column_is_named(columns, cause):
     with pytest.raises(vh.InputError, match=cause):
-        make_dataset(T, Y, Columns(**columns))
+        make_dataset(T, Y, columns)

@@ -100,10 +100,12 @@ def test_a_missing_increment_does_not_lengthen_the_next_period():
     t = np.array([1.0, 2, 4, 5, 8, 9, 12, 15, 16, 20, 24, 30])
     y = np.diff(logistic(np.append(0, t), 500, 0.4, 12))
     y[5] = np.nan
-    fit = vh.fit(t, y, increments=True)
+    with pytest.warns(UserWarning, match="gap before 30") as caught:
+        fit, table = vh.fit(t, y, increments=True), vh.fit_many(t, [y], increments=True)
+    assert [each.filename for each in caught] == [__file__] * 2
     assert fit.params == pytest.approx({"K": 500, "r": 0.4, "t_inflection": 12})
     assert fit.predict(t[6]) == pytest.approx(y[6])
-    assert vh.fit_many(t, [y], increments=True)["K"][0] == pytest.approx(500)
+    assert table["K"][0] == pytest.approx(500)
 
 
 @pytest.mark.parametrize("errors", ["normal", "lognormal"])
@@ -237,7 +239,8 @@ def test_amounts_with_two_bursts_and_a_gap_reach_the_best_optimum():
         return np.diff(p[0] * special.expit(p[1] * (np.append(0, t) - p[2]))) - y
 
     best = min(2 * optimize.least_squares(residuals, (300, 0.1, middle)).cost for middle in t)
-    assert vh.fit(t, y, increments=True).rss == pytest.approx(best, rel=1e-6)
+    with pytest.warns(UserWarning, match="gap before 110"):
+        assert vh.fit(t, y, increments=True).rss == pytest.approx(best, rel=1e-6)
 
 
 def test_amounts_that_only_decay_are_not_fitted_by_rounding_errors():

@@ -93,7 +93,7 @@ def test_a_layout_gives_the_groups(run, examples):
 def test_the_figures_draw_the_estimates(herd):
     tidy = herd(ratio=1.3)
     fit = vh.fit_groups(tidy, by="diet")
-    t, y = vh.plot.group_curves(fit).lines[1].get_data()
+    t, y = {line.get_label(): line for line in vh.plot.group_curves(fit).lines}["B"].get_data()
     assert y == pytest.approx(fit.predict(t, group="B"))
     (ends,) = vh.plot.contrasts(fit)[0].collections[-1].get_segments()
     assert ends[:, 0] == pytest.approx(fit.contrasts.loc[0, ["ratio_low", "ratio_high"]].tolist())

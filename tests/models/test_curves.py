@@ -83,7 +83,7 @@ def test_estimates_and_errors_equal_scipys(curve):
 def test_units_and_the_start_of_time_do_not_matter(curve, shift, stretch, scale):
     random = np.random.default_rng(4)
     y = curve(T, **drawn(curve, random)) * random.normal(1, 0.01, T.size)
-    moved = T * stretch + (0 if not model_of(curve).in_time else shift)
+    moved = T * stretch + (0 if not model_of(curve).x.is_time else shift)
     plain, other = (
         vh.fit(T, y, known.name_of(curve)),
         vh.fit(moved, y * scale, known.name_of(curve)),

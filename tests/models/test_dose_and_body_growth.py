@@ -114,7 +114,7 @@ def test_doses_are_drawn_on_a_log_axis_with_zero_apart():
     ax = vh.plot.fit(vh.fit(DOSES, FALLING, "log-logistic"))
     assert ax.get_xscale() == "log"
     assert ax.get_xticklabels()[0].get_text() == "0"
-    assert np.sum(ax.lines[0].get_xdata() == ax.get_xticks()[0]) == 3
+    assert np.sum(ax.lines[-1].get_xdata() == ax.get_xticks()[0]) == 3
 
 
 @pytest.mark.parametrize(

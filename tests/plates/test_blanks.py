@@ -7,8 +7,8 @@ import pytest
 from known import codes
 
 import verhulst as vh
-from verhulst.analysis.request import Request
-from verhulst.plates.plate import run_plate
+from verhulst.fitting.options import Options
+from verhulst.plates.analysis import analyse_wells
 
 GROWING = {f"A{i}": {"inoculum": 0.03, "lag": 3} for i in range(1, 5)}
 
@@ -112,7 +112,7 @@ def test_the_diauxie_plate_agrees_with_its_named_blanks(diauxie):
     readings, plate = diauxie
     found = plate.table.dropna(subset="log_rate")
     blanks = [f"B{i}" for i in range(3, 11)]
-    named = run_plate(Request(), readings, blanks, found["series"]).table
+    named = analyse_wells(readings, "logistic", Options(blank=blanks), found["series"]).table
     assert len(found) == 33
     assert found["r"].tolist() == pytest.approx(named["r"].tolist(), rel=0.01)
     assert found["log_rate"].tolist() == pytest.approx(named["log_rate"].tolist(), rel=0.03)

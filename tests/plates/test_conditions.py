@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import verhulst as vh
-from verhulst.plates import plate as plate_module
+from verhulst.plates import analysis as plate_module
 from verhulst.plates.controls import match_controls
 
 FINISHED, UNFINISHED = {"K": 0.5, "rate": 0.9}, {"K": 3, "rate": 0.3}

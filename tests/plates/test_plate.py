@@ -9,8 +9,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import verhulst as vh
-from verhulst.analysis.request import Request
-from verhulst.plates.plate import run_plate
+from verhulst.fitting.options import Options
+from verhulst.plates.analysis import analyse_wells
 
 HOURS = np.arange(0, 24, 0.25)
 
@@ -157,7 +157,9 @@ def test_wells_from_the_smaller_real_exports_get_a_status(data):
         readings = vh.read(data / "plates" / name, interval="600s" if "no_times" in name else None)
         wells = readings["series"].unique()
         # The blank is found on the whole plate; fitting every well would take minutes.
-        table = run_plate(Request(), readings, None, wells[[0, len(wells) // 2]]).table
+        table = analyse_wells(
+            readings, "logistic", Options(blank=None), wells[[0, len(wells) // 2]]
+        ).table
         assert table["status"].isin(["ok", "no_growth", "undetermined"]).sum() == 2, name
         if "NO_GROWTH" in name:
             assert table[["r", "log_rate"]].isna().all().all()

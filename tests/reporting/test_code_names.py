@@ -9,10 +9,10 @@ from known import BEETLES, T, logistic, noisy, tidy
 
 import verhulst as vh
 from verhulst.common import terms
-from verhulst.fitting.batch.plan import STATUSES
+from verhulst.fitting.solutions import STATUSES
 from verhulst.models.catalogue import all_models
 from verhulst.reporting.document import Heading, Picture, Symbol, Table, quantity_cell
-from verhulst.reporting.methods import Origin
+from verhulst.reporting.procedure import Origin
 from verhulst.reporting.report import full_document
 from verhulst.reporting.voice import Voice
 
@@ -48,7 +48,7 @@ def texts_of(result):
 def test_every_model_and_quantity_has_a_readers_name(model):
     quantities = model.quantities.values()
     texts = [text for each in quantities for text in (quantity_cell(each.name), each.meaning)]
-    assert code_names([terms.model(model.name), *texts, *map(terms.state, STATUSES)]) == set()
+    assert code_names([model.label, *texts, *map(terms.state, STATUSES)]) == set()
 
 
 def test_in_reports_of_one_series_and_of_many():

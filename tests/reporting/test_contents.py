@@ -9,9 +9,10 @@ from known import CENSUS, YEARS, T, noisy
 from scipy.optimize import curve_fit
 
 import verhulst as vh
+from verhulst.analysis.analysis import analysis_of
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.document import Equation, Paragraph, Table
-from verhulst.reporting.methods import Origin
+from verhulst.reporting.procedure import Origin
 from verhulst.reporting.report import full_document
 from verhulst.reporting.single.solution import from_start_blocks
 from verhulst.reporting.single.statement import results_statement
@@ -58,13 +59,15 @@ def test_the_results_are_ready_to_paste(census):
 
 
 def test_the_results_claim_nothing_that_was_not_found():
-    told = results_statement(vh.analyze(T, np.exp(T / 8)), Voice())
+    told = results_statement(analysis_of(vh.analyze(T, np.exp(T / 8))), Voice())
     assert "did not determine K" in told
     assert "K =" not in told
-    told = results_statement(vh.analyze(T, noisy(0), fixed={"K": 100}), Voice())
+    told = results_statement(analysis_of(vh.analyze(T, noisy(0), fixed={"K": 100})), Voice())
     assert "with K = 100 fixed" in told
     assert "prediction interval" not in told
-    assert re.search(r"K = 9\.9\d+×10⁹ ", results_statement(vh.analyze(T, 1e8 * noisy(0)), Voice()))
+    assert re.search(
+        r"K = 9\.9\d+×10⁹ ", results_statement(analysis_of(vh.analyze(T, 1e8 * noisy(0))), Voice())
+    )
 
 
 def test_each_rival_has_its_own_forecast(census):

@@ -1,6 +1,7 @@
 import pytest
 
 from verhulst.common import terms
+from verhulst.models.catalogue import model_title
 from verhulst.reporting.document import Symbol, quantity_cell
 
 
@@ -26,8 +27,8 @@ def test_a_quantity_has_words_or_a_symbol(name, words, label):
 
 
 def test_other_names():
-    assert terms.model("predator-prey").startswith("Lotka–Volterra")
-    assert terms.model("my_curve") == "my_curve"
+    assert model_title("predator-prey").startswith("Lotka–Volterra")
+    assert model_title("my_curve") == "my_curve"
     assert terms.state("no_growth") == "no growth"
     assert terms.column("t_inflection_se") == "standard error of inflection time"
     assert (terms.column("r2"), terms.quantity("r2")) == ("R²", "r2")

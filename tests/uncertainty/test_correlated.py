@@ -6,6 +6,7 @@ from known import T, ar1, logistic, running_total
 from scipy import stats
 
 import verhulst as vh
+from verhulst.analysis.analysis import analysis_of
 from verhulst.fitting.result import estimate_of
 from verhulst.fitting.stacked.fits import fits_of
 from verhulst.reporting.records import as_json, record
@@ -77,13 +78,13 @@ def test_a_running_totals_interval_is_about_that_of_its_count():
     assert high - low == pytest.approx(np.diff(stats.poisson.interval(0.95, 1000))[0], rel=0.35)
     assert "95% confidence interval*" in repr(analysis)
     assert "allow for correlated errors" in repr(analysis)
-    found = json.loads(as_json([record("y", analysis)]))["results"][0]
+    found = json.loads(as_json([record("y", analysis_of(analysis))]))["results"][0]
     assert found["correlated_intervals"]["K"] == pytest.approx([low, high])
 
 
 def test_independent_errors_get_the_usual_intervals():
     analysis = vh.analyze(T, np.random.default_rng(0).normal(MEAN, 20))
     assert "correlated" not in repr(analysis)
-    assert record("y", analysis)["correlated_intervals"] is None
+    assert record("y", analysis_of(analysis))["correlated_intervals"] is None
     with pytest.raises(vh.InputError, match="independent"):
         vh.intervals(analysis.fit, "bootstrap", correlated=True)

@@ -24,7 +24,10 @@ def case(data, name):
 
 def printed(fit):
     names = {quantity_cell(name): name for name in (*fit.params, *fit.derived)}
-    return {names[row[0]]: row[1:3] for row in estimates_table(fit, Voice(), 0.95, True).rows}
+    return {
+        names[row[0]]: row[1:3]
+        for row in estimates_table(fit, Voice(), 0.95, list(fit.derived)).rows
+    }
 
 
 def unchecked(seed):

@@ -2,24 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from verhulst.analysis.assessment import Assessment, assess, assess_fit
 from verhulst.analysis.forecast import Arrival
-from verhulst.analysis.request import Request
+from verhulst.analysis.series import SeriesAnalysis, analyse_fit, analyse_series
 from verhulst.common.arrays import as_number
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError
 from verhulst.diagnostics.finding import Finding
-from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import Fit
+from verhulst.fitting.options import SEED, options_for
+from verhulst.fitting.result import Fit, estimate_of
 from verhulst.forecasting.limit import Limit
-from verhulst.uncertainty.confidence import SEED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,35 +29,33 @@ class Analysis(Displayed):
         ('rough', 100)
     """
 
-    _assessment: Assessment
+    _series: SeriesAnalysis
 
     @property
     def fit(self) -> Fit:
         """The model's own fit."""
-        return self._assessment.fit
+        return self._series.fit
 
     @property
     def level(self) -> float:
         """The confidence level of `limit`, `forecast` and `time_to`."""
-        return self._assessment.request.level
+        return self._series.level
 
     @property
     def limit(self) -> Limit | None:
         """Where the present rise will end, allowing for the model being wrong. For increments,
         where their total's will. None for a flow, for pairs, and where t is not time."""
-        return self._assessment.limit
+        return self._series.limit
 
     @property
     def findings(self) -> list[Finding]:
         """What else the user should know, each with a `code` and a `message`."""
-        return self._assessment.findings
+        return self._series.findings
 
-    @cached_property
+    @property
     def comparison(self) -> pd.DataFrame:
         """The model beside its usual rivals, as from `compare`."""
-        from verhulst.selection.comparison import compare_with
-
-        return compare_with(self.fit)
+        return self._series.comparison
 
     def forecast(self, t: Any = None) -> pd.DataFrame:
         """A new reading at each time.
@@ -75,7 +69,7 @@ class Analysis(Displayed):
             and `fit`, which is the model's own curve. A flow of several states adds `state`, and
             schaefer the `catch`, `biomass` and `depletion`, with their intervals.
         """
-        return self._assessment.forecast(t)
+        return self._series.forecast(t)
 
     def time_to(self, level: float) -> Arrival:
         """When the series first reaches a level; for increments, when their total does.
@@ -86,14 +80,14 @@ class Analysis(Displayed):
         Returns:
             The times at which the forecast's median and the ends of its interval get there.
         """
-        return self._assessment.time_to(as_number(level, "level"))
+        return self._series.time_to(as_number(level, "level"))
 
 
-def assessment_of(result: Fit | Analysis) -> Assessment:
-    """What the package works with, of a result that a user hands back."""
+def analysis_of(result: Fit | Analysis) -> SeriesAnalysis:
+    """The package's own view of a result that a user hands back."""
     if not isinstance(result, Fit | Analysis):
         raise InputError(f"This needs a Fit or an Analysis, not {type(result).__name__}.")
-    return assess_fit(result) if isinstance(result, Fit) else result._assessment
+    return analyse_fit(estimate_of(result)) if isinstance(result, Fit) else result._series
 
 
 def analyze(
@@ -122,6 +116,7 @@ def analyze(
     catch: Any = None,
     ec: float | Sequence[float] | None = None,
     future_catch: float | Sequence[float] | None = None,
+    **options: Any,
 ) -> Analysis:
     """Fit a model, and say where the series is going and how far to trust that.
 
@@ -135,6 +130,7 @@ def analyze(
         errors, increments, robust, fixed, start, bounds, sigma, baseline, origin, pairs: As for
             `fit`. An upper bound on K is a ceiling too.
         waves, log_values, censored, catch, ec, future_catch: As for `fit`.
+        **options: As for `fit`. `time_to` is a level whose time the summary is to give.
 
     Returns:
         The fit, the limit, the findings and the forecast.
@@ -149,9 +145,4 @@ def analyze(
         >>> vh.analyze(range(2010, 2018), percent, ceiling=100).limit.high <= 100
         True
     """
-    options = FitOptions(
-        errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
-        waves, log_values, ec, future_catch,
-    )  # fmt: skip
-    request = Request(model, options, level, until, drop_outliers, seed, ceiling)
-    return Analysis(assess(request, t, y, Columns(sigma, censored, catch)))
+    return Analysis(analyse_series(t, y, model, options_for("analyze", locals())))

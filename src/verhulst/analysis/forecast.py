@@ -51,7 +51,7 @@ def forecast_table(
         columns[::2, ~later] = _by_the_model(estimate, t[~later], own[~later], level, seed)
     if distribution and later.any():
         columns[:, later] = distribution.readings(t[later], interval_scores(level))
-        if estimate.likelihood.counts:
+        if estimate.likelihood.discrete:
             columns[0, later], columns[2, later] = (
                 np.floor(columns[0, later]),
                 np.ceil(columns[2, later]),

@@ -1,118 +1,65 @@
 """A table of many series, cut into pieces that can be analysed on any core or machine."""
 
 import bisect
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, cast
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.assessment import Assessment, assess
-from verhulst.analysis.assessments import Assessments, assess_fits
-from verhulst.analysis.request import Request
+from verhulst.analysis.series import SeriesAnalysis, analyse_series
+from verhulst.analysis.stacked import StackedAnalyses
 from verhulst.analysis.table import Failure
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.clock import Clock, read_times
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.rows import Rows, by_length, numbered, padded_places
 from verhulst.fitting.batch.plan import status_for
-from verhulst.fitting.batch.sources import Tidy
-from verhulst.fitting.data.columns import NO_COLUMNS, Columns
-from verhulst.fitting.data.dataset import weights_from
+from verhulst.fitting.data.columns import like_values
+from verhulst.fitting.data.table import Readings, SeriesTable
+from verhulst.fitting.options import Options
 from verhulst.fitting.stacked.curves import CurveFits
-from verhulst.fitting.stacked.sheet import Sheet
-from verhulst.models.base import Unit
+from verhulst.fitting.stacked.padded import PaddedSeries
+from verhulst.models.base import Model, Unit
 from verhulst.models.curve import Curve
 
-# From some series' places in the table, and whether their fits grow, to whether they do.
-Judge = Callable[[Integers, Mask], Mask]
+
+def batches(table: SeriesTable, model: Model, options: Options) -> list[Integers]:
+    """The places of series that can be fitted together, in groups of about one length."""
+    if not (len(table) and _takes_batches(model, options, table.clock)):
+        return []
+    plain = np.isfinite(table.t)
+    for name, column in table.columns.items():
+        values = like_values(table.unsorted_y, column, name)[table.order]
+        # A bad sigma should fail only its own series. A padded table holds no other column.
+        sound = (values > 0) & (values < np.inf) if name == "sigma" else ~(np.abs(values) > 0)
+        plain &= sound | np.isnan(table.y)
+    n = np.diff(table.edges)
+    places = np.flatnonzero(np.logical_and.reduceat(plain, table.edges[:-1]) & (n > 1))
+    return [places[each] for each in by_length(n[places])]
 
 
-class Readings(NamedTuple):
-    name: Any
-    t: pd.Series
-    y: Any
-    columns: Columns = NO_COLUMNS
+def padded_series(table: SeriesTable, places: Integers) -> tuple[Integers, PaddedSeries]:
+    """These series side by side, less any whose own clock would have another unit than the table's.
+    Returns the places of those that are left too."""
+    starts = table.edges[places]
+    n = table.edges[places + 1] - starts
+    cells, clock = padded_places(starts, n), table.clock
+    t, offsets, sigma = table.t[cells], None, table.columns.get("sigma")
+    if clock.epoch is not None:
+        t, offsets = t - t[:, :1], t[:, 0]
+    if sigma is not None:
+        sigma = like_values(table.unsorted_y, sigma, "sigma")[table.order[cells]]
+    names = np.array([table.value_labels[i] for i in places.tolist()], object)
+    padded = PaddedSeries(
+        Rows(t, table.y[cells], n), sigma, clock, offsets, table.about.get("time_name"), names
+    )
+    alike = _has_unit(padded.given.usual_step, clock) if clock.unit else np.ones(n.size, bool)
+    return places[alike], padded.take(alike)
 
 
-def value_label(series: Any, column: str | None) -> str:
-    """What to call a series' values: its name, and that of their column if that says more."""
-    return str(series) if column in (None, series, "value") else f"{series} ({column})"
-
-
-class TableReadings(Mapping[Any, Readings]):
-    """Each series as it was given, by name. It is cut out of the table when it is asked for."""
-
-    def __init__(self, frame: pd.DataFrame, source: Tidy, columns: Columns) -> None:
-        self.source, self.names = source, source.labels["series"].tolist()
-        self._places = dict(zip(self.names, range(len(self.names)), strict=True))
-        self._times = frame["t"].rename(frame.attrs.get("time_name"))
-        self._values, self._columns = frame["value"].rename(None), columns
-        self._times.attrs = self._values.attrs = {}  # pandas would copy them for every slice
-        self._value_name = frame.attrs.get("value_name")
-
-    def __getitem__(self, name: Any) -> Readings:
-        return self.at(self._places[name])
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.names)
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def at(self, place: int) -> Readings:
-        name, rows = (
-            self.names[place],
-            self.source.order[slice(*self.source.edges[place : place + 2])],
-        )
-        values = self._values.iloc[rows].rename(value_label(name, self._value_name))
-        return Readings(name, self._times.iloc[rows], values, self._columns.taken(rows))
-
-    def pieces(self, request: Request) -> list[Integers]:
-        """The places of series that can be fitted together, in groups of about one length."""
-        source = self.source
-        if not (_takes_batches(request, source.clock) and self._sigma_is_sound() and len(self)):
-            return []
-        n = np.diff(source.edges)
-        places = np.flatnonzero(
-            np.logical_and.reduceat(np.isfinite(source.t), source.edges[:-1]) & (n > 1)
-        )
-        return [places[each] for each in by_length(n[places])]
-
-    def sheet(self, places: Integers) -> tuple[Integers, Sheet]:
-        """Without any series whose own clock would have another unit than the table's."""
-        source, starts = self.source, self.source.edges[places]
-        n = source.edges[places + 1] - starts
-        cells, clock = padded_places(starts, n), source.clock
-        t, offsets, sigma = source.t[cells], None, self._columns.sigma
-        if clock.epoch is not None:
-            t, offsets = t - t[:, :1], t[:, 0]
-        if sigma is not None:
-            sigma = np.asarray(sigma, float)
-            sigma = sigma[source.order[cells]] if sigma.size > 1 else np.full(t.shape, sigma)
-        names = np.array(
-            [value_label(self.names[i], self._value_name) for i in places.tolist()], object
-        )
-        time_name = self._times.name if isinstance(self._times.name, str) else None
-        sheet = Sheet(Rows(t, source.y[cells], n), sigma, clock, offsets, time_name, names)
-        alike = _has_unit(sheet.given.usual_step, clock) if clock.unit else np.ones(n.size, bool)
-        return places[alike], sheet.take(alike)
-
-    def _sigma_is_sound(self) -> bool:
-        """Whether there is no other column. A bad sigma should fail only its own series."""
-        given, source = self._columns.given, self.source
-        if not given:
-            return True
-        try:
-            weights_from(self._columns.taken(source.order).sigma, source.y)
-        except InputError:
-            return False
-        return list(given) == ["sigma"]
-
-
-def _takes_batches(request: Request, clock: Clock) -> bool:
-    model, options = request.resolved, request.options
-    if not isinstance(model, Curve) or model.labelling or model.in_dose or options.log_values:
+def _takes_batches(model: Model, options: Options, clock: Clock) -> bool:
+    if not model.is_curve or cast(Curve, model).labelling or options.log_values:
         return False
     # A date among the options is another number on each series' own clock.
     named = {*(options.fixed or ()), *(options.bounds or ())}
@@ -139,49 +86,54 @@ def _has_unit(steps: Floats, clock: Clock) -> Mask:
     return np.isin(steps, distinct[first:end])
 
 
-def analyse_together(
-    request: Request, judge: Judge | None, piece: tuple[Integers, Sheet]
-) -> tuple[Integers, Assessments | None, Mask]:
-    """Returns the places of the series that were fitted, their analyses, and which of those stand.
-    The others are left to `analyse_alone`, which says what is wrong or drops their outliers."""
-    places, sheet = piece
-    if not places.size or (sheet.sigma is not None and request.options.likelihood.counts):
-        return places[:0], None, np.zeros(0, bool)
-    fits = CurveFits(
-        cast(Curve, request.resolved), request.fit_options, sheet.with_replicates_ordered()
-    )
-    if not fits.solved.any():
-        return places[:0], None, np.zeros(0, bool)
-    places, found = places[fits.solved], assess_fits(fits.take(fits.solved), request)
-    stands = np.ones(places.size, bool)
-    try:
-        if found.until is not None:
-            stands &= found.until > found.fits.data.t[:, -1]
-            for row in numbered(stands)[:1]:
-                _ = Assessment(found, row).until
-    except InputError:
-        return places[:0], None, stands[:0]
-    if request.drop_outliers:
-        stands &= ~found.outliers.which.any(axis=1)
-    if request.ceiling is not None:
-        stands &= ~found.descriptions.has_passed(request.ceiling)
-    return places, _finished(found, judge, places), stands
+@dataclass(frozen=True, eq=False)
+class Analyser:
+    """What to do to each piece. It can be sent to another process."""
 
+    model: Model
+    options: Options
+    may_change: Mask  # for each series of the table; see `analyse_series`
+    eager: bool  # whether to work out the limits and the findings now, where the worker is
 
-def analyse_alone(
-    request: Request, judge: Judge | None, task: list[tuple[int, Readings]]
-) -> list[tuple[int, Assessment | Failure]]:
-    outcomes: list[tuple[int, Assessment | Failure]] = []
-    for place, (_, t, y, columns) in task:
+    def together(self, piece: tuple[Integers, PaddedSeries]) -> list[tuple[int, SeriesAnalysis]]:
+        """The place and the analysis of each series that needs no more than the batch gives. The
+        others are left to `alone`, which says what is wrong or drops their outliers."""
+        (places, padded), options = piece, self.options
+        if not places.size:
+            return []
+        fits = CurveFits(cast(Curve, self.model), options, padded.with_replicates_ordered())
+        places, fits = places[fits.solved], fits.take(fits.solved)
+        if not places.size:
+            return []
+        stacked = StackedAnalyses(fits.with_changes(fits.changes & self.may_change[places]))
+        stands = np.ones(places.size, bool)
         try:
-            found = _finished(assess(request, t, y, columns).batch, judge, np.array([place]))
-            outcomes.append((place, Assessment(found, 0)))
-        except (InputError, FitError) as error:
-            outcomes.append((place, Failure(status_for(error), str(error))))
-    return outcomes
+            if stacked.until is not None:
+                stands &= stacked.until > fits.data.t[:, -1]
+                for row in numbered(stands)[:1]:
+                    _ = SeriesAnalysis(stacked, row).until
+        except InputError:
+            return []
+        if options.drop_outliers:
+            stands &= ~stacked.outliers.which.any(axis=1)
+        if options.ceiling is not None:
+            stands &= ~stacked.descriptions.has_passed(options.ceiling)
+        self._finish(stacked)
+        return [(int(places[row]), SeriesAnalysis(stacked, row)) for row in numbered(stands)]
 
+    def alone(self, task: list[tuple[int, Readings]]) -> list[tuple[int, SeriesAnalysis | Failure]]:
+        """The place of each series, with its analysis or why it has none."""
+        outcomes: list[tuple[int, SeriesAnalysis | Failure]] = []
+        for place, (_, t, y, columns) in task:
+            try:
+                options = replace(self.options, columns=columns)
+                analysis = analyse_series(t, y, self.model, options, self.may_change[place])
+                self._finish(analysis.batch)
+                outcomes.append((place, analysis))
+            except (InputError, FitError) as error:
+                outcomes.append((place, Failure(status_for(error), str(error))))
+        return outcomes
 
-def _finished(found: Assessments, judge: Judge | None, places: Integers) -> Assessments:
-    found = found.judged(judge(places, found.fits.grows)) if judge else found
-    _ = found.limits, found.codes  # here, where the worker is
-    return found
+    def _finish(self, stacked: StackedAnalyses) -> None:
+        if self.eager:
+            _ = stacked.limits, stacked.codes

@@ -9,19 +9,11 @@ from verhulst.fitting.problems.stock import StockProblem
 from verhulst.uncertainty.sampling import draw_parameters
 
 _DRAWS = 1000
-_USUAL_STEPS = 10  # of a projection, as in most advice to fisheries managers
 
 
 def stock_problem(estimate: Estimate) -> StockProblem:
     assert isinstance(estimate.problem, StockProblem)
     return estimate.problem
-
-
-def end_of_plan(estimate: Estimate) -> float:
-    """How far a stock is projected if nobody says."""
-    problem = stock_problem(estimate)
-    times, steps = problem.data.all_t, max(problem.future_catch.size + 1, _USUAL_STEPS)
-    return float(times[-1] + steps * (times[-1] - times[0]) / (times.size - 1))
 
 
 def projection(estimate: Estimate, t: Floats, level: float, seed: int) -> pd.DataFrame:

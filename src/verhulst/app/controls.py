@@ -1,19 +1,17 @@
 """The page's controls, made from the settings: a new option or model appears here by itself."""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
-from verhulst.common import terms
 from verhulst.fitting.likelihoods import LIKELIHOODS
-from verhulst.models.base import MOST_WAVES, Model
+from verhulst.models.base import MOST_WAVES
 from verhulst.models.catalogue import all_models
 from verhulst.reading.options import USUAL_ENCODINGS
 from verhulst.reporting.voice import MEANINGS
 from verhulst.workflow.flags import Option, options_of
 from verhulst.workflow.settings import Batching, Input, Wording
 from verhulst.workflow.views.groups import GROUPING
-from verhulst.workflow.views.inquiry import OPTIONS
+from verhulst.workflow.views.page_request import OPTIONS
 
 # No request may name a path or a host, or lift a limit that the server was started with.
 OFFERED = {
@@ -28,14 +26,7 @@ _EVERY = OFFERED | _FOR_GROUPS
 CONTROL_OF = {each.word: name for name, each in _EVERY.items()} | {"layout": "layout"}
 
 # Options that only some models have. Each is shown under the menu, when such a model is chosen.
-_OWN: dict[str, Callable[[Model], bool]] = {
-    "catch": lambda model: model.kind == "stock",
-    "future_catch": lambda model: model.kind == "stock",
-    "ec": lambda model: model.in_dose,
-    "pairs": lambda model: model.kind == "map",
-    "state": lambda model: len(model.states) > 1,
-    "origin": lambda model: getattr(model, "has_origin", False),
-}
+_OWN = "catch", "future_catch", "ec", "pairs", "state", "origin"
 _MAIN = "model", *_OWN, "errors", "from_time", "to_time", "forecast", "ceiling"
 _VALUES = "increments", "cumulate", "differences", "gaps", "revisions", "log_values", "censored"
 _SECTIONS = {
@@ -152,7 +143,7 @@ def _control(option: Option) -> dict[str, Any]:
         "example": _EXAMPLES.get(name, ""),
         "choices": choices,
         "source": source,
-        "models": [each.name for each in all_models() if _OWN[name](each)]
+        "models": [each.name for each in all_models() if name in each.takes]
         if name in _OWN
         else None,
     }
@@ -163,7 +154,7 @@ def _choices(name: str) -> list[dict[str, str]]:
         return [
             {
                 "value": each.name,
-                "label": _capital(terms.model(each.name)),
+                "label": _capital(each.label),
                 "family": _FAMILIES.get(each.kind, "Curves"),
                 "states": ", ".join(f"{state}=COLUMN" for state in each.states),
                 "help": f"{_capital(each.summary)}.",

@@ -14,7 +14,7 @@ from verhulst.common.errors import unknown
 from verhulst.common.files import FIGURE_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES
 from verhulst.workflow.flags import as_flag
 from verhulst.workflow.outcomes import Outcome
-from verhulst.workflow.views.inquiry import Inquiry, command_line
+from verhulst.workflow.views.page_request import PageRequest, command_line
 
 _SUFFIXES = {
     "report": REPORT_SUFFIXES,
@@ -41,29 +41,29 @@ def forms(*products: str) -> list[dict[str, Any]]:
 
 
 def download(
-    inquiry: Inquiry, outcome: Outcome, product: str, suffix: str, scratch: Path
+    request: PageRequest, outcome: Outcome, product: str, suffix: str, scratch: Path
 ) -> dict[str, str]:
     """A report that keeps its figures in a folder comes as an archive."""
-    words = inquiry.words()
+    words = request.words()
     if suffix not in _SUFFIXES.get(product, ()):
         known = (kind + ending for kind, endings in _SUFFIXES.items() for ending in endings)
         raise unknown("download", product + suffix, known)
-    stem = re.sub(r"\W+", "_", Path(inquiry.upload.name).stem, flags=re.ASCII)[:_LONGEST_STEM]
+    stem = re.sub(r"\W+", "_", Path(request.upload.name).stem, flags=re.ASCII)[:_LONGEST_STEM]
     kind = "results" if product == "table" else product
     name = "-".join(filter(None, [stem.strip("_"), "groups" * (words[0] == "groups"), kind]))
     outcome = replace(outcome, voice=replace(outcome.voice, spelling=as_flag))
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         path = Path(folder, name + suffix)
-        _write(inquiry, outcome, command_line([*words, "--report", path.name]), product, path)
+        _write(request, outcome, command_line([*words, "--report", path.name]), product, path)
         files = sorted(each for each in Path(folder).rglob("*") if each.is_file())
         content = path.read_bytes() if files == [path] else _archive(files, Path(folder))
     name = path.name if files == [path] else f"{name}-{suffix[1:]}.zip"
     return {"name": name, "content": base64.b64encode(content).decode()}
 
 
-def _write(inquiry: Inquiry, outcome: Outcome, command: str, product: str, path: Path) -> None:
+def _write(request: PageRequest, outcome: Outcome, command: str, product: str, path: Path) -> None:
     if product == "report":
-        layouts = [inquiry.layout] if inquiry.layout else []
+        layouts = [request.layout] if request.layout else []
         sums = [(each.name, hashlib.sha256(each.content).hexdigest()) for each in layouts]
         outcome.write_report(path, command, *sums)
     elif product == "figure":

@@ -5,27 +5,29 @@ from typing import Any
 
 from verhulst.app import blocks
 from verhulst.app.controls import controls
-from verhulst.app.desk import Desk
 from verhulst.app.downloads import download, forms
 from verhulst.app.exploring import explore, fitted
+from verhulst.app.result_cache import ResultCache
 from verhulst.common.errors import FitError, InputError, unknown
+from verhulst.figures.chart import Plain
+from verhulst.selection.comparison import installed
 from verhulst.workflow.flags import checked, options_of
-from verhulst.workflow.grouping import Grouped
-from verhulst.workflow.settings import Input, Modelling
+from verhulst.workflow.grouping import GroupsOutcome
+from verhulst.workflow.outcomes import AnalysisOutcome
+from verhulst.workflow.settings import Comparing, Input, Modelling
 from verhulst.workflow.views import sandbox
-from verhulst.workflow.views.chart import Plain
-from verhulst.workflow.views.groups import GROUPING, GroupInquiry, groups_chart
-from verhulst.workflow.views.inquiry import command_line
+from verhulst.workflow.views.groups import GROUPING, GroupRequest, groups_chart
+from verhulst.workflow.views.page_request import command_line
 from verhulst.workflow.views.preview import offered, preview
 
 Job = Mapping[str, Any]
 
 
-def answer(desk: Desk, job: Job) -> Plain:
+def answer(cache: ResultCache, job: Job) -> Plain:
     try:
         if (kind := str(job.get("kind"))) not in _JOBS:
             raise unknown("job", kind, _JOBS)
-        return _JOBS[kind](desk, job)
+        return _JOBS[kind](cache, job)
     except (InputError, FitError) as error:
         return {"problem": blocks.problem_of(error)}
 
@@ -34,49 +36,58 @@ def _offer(*_: Any) -> Plain:
     return {"controls": controls(), "scenes": sandbox.scenes()}
 
 
-def _cells(desk: Desk, job: Job) -> Plain:
-    inquiry = desk.inquiry(job)
-    return {"preview": preview(inquiry), "offered": offered(inquiry)}
+def _cells(cache: ResultCache, job: Job) -> Plain:
+    request = cache.request(job)
+    return {"preview": preview(request), "offered": offered(request)}
 
 
-def _compare(desk: Desk, job: Job) -> Plain:
-    inquiry = desk.inquiry(job)
-    words = inquiry.words_for("compare", options_of(Input, Modelling))
-    document = inquiry.study.compare(None).document()
-    return {"details": blocks.plain(document.blocks), "command": command_line(words)}
+def _compare(cache: ResultCache, job: Job) -> Plain:
+    """The model in use, with its options, beside the rivals that suit it."""
+    request = cache.request(job).without(["method"])
+    pipeline, outcome = request.pipeline, fitted(cache, request)[1]
+    if not isinstance(outcome, AnalysisOutcome) or outcome.alone is None:
+        raise InputError("Models are compared on one series that has a fit.")
+    own = [] if pipeline.options.waves else [pipeline.model.name]  # `waves` adds its own
+    models = list(dict.fromkeys([*own, *installed(outcome.alone.estimate.problem.rivals)]))
+    words = request.words_for("compare", options_of(Input, Modelling, Comparing))
+    document = pipeline.compare(models).document()
+    return {
+        "details": blocks.plain(document.blocks),
+        "command": command_line([*words, "--model", ",".join(models)]),
+    }
 
 
-def _group_inquiry(desk: Desk, job: Job) -> GroupInquiry:
+def _group_request(cache: ResultCache, job: Job) -> GroupRequest:
     if not isinstance(grouping := job.get("grouping"), dict):
         raise InputError("This job needs the options of the groups, by name.")
-    return GroupInquiry.of(desk.inquiry(job), checked(grouping, GROUPING))
+    return GroupRequest.of(cache.request(job), checked(grouping, GROUPING))
 
 
-def _groups(desk: Desk, job: Job) -> Plain:
-    inquiry = _group_inquiry(desk, job)
-    outcome = desk.result(inquiry)[1]
-    assert isinstance(outcome, Grouped)
+def _groups(cache: ResultCache, job: Job) -> Plain:
+    request = _group_request(cache, job)
+    outcome = cache.result(request)[1]
+    assert isinstance(outcome, GroupsOutcome)
     verdict, *details = blocks.plain(outcome.document().blocks)
     return {
         "verdict": [verdict],
         "details": details,
         "chart": groups_chart(outcome),
         "downloads": forms(*outcome.products),
-        "command": command_line(inquiry.words()),
-        "python": inquiry.script(outcome),
+        "command": command_line(request.words()),
+        "python": request.script(outcome),
     }
 
 
-def _download(desk: Desk, job: Job) -> Plain:
+def _download(cache: ResultCache, job: Job) -> Plain:
     if "grouping" in job:
-        inquiry, outcome = desk.result(_group_inquiry(desk, job))
+        request, outcome = cache.result(_group_request(cache, job))
     else:
-        inquiry, outcome = fitted(desk, desk.inquiry(job))
+        request, outcome = fitted(cache, cache.request(job))
     product, suffix = str(job.get("product")), str(job.get("suffix"))
-    return download(inquiry, outcome, product, suffix, desk.scratch)
+    return download(request, outcome, product, suffix, cache.scratch)
 
 
-def _play(_: Desk, job: Job) -> Plain:
+def _play(_: ResultCache, job: Job) -> Plain:
     sliders = job.get("sliders")
     document, view = sandbox.play(
         str(job.get("model")), sliders if isinstance(sliders, dict) else {}
@@ -84,7 +95,7 @@ def _play(_: Desk, job: Job) -> Plain:
     return view | {"details": blocks.plain(document.blocks)}
 
 
-_JOBS: dict[str, Callable[[Desk, Job], Plain]] = {
+_JOBS: dict[str, Callable[[ResultCache, Job], Plain]] = {
     "offer": _offer,
     "explore": explore,
     "cells": _cells,

@@ -13,8 +13,8 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.types import Receive, Scope, Send
 
-from verhulst.app.foreman import Foreman, problem
 from verhulst.app.store import File, Store
+from verhulst.app.worker_pool import WorkerPool, problem
 from verhulst.reading.formats.source import MEGABYTE
 
 _STATIC = Path(__file__).parent / "static"
@@ -26,7 +26,7 @@ _LARGEST_JOB = MEGABYTE
 @dataclass(frozen=True)
 class Routes:
     token: str
-    foreman: Foreman
+    pool: WorkerPool
     store: Store
     limits: Mapping[str, float]  # the reader's
     opened: Mapping[str, Any] | None  # the file and options that the command named
@@ -78,7 +78,7 @@ class Routes:
         files = {key: file for key in keys if (file := self.store.get(key))}
         if files.keys() != set(keys):
             return _refused("That file is no longer open. Choose it again.", 410)
-        return _Answer(self.foreman, job | {"limits": dict(self.limits)}, files)
+        return _Answer(self.pool, job | {"limits": dict(self.limits)}, files)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class _Answer:
     """A response of one line for each report of progress, and then the answer. The page cancels
     the work by closing it."""
 
-    foreman: Foreman
+    pool: WorkerPool
     job: Mapping[str, Any]
     files: Mapping[str, File]
 
@@ -98,7 +98,7 @@ class _Answer:
         await send({"type": "http.response.start", "status": 200, "headers": headers})
         closed = asyncio.ensure_future(receive())  # the body has been read, so nothing else comes
         try:
-            await self.foreman.run(self.job, self.files, tell, closed)
+            await self.pool.run(self.job, self.files, tell, closed)
         finally:
             closed.cancel()
         await tell(b"")

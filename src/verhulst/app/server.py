@@ -10,10 +10,10 @@ from typing import Any
 
 import uvicorn
 
-from verhulst.app.foreman import Foreman
 from verhulst.app.guard import Guard
 from verhulst.app.routes import Routes
 from verhulst.app.store import Store
+from verhulst.app.worker_pool import WorkerPool
 from verhulst.common.errors import InputError
 from verhulst.reading.context import Context
 from verhulst.reading.formats.source import MEGABYTE, display_name, read_bytes
@@ -26,17 +26,17 @@ _LINGER = 2  # seconds, for an upload that is under way when the server is told 
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, foreman: Foreman, ready: Callable[[], None]) -> None:
+    def __init__(self, config: uvicorn.Config, pool: WorkerPool, ready: Callable[[], None]) -> None:
         super().__init__(config)
-        self._foreman, self._ready = foreman, ready
+        self._pool, self._ready = pool, ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        await self._foreman.start()
+        await self._pool.start()
         await super().startup(sockets)
         self._ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        await self._foreman.close()  # first, or the server would wait for the work
+        await self._pool.close()  # first, or the server would wait for the work
         await super().shutdown(sockets)
 
 
@@ -44,8 +44,8 @@ def serve(file: str | None, given: Input, port: int, ready: Callable[[str], None
     """Run until interrupted. `ready` is given the page's address once it can be opened."""
     options: dict[str, Any] = {n: value for n, value in asdict(given).items() if value is not None}
     limits = {name: options.pop(name) for name in list(options) if name.startswith("max_")}
-    reading, foreman = ReadOptions(**limits), Foreman()
-    store = Store(2 * reading.max_file_mb * MEGABYTE, foreman.forget)  # for a file and its layout
+    reading, pool = ReadOptions(**limits), WorkerPool()
+    store = Store(2 * reading.max_file_mb * MEGABYTE, pool.forget)  # for a file and its layout
     if options and not file:
         raise InputError("The flags for reading need a FILE to read. Name one, or leave them out.")
     paths = {"file": file, "layout": options.pop("layout", None)}
@@ -57,7 +57,7 @@ def serve(file: str | None, given: Input, port: int, ready: Callable[[str], None
             opened[role] = store.add(name, read_bytes(path, Context(reading, name)), keep=True)
     with _listening(port) as listener:
         port, token = listener.getsockname()[1], secrets.token_hex(16)
-        routes = Routes(token, foreman, store, limits, opened if file else None)
+        routes = Routes(token, pool, store, limits, opened if file else None)
         config = uvicorn.Config(
             Guard(routes.application(), port, token),
             http="h11",
@@ -69,7 +69,7 @@ def serve(file: str | None, given: Input, port: int, ready: Callable[[str], None
             server_header=False,
             timeout_graceful_shutdown=_LINGER,
         )
-        server = _Server(config, foreman, lambda: ready(f"http://{_HOST}:{port}/?token={token}"))
+        server = _Server(config, pool, lambda: ready(f"http://{_HOST}:{port}/?token={token}"))
         asyncio.run(server.serve([listener]))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from verhulst.analysis.analysis import analyze
+from verhulst.analysis.analysis import analysis_of, analyze
 from verhulst.common.errors import FitError, InputError
 from verhulst.engine.jit import cache, ledger
 from verhulst.engine.jit.state import State
@@ -34,13 +34,13 @@ def warm_up() -> None:
 
 
 def _curves() -> list[Curve]:
-    return [each for each in all_models() if isinstance(each, Curve) and each.kind == "curve"]
+    return [each for each in all_models() if isinstance(each, Curve)]
 
 
 def _rehearse(model: Any, **options: Any) -> None:
     t = np.arange(1, _COUNTS.size + 1)
     with suppress(InputError, FitError):
-        summarise_analysis(analyze(t, _COUNTS, model, **options), Voice())
+        summarise_analysis(analysis_of(analyze(t, _COUNTS, model, **options)), Voice())
 
 
 if __name__ == "__main__":

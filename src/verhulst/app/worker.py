@@ -16,7 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from verhulst.app.foreman import problem
+from verhulst.app.worker_pool import problem
 
 _BETWEEN_REPORTS = 0.1  # seconds: a bar that moves more often looks no smoother
 
@@ -53,30 +53,30 @@ def main(scratch: Path) -> None:
             tell(label, done, total)
 
     gc.disable()  # importing makes objects by the million, and none of them garbage
-    from verhulst.app.desk import Desk
     from verhulst.app.jobs import answer
+    from verhulst.app.result_cache import ResultCache
     from verhulst.app.warming import warm_up
 
     warm_up()
     gc.freeze()
     gc.enable()
-    desk = Desk(report, scratch)
+    cache = ResultCache(report, scratch)
     say("ready")
     logging.getLogger("verhulst").addFilter(hear)
     while True:
         kind, content = inbox.get()
         if kind == "file":
-            desk.take(*content)
+            cache.take(*content)
         elif kind == "forget":
-            desk.forget(content)
+            cache.forget(content)
         else:
-            say(_attempt(answer, desk, content))
+            say(_attempt(answer, cache, content))
         del content
 
 
-def _attempt(answer: Any, desk: Any, job: Any) -> str:
+def _attempt(answer: Any, cache: Any, job: Any) -> str:
     try:
-        return json.dumps(answer(desk, job), allow_nan=False, separators=(",", ":"))
+        return json.dumps(answer(cache, job), allow_nan=False, separators=(",", ":"))
     except _Unwanted:
         return json.dumps(problem("Cancelled."))
     except MemoryError:

@@ -118,8 +118,8 @@ def _write(result: "Bifurcation", path: Path) -> None:
 
 
 def _draw(result: "Bifurcation", path: Path, levels: tuple[float, float] | None, dpi: int) -> None:
-    from verhulst.plot.canvas import off_screen, save
-    from verhulst.plot.dynamics.bifurcation_diagram import bifurcation
+    from verhulst.figures.canvas import off_screen, save
+    from verhulst.figures.dynamics.bifurcation_diagram import bifurcation
 
     with off_screen():
         drawn = bifurcation(result)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from verhulst.cli.console import Terminal, one_file
-from verhulst.workflow.settings import Help, Input, Modelling
+from verhulst.workflow.settings import Batching, Comparing, Help, Input, Modelling, Question
 
 _MODELS = "Repeat, or use commas. By default the usual curves and baselines."
 
@@ -17,15 +17,20 @@ def command(
         list[str] | None, Option("--model", "--models", metavar="NAME", help=_MODELS)
     ] = None,
     json: Annotated[bool, Help("Print JSON in place of text.")] = False,
+    comparing: Comparing,
     modelling: Modelling,
     given: Input,
 ) -> None:
     """Rank models by AICc and by how well they would have forecast."""
     from verhulst.reporting.writers import text
-    from verhulst.workflow.fitting import Study
+    from verhulst.workflow.pipeline import Pipeline
 
     wanted = [name for each in models for name in _names(each)] if models else None
-    outcome = Study([one_file(file)], given, modelling, listener=Terminal()).compare(wanted)
+    question = Question(ceiling=comparing.ceiling, drop_outliers=comparing.drop_outliers)
+    batch = Batching(blank=comparing.blank)
+    outcome = Pipeline(
+        [one_file(file)], given, modelling, question, batch, listener=Terminal()
+    ).compare(wanted)
     print(outcome.json() if json else text.write(outcome.document()))
 
 

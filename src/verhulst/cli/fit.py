@@ -49,20 +49,20 @@ def command(
 ) -> None:
     """Fit every series, and say how far each result can be trusted."""
     from verhulst.reading.formats.source import expand_wildcards
-    from verhulst.workflow.fitting import Study
+    from verhulst.workflow.pipeline import Pipeline
 
     files = expand_wildcards(files)
     outputs.check_files(files, given.layout)
     outputs.check(question, batch)
-    study = Study(files, given, modelling, question, batch, wording, Terminal())
-    if (outputs.heat_map or outputs.out_conditions) and not study.is_plate:
+    pipeline = Pipeline(files, given, modelling, question, batch, wording, Terminal())
+    if (outputs.heat_map or outputs.out_conditions) and not pipeline.is_plate:
         raise InputError(
             "Conditions and heat maps are for a plate, and not for --fit-only or --method "
             "linearized. To treat another table as a plate, add --blank none."
         )
     if outputs.out and Path(outputs.out).suffix.lower() == ".xlsx":
-        check_sheet(outputs.out, study.rows_of_results)
-    outcome = study.fit()
+        check_sheet(outputs.out, pipeline.rows_of_results)
+    outcome = pipeline.fit()
     if outputs.out_conditions and "conditions" not in outcome.sheets():
         raise InputError("The wells have no labels to group them by. Give a layout.")
     outputs.write_results(outcome)
@@ -70,11 +70,15 @@ def command(
         outcome.write_table(outputs.out_conditions, "conditions")
     if not outcome.any_fitted:
         raise FitError("No series has a usable fit.")
-    if study.count > 1 and not outputs.json and (question.forecast or question.time_to is not None):
+    if (
+        pipeline.count > 1
+        and not outputs.json
+        and (question.forecast or question.time_to is not None)
+    ):
         note("The forecasts of many series are in --json, and in --out as .json or .xlsx.")
     if outputs.plot:
-        from verhulst.plot.batches.series_grid import SERIES_A_PAGE
+        from verhulst.figures.batches.series_grid import SERIES_A_PAGE
 
-        if study.count > SERIES_A_PAGE and not study.is_plate:
+        if pipeline.count > SERIES_A_PAGE and not pipeline.is_plate:
             note(f"The figure shows the first {SERIES_A_PAGE} series. A --report shows more.")
     outputs.write_rest(outcome, given.layout, outputs.heat_map)

@@ -27,12 +27,12 @@ def command(
 ) -> None:
     """Fit groups together, and test whether their curves differ."""
     from verhulst.reading.formats.source import expand_wildcards
-    from verhulst.workflow.fitting import Study
     from verhulst.workflow.grouping import compare_groups
+    from verhulst.workflow.pipeline import Pipeline
 
     files, question = expand_wildcards(files), Question(model, level=level)
     outputs.check_files(files, given.layout)
-    study = Study(files, given, modelling, question, wording=wording, listener=Terminal())
-    outcome = compare_groups(study, grouping)
+    pipeline = Pipeline(files, given, modelling, question, wording=wording, listener=Terminal())
+    outcome = compare_groups(pipeline, grouping)
     outputs.write_results(outcome)
     outputs.write_rest(outcome, given.layout)

@@ -19,7 +19,7 @@ def command(
 
     frame = load(one_file(file), given, Terminal()).frame
     for name in frame.columns:
-        if frame[name].dtype.kind not in "fiM":
+        if frame[name].dtype.kind not in "fiMb":
             frame[name] = frame[name].map({text: inert(text) for text in frame[name].unique()})
     header = [inert(name) for name in frame.columns]
     frame.to_csv(sys.stdout, header=header, index=False, lineterminator="\n")

@@ -37,11 +37,12 @@ def command(
     """Run a model forward and print a CSV table. Its equilibria and behaviour go to standard
     error. The stochastic logistic also takes paths=, seed=, bands= and threshold=."""
     from verhulst.models.catalogue import find_model
+    from verhulst.models.map import Map
     from verhulst.reporting.dynamics.behaviour import band_sentences
     from verhulst.workflow.simulating import Simulation
 
     found = find_model(model)
-    given = _parameters(settings or [], lists=found.kind == "map")
+    given = _parameters(settings or [], lists=isinstance(found, Map))
     simulation = Simulation(found, given, times, wanted.figure)
     if wanted.plot:
         check_output(wanted.plot, FIGURE_SUFFIXES)
@@ -60,7 +61,7 @@ def command(
             raise
         said = []  # a curve that is only a formula has a table, but nothing to add to it
     if wanted.plot:
-        from verhulst.plot.canvas import save
+        from verhulst.figures.canvas import save
 
         save(simulation.draw(frame), wanted.plot)
     if tabled and frame is not None:

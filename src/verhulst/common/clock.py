@@ -25,7 +25,7 @@ class Clock:
 
     def numbers(self, times: Any, name: str = "t") -> Floats:
         """Times on this clock as numbers."""
-        timed = _as_index(times) if self.unit else None
+        timed = as_times(times) if self.unit else None
         if self.epoch is not None:
             if not isinstance(timed, pd.DatetimeIndex):
                 raise InputError(f"The data's times are dates, so {name} must be given as dates.")
@@ -64,7 +64,7 @@ NUMBERS = Clock()
 
 def read_times(times: Any, name: str = "t") -> tuple[Floats, Clock]:
     """Times as numbers, and the clock that suits their spacing."""
-    timed = _as_index(times)
+    timed = as_times(times)
     if timed is None:
         return as_column(times, name), NUMBERS
     present = timed.dropna().unique().sort_values()
@@ -85,7 +85,7 @@ def time_text(time: Any) -> str:
     return f"{time:.6g}" if abs(time) < 1e4 else f"{time:.12g}"
 
 
-def _as_index(times: Any) -> Any:
+def as_times(times: Any) -> Any:
     """`times` as an index of dates or of durations, or None if they are neither."""
     if isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
         return times

@@ -1,5 +1,7 @@
 """The errors a user meets, with the options that would put them right."""
 
+import inspect
+import warnings
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from string import Formatter
@@ -15,6 +17,8 @@ def as_argument(option: str, value: str) -> str:
     """An option as Python spells it: time=, decimal="," or day_first=True."""
     if option == "differences":  # only the command has it
         return "np.diff(y) at t[1:] and increments=True"
+    if (option, value) == ("gaps", "unknown"):  # so has this
+        return "NaN for each of them, or the start of every period as period_start"
     bare = value in ("", "True", "False") or value.isdigit()
     return f"{option}={value}" if bare else f'{option}="{value}"'
 
@@ -72,3 +76,11 @@ def unknown(kind: str, name: object, choices: Iterable[str], option: str = "") -
     offer = f" Choose from: {listed(known, most=30)}." if known else ""
     offered = {option: known} if option else {}
     return InputError(f'Unknown {kind} "{name}".{hint}{offer}', **offered)
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning that points at the user's own line, however deep it is raised."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("verhulst."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)

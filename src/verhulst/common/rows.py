@@ -44,6 +44,13 @@ class Stacked:
         return cast(Self, _taken(self, rows, {}))
 
 
+class Named(Stacked):
+    """Columns by name, as its attributes."""
+
+    def __init__(self, columns: Mapping[str, Floats]) -> None:
+        vars(self).update(columns)
+
+
 def _taken(value: Any, rows: Any, done: dict[int, Any]) -> Any:
     """What two attributes share is copied once, and stays shared."""
     if id(value) not in done:

@@ -7,30 +7,6 @@ from collections.abc import Iterable
 
 from verhulst.common.text import joined
 
-_MODELS = {
-    "baranyi": "Baranyi",
-    "bass": "Bass",
-    "frechet": "Fréchet",
-    "gompertz": "Gompertz",
-    "grey": "GM(1,1)",
-    "monod": "Monod",
-    "richards": "Richards",
-    "von-bertalanffy": "von Bertalanffy",
-    "schaefer": "Schaefer",
-    "competition": "Lotka–Volterra competition",
-    "predator-prey": "Lotka–Volterra predator–prey",
-    "delay": "delayed logistic",
-    "harvest": "harvested logistic",
-    "stochastic-logistic": "stochastic logistic",
-    "seir": "SEIR",
-    "sir": "SIR",
-    "beverton-holt": "Beverton–Holt",
-    "discrete-logistic": "discrete logistic",
-    "hassell": "Hassell",
-    "logistic-map": "logistic map",
-    "ricker": "Ricker",
-    "arima": "ARIMA",
-}
 _QUANTITIES = {
     "t_inflection": "inflection time",
     "N_inflection": "inflection level",
@@ -92,15 +68,7 @@ _LETTERS = (
 GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS.split())}
 _SYMBOL = re.compile(rf"([A-Za-z]|{'|'.join(GREEK)})(?:_?(\d+)|_([A-Za-z0-9]+)|(?<=K)(s|m))?")
 _EFFECTIVE_DOSE = re.compile(r"ec\d+(\.\d+)?")
-_FORMULA = re.compile(r"[*/^(+]")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def model(name: str, in_full: bool = False) -> str:
-    """Such as "Gompertz", to stand before "model" or "fit". A user's function keeps its name, and
-    a formula its text if that is wanted in full."""
-    words = _MODELS.get(name, name.replace("-wave-logistic", "-wave logistic"))
-    return "user-defined" if not in_full and _FORMULA.search(name) else words
 
 
 def quantity(name: str) -> str:

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.rows import Rows, Stacked, cached, changes, dot, interpolated, ranks, spread
+from verhulst.common.rows import Rows, Stacked, cached, changes, dot, interpolated, spread
 from verhulst.diagnostics.course import Courses
 from verhulst.diagnostics.trend import Trend, Trends, persistence, try_fits
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.forecasting.history import Histories, History
 
 _ONSET = 0.1  # of the rise
@@ -29,7 +29,6 @@ _EXACT = 1e-6  # of the rise: residuals this small are rounding, whatever their 
 _SMALL_RISE = 0.3  # of the level
 # A few noisy readings follow a line or an exponential on the way to any limit. These do not.
 _SUSTAINED_READINGS, _SUSTAINED_GROWTH = 15, 50.0
-_TREND_CHANCE = 0.005  # that noise passes for a trend
 
 
 class Descriptions(Stacked):
@@ -174,17 +173,6 @@ class Description:
         return bool(self._many.is_at(level)[self._row])
 
 
-def has_trend(rows: Rows) -> Mask:
-    """Whether the readings rise or fall by their ranks alone, as when a spike spoils a fit."""
-    from scipy.special import betainc
-
-    t, y = (rows.centred(ranks(each, rows.valid)) for each in (rows.t, rows.y))
-    unexplained = np.maximum(1 - dot(t, y) ** 2 / (dot(t, t) * dot(y, y)), 0)
-    total = (changes(rows.y) >= 0).all(axis=1) & (rows.n > _FEWEST + 1)  # a running total
-    clear = betainc((rows.n - 2) / 2, 0.5, unexplained) < _TREND_CHANCE
-    return np.asarray((rows.n >= _FEWEST) & (rows.range > 0) & (total | clear))
-
-
 def _is_linear(rows: Rows, close: Floats) -> Mask:
     def beyond(table: Floats, axis: Floats) -> Floats:
         return table - (dot(table, axis) / dot(axis, axis))[:, None] * axis
@@ -199,16 +187,16 @@ def _is_linear(rows: Rows, close: Floats) -> Mask:
 
 def _is_exponential(rows: Rows, close: Floats) -> Mask:
     """With noise that is added, or that multiplies."""
-    found = _follows_exponential(rows, FitOptions(), close)
+    found = _follows_exponential(rows, Options(), close)
     again = ~found & (rows.bottom > 0)
     if again.any():
         rows = rows.take(again)
         near = np.minimum(_CLOSE_ON_LOGS, _CLOSE_PER_FOLD * np.log(rows.top / rows.bottom))
-        found[again] = _follows_exponential(rows, FitOptions(errors="lognormal"), near)
+        found[again] = _follows_exponential(rows, Options(errors="lognormal"), near)
     return found
 
 
-def _follows_exponential(rows: Rows, options: FitOptions, near: Floats) -> Mask:
+def _follows_exponential(rows: Rows, options: Options, near: Floats) -> Mask:
     """A logistic must do no better than chance."""
     plain = try_fits(rows, "exponential", options)
     found = plain.solved & (np.sqrt(plain.rss / rows.n) <= near)

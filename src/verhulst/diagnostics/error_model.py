@@ -32,7 +32,7 @@ _NEAR = 0.03  # of a calendar's period, for one that was counted in steps
 def about_errors(fits: Fits, outliers: Outliers, described: Descriptions | None) -> Iterator[Flag]:
     """`described` is None where the data are not one series in time."""
     errors, followed = correlation_in(fits), np.ones(len(fits), bool)
-    if described and fits.model.kind == "curve":
+    if described and fits.model.is_curve:
         # Where a curve cannot follow the series at all, its residuals are not errors.
         followed = ~described.courses.turned
     total, seasons = errors.running_total & followed, _seasons(fits, described, errors, followed)
@@ -78,8 +78,8 @@ def _seasons(
     """For each series, the season that its residuals bear out, or None."""
     data, total = fits.data, errors.running_total & followed
     found = described.histories.seasons.copy() if described else np.full(len(fits), None)
-    # A flow may cycle of itself, so only what it leaves over can be a season.
-    if fits.model.kind == "flow" and fits.of_the_series:
+    # A mechanism may cycle of itself, so only what it leaves over can be a season.
+    if fits.model.has_own_forecast and fits.of_the_series:
         alone = errors.structures.telling & ~data.repeats
         left = data.with_values(fits.pearson_residuals(fits.fitted))
         found[alone] = find_seasons(left.take(alone))
@@ -132,22 +132,30 @@ def _about_season(data: Dataset, season: Season, in_gains: bool) -> Words:
     )
 
 
-def _about_dispersion(fits: Fits, outliers: Outliers, tried: Mask) -> Flag:
-    """Pearson's test. A count whose mean is below one carries only that share of a reading."""
+def is_overdispersed(statistic: Any, df: Any) -> Any:
+    """By Pearson's chi-squared test, and only where the excess is large enough to matter."""
     from scipy.special import chdtrc
 
+    return (df >= 1) & (statistic > _OVERDISPERSED * df) & (chdtrc(df, statistic) < _CHANCE)
+
+
+def overdispersion_words(ratio: float) -> tuple[str, str]:
+    """What to say of counts with this many times the variance that their errors allow."""
+    return (
+        f"The counts have {ratio:.1f} times the variance of Poisson counts, so standard errors "
+        f"are about {math.sqrt(ratio):.1f} times too small.",
+        "Give {errors:negbin}.",
+    )
+
+
+def _about_dispersion(fits: Fits, outliers: Outliers, tried: Mask) -> Flag:
+    """A count whose mean is below one carries only that share of a degree of freedom."""
     kept, mean = fits.data.valid & ~outliers.which, outliers.mean
     statistic = dot(fits.pearson_residuals(mean) ** 2, kept)
-    df = dot(np.clip(mean, 0, 1), kept) - fits.parameters.free_count
-    ratio = statistic / df
+    df = dot(np.clip(mean * fits.weights**2, 0, 1), kept) - fits.parameters.free_count
+    where = tried & is_overdispersed(statistic, df)
     return Flag(
-        "overdispersed",
-        tried & (df >= 1) & (ratio > _OVERDISPERSED) & (chdtrc(df, statistic) < _CHANCE),
-        lambda row, _: (
-            f"The counts have {ratio[row]:.1f} times the variance of Poisson counts, so "
-            f"standard errors are about {math.sqrt(ratio[row]):.1f} times too small.",
-            "Give {errors:negbin}.",
-        ),
+        "overdispersed", where, lambda row, _: overdispersion_words(statistic[row] / df[row])
     )
 
 

@@ -50,6 +50,7 @@ class Flag(NamedTuple):
     code: str
     where: Mask
     words: Words | Callable[[int, Estimate], Words]  # of a series' row and its estimate
+    doubts_limit: bool = False  # whether it says that the curve's own limit is not to be quoted
 
     def about(self, row: int, estimate: Estimate) -> Finding:
         words = self.words(row, estimate) if callable(self.words) else self.words

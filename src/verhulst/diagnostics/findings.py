@@ -11,6 +11,8 @@ from verhulst.diagnostics import bounds, error_model, names, reach, shape, stock
 from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Finding, Flag, Words, finding
 from verhulst.diagnostics.outliers import Outliers
+from verhulst.fitting.data.dataset import Dataset
+from verhulst.fitting.data.periods import long_period_sentence, long_periods
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.forecasting.limit import Limits
@@ -22,16 +24,20 @@ NO_GROWTH = Finding(
     "The series does not grow: it changes no more than its noise does, so it has no rate and no "
     "limit. Check that this is the right column, or collect data for longer.",
 )
-_NO_RESPONSE = Finding(
-    NO_GROWTH.code,
-    "The response changes with the dose no more than its noise does, so it has no EC50. Check that "
-    "this is the right column, or try a wider range of doses.",
-)
 _MISSED = " The search for starting values may also have missed the best fit: try {start}."
 
 
 def no_growth(model: Model) -> Finding:
-    return _NO_RESPONSE if model.in_dose else NO_GROWTH
+    """The finding for a series that does not change, in the terms of the model's x."""
+    if model.x.is_time:
+        return NO_GROWTH
+    x, lacking = model.x.name, "EC50" if "ec50" in model.names else "shape to fit"
+    return Finding(
+        NO_GROWTH.code,
+        f"The response changes with {'the ' * (len(x) > 1)}{x} no more than its noise does, so it "
+        f"has no {lacking}. "
+        "Check that this is the right column, or try a wider range.",
+    )
 
 
 def about_outliers(outliers: Mask) -> Flag:
@@ -39,7 +45,7 @@ def about_outliers(outliers: Mask) -> Flag:
         it = "it" if np.count_nonzero(outliers[row]) == 1 else "them"
         return (
             "Far from the curve and from neighbouring observations: "
-            f"{_named(estimate, outliers[row])}. Check {it} against your records.",
+            f"{name_observations(estimate.data, outliers[row])}. Check {it} against your records.",
             f"The robust fit gives {it} little weight."
             if estimate.options.robust
             else "Give {robust:True} or {drop_outliers:True}.",
@@ -48,14 +54,15 @@ def about_outliers(outliers: Mask) -> Flag:
     return Flag("outlier", np.asarray(outliers.any(axis=1)), words)
 
 
-def about_dropped(estimate: Estimate, outliers: Mask) -> Finding:
+def about_dropped(data: Dataset, outliers: Mask) -> Finding:
     count = counted(int(np.count_nonzero(outliers)), "outlier")
-    told = f"Dropped {count}, as asked: {_named(estimate, outliers)}."
-    return finding("outlier", told, "Say so when you report the fit.")
+    seen = f"Dropped {count}, as asked: {name_observations(data, outliers)}."
+    return finding("outlier", seen, "Say so when you report the fit.")
 
 
-def _named(estimate: Estimate, chosen: Mask) -> str:
-    data, places = estimate.data, np.flatnonzero(chosen)
+def name_observations(data: Dataset, chosen: Mask) -> str:
+    """The value and the time of each chosen observation."""
+    places = np.flatnonzero(chosen)
     return ", ".join(f"{data.shown[i]:.6g} at t = {data.name_time(data.t[i])}" for i in places)
 
 
@@ -71,10 +78,12 @@ def about_fits(
     yield from suitability.about_model(fits)
     yield from names.about_names(fits)
     yield bounds.about_saturation(fits)
-    if fits.model.kind == "stock":
+    if fits.options.increments:
+        yield _about_long_periods(fits)
+    if "catch" in fits.model.needs:
         yield from stocks.about_stock(fits)
     runs = shape.misfits(fits, outliers)
-    if future and fits.model.kind in ("curve", "grey") and not fits.model.searches:
+    if future and fits.model.monotonic:
         yield from shape.about_shape(fits, future[0], runs)
         yield from reach.about_coverage(fits, *future)
     else:
@@ -85,10 +94,20 @@ def about_fits(
         )
     yield from error_model.about_errors(fits, outliers, future[0] if future else None)
     yield _about_parameters(fits, level)
-    if future and fits.model.kind == "curve":
+    if future and fits.model.is_curve:
         yield from reach.about_plateau(fits, *future)
     if until is not None:
         yield reach.about_horizon(fits, until)
+
+
+def _about_long_periods(fits: Fits) -> Flag:
+    periods = fits.periods()
+    long = long_periods(periods)
+
+    def words(row: int, estimate: Estimate) -> Words:
+        return long_period_sentence(estimate.data.name_time(periods.t[row, long[row].argmax()]))
+
+    return Flag("long_periods", np.asarray(long.any(axis=1)), words)
 
 
 def _about_parameters(fits: Fits, level: float) -> Flag:

@@ -14,7 +14,7 @@ LARGEST_LOG = 50.0  # 2 to this power is 10¹⁵, more cells than any sample hol
 
 def about_names(fits: Fits) -> Iterator[Flag]:
     names, data = [name or "" for name in fits.value_names], fits.data
-    if fits.model.name == "harvest":
+    if has_quota(fits.model):
         named = np.array([*map(names_a_catch, names)])
         yield Flag("catch_series", named, lambda row, _: of_a_catch(names[row]))
     if takes_logs(fits.model) and not (fits.options.log_values or fits.options.increments):
@@ -23,9 +23,14 @@ def about_names(fits: Fits) -> Iterator[Flag]:
         yield Flag("logged_values", named, lambda row, _: of_logs(names[row]))
 
 
+def has_quota(model: Model) -> bool:
+    """Whether the model takes a constant harvest, which a user may confuse with yearly catches."""
+    return "largest_quota" in model.quantities
+
+
 def takes_logs(model: Model) -> bool:
     """Whether this is a built-in curve in time. A formula may have been written for logarithms."""
-    return model.kind == "curve" and model.in_time and bool(model.derived)
+    return model.is_curve and model.monotonic and model.x.is_time
 
 
 def of_logs(name: str) -> tuple[str, str]:

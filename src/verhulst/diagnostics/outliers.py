@@ -17,9 +17,9 @@ from verhulst.common.rows import (
     quantiles,
 )
 from verhulst.engine.robust.irls import MEDIAN_DEVIATION
-from verhulst.engine.robust.spikes import running_median
+from verhulst.fitting.change import gross_spikes
 from verhulst.fitting.likelihoods import Normal
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Curve
@@ -53,7 +53,7 @@ def find_outliers(fits: Fits) -> Outliers:
     data, found = fits.data, Outliers(np.zeros(fits.data.y.shape, bool), fits.fitted.copy())
     rounds = np.minimum(np.minimum(1 + data.n // _READINGS_EACH, _MOST), fits.df_resid - 3)
     going = (rounds > 0) & (data.range > 0) & (fits.exact.sum(axis=1) > rounds)
-    if not (fits.of_the_series and fits.model.kind != "grey" and going.any()):
+    if not (fits.of_the_series and fits.model.has_likelihood and going.any()):
         return found
     search, turn = _Search(fits.take(going), going.nonzero()[0]), 0
     going = search.pick_suspects() & search.could_matter()
@@ -71,7 +71,7 @@ def find_outliers(fits: Fits) -> Outliers:
     named = found.which.any(axis=1)
     if named.any():
         doubted = named & ~_is_in_step(data, found.which)
-        if doubted.any() and fits.model.kind == "curve" and fits.model.in_time:
+        if doubted.any() and fits.model.is_curve and fits.model.x.is_time:
             suspects = Outliers(found.which[doubted], found.mean[doubted])
             doubted[doubted] = ~_is_only_shape(fits.take(doubted), suspects)
         cleared = named & ~doubted
@@ -87,7 +87,7 @@ class _Search(Stacked):
         self.theta, self.mean, self.aside = fits.theta, fits.fitted, np.zeros(data.y.shape, bool)
         measured = None if fits.exact.sum() == data.n.sum() else fits.exact
         self.spikes = _spikes(fits.pearson_residuals(self.mean), data.n, measured)
-        self.gross = _gross_spikes(data) & fits.exact
+        self.gross = gross_spikes(data) & fits.exact
         high, low = quantiles(data.y, data.valid, *_BULK)
         self.least = _LEAST / 2 * (high - low) * (type(fits.options.likelihood) is Normal)
 
@@ -154,10 +154,7 @@ def _variances(fits: Fits, residuals: Floats, mean: Floats, kept: Mask, df_resid
     if type(fits.options.likelihood) is Normal:
         size = dot(mean * kept, mean)[:, None]
         variance = np.maximum(variance, mean**2 * (total / np.where(size > 0, size, np.inf)))
-    if likelihood.counts:
-        # Small counts are skewed, and overdispersed ones at any mean.
-        variance = np.maximum(variance, 1 + 2 / np.maximum(mean, 1) + 4 / likelihood.size)
-    return np.asarray(variance)
+    return np.asarray(np.maximum(variance, likelihood.outlier_variance(mean)))
 
 
 def _window_sums(table: Any) -> Floats:
@@ -180,13 +177,6 @@ def _spikes(residuals: Floats, n: Integers, kept: Mask | None = None) -> Floats:
     return np.asarray(np.abs(residuals - middle / 2))
 
 
-def _gross_spikes(data: Rows) -> Mask:
-    """As the engine's `gross_spikes`."""
-    columns = np.minimum(np.maximum(data.columns - 1, 0), data.n[:, None] - 3)
-    median = pick(running_median(data.y.T).T, columns)
-    return np.asarray((np.abs(data.y - median) > np.ptp(median, axis=1)[:, None]) & data.valid)
-
-
 def _never_falls(data: Rows) -> Mask:
     return np.asarray((changes(data.y) >= 0).all(axis=1))
 
@@ -202,7 +192,9 @@ def _is_only_shape(fits: Fits, suspects: Outliers) -> Mask:
     """Whether a more flexible curve passes through all the readings about as well as this one does
     through the rest. At the ends of a series, a wrong shape leaves a single reading stranded."""
     data, given = fits.data, fits.options
-    options = FitOptions(given.errors, given.increments, baseline=not given.increments)
+    options = Options(
+        errors=given.errors, increments=given.increments, baseline=not given.increments
+    )
     flexible = fits.rival(cast(Curve, find_model("richards")), options)
     rest = data.total(fits.pearson_residuals(suspects.mean) ** 2 * ~suspects.which)
     own, other = (

@@ -14,6 +14,7 @@ from verhulst.fitting.stacked.fits import Fits, fits_of
 from verhulst.forecasting.limit import Limit, Limits
 
 _FAR_ABOVE = 1.5  # times the highest reading
+_WELL_ABOVE = 1.1  # the same, where the curve's shape is in doubt: nearer, it hardly bears on K
 _FAR_AHEAD = 0.5  # of the record
 _NEARLY_STILL = 0.15  # of the fastest pace: the plateau is then in sight, whatever the curve says
 _BY_CHANCE = 3  # standard errors
@@ -63,6 +64,7 @@ def about_coverage(fits: Fits, described: Descriptions, limits: Limits) -> Itera
             f"The data show too little of the {change[row]} to tell where the curve "
             f"ends. Collect later data{known}."
         ),
+        doubts_limit=True,
     )
     yield Flag(
         "late_start",
@@ -89,6 +91,12 @@ def _is_luck(fits: Fits, limits: Limit | Limits) -> Mask:
     return np.asarray((beyond > 0) & (beyond < _BY_CHANCE * fits.error(name)))
 
 
+def is_extrapolated(K: Any, highest: Any, wrong_shape: bool = False) -> Any:
+    """Whether a curve's limit is so far above the highest value that it rests on the shape alone.
+    It takes less if the data show that the shape is wrong."""
+    return (highest > 0) & ((_WELL_ABOVE if wrong_shape else _FAR_ABOVE) * highest < K)
+
+
 def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterator[Flag]:
     """Why the model's limit and the verdict's differ, where a reader would wonder."""
     name, plateau = fits.model.limit, _plateaus(fits)
@@ -111,11 +119,12 @@ def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterat
     )
     yield Flag(
         "extrapolation",
-        told & ~missed & ~fits.falls & (top > 0) & (_FAR_ABOVE * top < K),
+        told & ~missed & ~fits.falls & is_extrapolated(K, top),
         lambda row, _: (
             f"{name} is {K[row] / top[row]:.1f} times the highest value seen, so it "
             "comes from the curve's shape, not from the data. Quote the limit's range instead."
         ),
+        doubts_limit=True,
     )
 
 

@@ -1,14 +1,12 @@
 """Findings on whether the model has the series' shape, and on what kind of series it is."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from verhulst.common import terms
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.errors import FitError
 from verhulst.common.rows import Rows, changes, dot, packed, pick, spread
@@ -17,23 +15,18 @@ from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Flag, Words
 from verhulst.diagnostics.outliers import Outliers
 from verhulst.diagnostics.trend import persistence
-from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.fit import fit_problem, make_problem
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.estimate import Estimate, solve
+from verhulst.fitting.fit import make_problem
+from verhulst.fitting.options import Options
 from verhulst.fitting.result import Fit
 from verhulst.fitting.stacked.fits import Fits
+from verhulst.reading.cells.meanings import names_amounts
 
 _MATERIAL = 0.01  # of the range, for the root mean square of the residuals
 _CHANCE_RUNS = 2.5  # standard errors of a lag-one autocorrelation
 _PLAIN_RUNS = 0.7  # a persistence that is no chance however few the readings
 _CLEARLY_BETTER = 10  # in AICc
 _FAR_BETTER = 4  # times less RSS
-_PER_PERIOD = re.compile(
-    r"(?<![a-z])(new|daily|weekly|monthly|quarterly|incidence|sales|sold|shipments|downloads"
-    r"|admissions|visits|searches|per[ _](day|week|month|quarter))(?![a-z])|新增|销量",
-    re.IGNORECASE,
-)
-_OF_A_TOTAL = re.compile(r"total|cum|running|累计", re.IGNORECASE)
 _AS_AMOUNTS = (
     "If each value is the amount in one period, such as new cases, sales or searches, give "
     "{increments:True}."
@@ -60,7 +53,7 @@ def misfits(fits: Fits, outliers: Outliers) -> Floats:
 
 def runs_sentence(estimate: Estimate, share: float) -> str:
     return (
-        f"The observations run above and below the {terms.model(estimate.model.name)} fit in long "
+        f"The observations run above and below the {estimate.model.label} fit in long "
         f"stretches, by {share:.0%} of their range."
     )
 
@@ -105,8 +98,7 @@ def _about_amounts(fits: Fits, described: Descriptions) -> Flag:
     drops = changes(histories.means.y).min(axis=1) < 0
     possible = drops & ((described.floor >= 0) | histories.nonnegative) & (not histories.of_amounts)
     possible &= not fits.options.log_values
-    names = [name or "" for name in fits.value_names[possible]]
-    per_period = [bool(_PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name)) for name in names]
+    per_period = [names_amounts(name or "") for name in fits.value_names[possible]]
     named, seasonal = spread(np.array(per_period, bool), possible), histories.seasons.astype(bool)
 
     def words(row: int, _: Estimate) -> Words:
@@ -176,16 +168,16 @@ def _about_waves(described: Descriptions, tried: Mask) -> Flag:
 def _better_shape(estimate: Estimate) -> str:
     fit, given = Fit(estimate), estimate.options
     t, y, columns = estimate.data.as_given()
-    options = replace(given, fixed=None, start=None, bounds=None, origin=None, waves=None)
+    options = replace(given.unconstrained().for_rival(estimate.model, columns), origin=None)
 
-    def try_fit(model: Any, options: FitOptions) -> Fit | None:
-        problem = make_problem(t, y, model, options, columns)
+    def try_fit(model: Any, options: Options) -> Fit | None:
+        problem = make_problem(t, y, model, options)
         try:
-            return fit_problem(problem) if problem.df_resid >= 2 else None
+            return Fit(solve(problem)) if problem.df_resid >= 2 else None
         except FitError:
             return None
 
-    if given.fixed or given.bounds:
+    if given.fixed or given.bounds_for(estimate.model):
         free = try_fit(fit.model, options)
         if free and free.rss < fit.rss / _FAR_BETTER:
             return "It fits far better when left free: check any fixed value, bound or ceiling."

@@ -19,9 +19,9 @@ _SPREADING = 2  # and the upper quartile over the median.
 
 def about_model(fits: Fits) -> Iterator[Flag]:
     model = fits.model
-    if model.kind != "curve":
+    if not model.is_curve:
         return
-    if model.in_time and model.limit and fits.clocks()[0].unit is None:
+    if model.x.is_time and model.limit and fits.clocks()[0].unit is None:
         yield _about_doses(_decades(fits.data))
     if model.waves > 1 and fits.options.waves != "auto" and not fits.options.fixed:
         yield _about_surplus_waves(fits)

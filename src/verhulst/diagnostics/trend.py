@@ -7,9 +7,9 @@ import numpy as np
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import Rows, Stacked, changes, dot
 from verhulst.engine.robust.spikes import running_median
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.stacked.curves import CurveFits
-from verhulst.fitting.stacked.sheet import Sheet
+from verhulst.fitting.stacked.padded import PaddedSeries
 from verhulst.forecasting.history import Histories
 from verhulst.models.catalogue import find_model
 from verhulst.models.curve import Curve
@@ -26,9 +26,9 @@ class Trend(NamedTuple):
     error: float  # that of the last level itself
 
 
-def try_fits(rows: Rows, model: str, options: FitOptions) -> CurveFits:
+def try_fits(rows: Rows, model: str, options: Options) -> CurveFits:
     """Only those with at least two points to spare are `solved`."""
-    found = CurveFits(cast(Curve, find_model(model)), options, Sheet(rows))
+    found = CurveFits(cast(Curve, find_model(model)), options, PaddedSeries(rows))
     found.solved &= found.df_resid >= 2
     return found
 
@@ -49,7 +49,7 @@ class Trends(Stacked):
 
     def __init__(self, histories: Histories) -> None:
         given, means = histories.readings, histories.means
-        best = try_fits(given, SHAPE, FitOptions(baseline=True))
+        best = try_fits(given, SHAPE, Options(baseline=True))
         residuals = means.y - (best.fitted if means is given else best.curve(means.t))
         lasting = persistence(residuals, means.valid)
         moves = changes(means.y) * _last_steps(means, np.maximum(_FEWEST_STEADY, _recent(means)))

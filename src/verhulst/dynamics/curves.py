@@ -47,7 +47,7 @@ def curve_values(model: Curve, t: Floats, clock: Clock, given: Mapping[str, Any]
 
 
 def _origin(model: Curve, t: Floats, clock: Clock, given: dict[str, Any]) -> float:
-    if not model.has_origin:
+    if "origin" not in model.takes:
         return float(t.min()) if model.anchor is Anchor.FIRST else 0.0
     if "origin" in given:
         return clock.number(given.pop("origin"), "origin")

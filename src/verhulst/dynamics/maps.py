@@ -1,7 +1,6 @@
 """What a map does under given parameters: its orbit, its equilibria and its long run."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats, Integers, as_column
-from verhulst.common.errors import InputError
+from verhulst.common.errors import InputError, warn
 from verhulst.common.memory import require_memory
 from verhulst.dynamics.bifurcation.cycles import ESCAPED, attractors
 from verhulst.dynamics.parameters import checked
@@ -115,8 +114,7 @@ def _end_escaped_orbits(
         states[step + math.isfinite(value) :, i] = np.nan
     if fates:
         more = f"; so do {len(fates) - _DESCRIBED} more" if len(fates) > _DESCRIBED else ""
-        warnings.warn(
+        warn(
             f"The orbit of {sweep.model.name} {'; '.join(fates[:_DESCRIBED])}{more}. "
-            f"Later values are NaN. {NEVER_NEGATIVE}",
-            stacklevel=4,
+            f"Later values are NaN. {NEVER_NEGATIVE}"
         )

@@ -35,7 +35,7 @@ def is_unidentifiable(
 def dispersion_of(noise: Noise, series: SeriesState) -> float:
     """What (JᵀWJ)⁻¹ is multiplied by to give the covariance."""
     df_resid = series.n - series.free
-    if noise.counts:  # maximum likelihood understates the spread that the size stands for
+    if noise.fixed_dispersion:  # maximum likelihood understates the spread that the size stands for
         return series.n / df_resid if noise.estimates_size else 1.0
     return series.dispersion if noise.robust or noise.censored else series.deviance / df_resid
 

@@ -121,5 +121,5 @@ def measure(work: Workspace) -> None:
     series.peak = 2 * np.sqrt(squares / weights) if squares > 0 else 1.0
     normal = not settings.deviance or (noise.censored and not noise.logarithmic)
     series.sign = -1.0 if mean < 0 and normal and not settings.baseline else 1.0
-    series.norm = squares if normal else mean * weights if noise.counts else weights
+    series.norm = squares if normal else mean * weights if noise.fixed_dispersion else weights
     series.negbin_size = noise.size

@@ -76,7 +76,7 @@ def solve_each(
 def _solve(work: Workspace, out: Floats) -> None:
     settings, series = work.settings, work.series
     measure(work)
-    series.grows = series.norm > 0
+    series.changes = series.norm > 0
     if settings.screen:
         call_stage(settings.screen, work)
     searches = settings.searches and settings.attempts > 0
@@ -87,18 +87,18 @@ def _solve(work: Workspace, out: Floats) -> None:
     series.deviance = call_stage(settings.reweight, work) if settings.reweight else deviance
     series.rss = residuals(work) if settings.deviance or settings.noise.robust else series.deviance
     series.dispersion = dispersion_of(settings.noise, series)
-    series.grows = series.grows if settings.increments else _grows(work)
+    series.changes = series.changes if settings.increments else _shows_change(work)
     describe(work, out)
 
 
 @merged
-def _grows(work: Workspace) -> bool:
-    """False for constant readings, or ones that jump about and that the fit does not explain."""
+def _shows_change(work: Workspace) -> bool:
+    """Whether the fit itself shows a change: the readings are smooth, or the fit explains them.
+    `fitting.change` looks again at those that it does not."""
     series, n, target = work.series, work.series.n, work.target
     if not series.tss > _ROUNDING * series.norm:
         return False
-    # A user's formula need not be of growth, and its standard errors say how weak a trend is.
-    if series.roughness < series.tss or work.settings.noise.robust or work.settings.searches:
+    if series.roughness < series.tss:
         return True
     run = 0
     while run < min(n - 1, _RUN) and target[n - 1 - run] > target[n - 2 - run]:

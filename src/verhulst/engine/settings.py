@@ -42,7 +42,7 @@ class Noise(NamedTuple):
 
     least_squares: bool
     logarithmic: bool
-    counts: bool
+    fixed_dispersion: bool
     estimates_size: bool
     lowest: float
     least_mean: float

@@ -45,9 +45,10 @@ class Results(NamedTuple):
     covariance: Floats  # flattened; empty unless it was asked for
     weights: Floats  # that the last series ended with
 
-    def first(self) -> Any:
-        """The first record as Python's numbers, far sooner than a field at a time."""
-        return _Fields._make(self.series.item(0))
+
+def record_of(series: Any, row: int) -> Any:
+    """One of the series' records as Python's numbers, far sooner than a field at a time."""
+    return _Fields._make(series.item(row))
 
 
 EMPTY_BATCH = Batch(np.empty(0), np.empty(0), np.empty(0), np.zeros(1, np.int64))

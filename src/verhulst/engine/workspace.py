@@ -45,7 +45,7 @@ class SeriesState:
     """The fields of a series' record, which is also its result."""
 
     status: int
-    grows: bool
+    changes: bool
     n: int
     free: int  # how many parameters
     shift: float  # the time at which x is zero

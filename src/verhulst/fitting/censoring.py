@@ -8,13 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats, Integers
-from verhulst.common.errors import InputError, TooFewPoints
+from verhulst.common.errors import TooFewPoints
 from verhulst.common.text import counted
 from verhulst.engine.settings import Noise
 from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood, Lognormal, Normal
-from verhulst.fitting.options import FitOptions
-from verhulst.models.base import Model
+from verhulst.fitting.options import Options
 
 _SAFE = 25.0  # standard deviations inside its bound: a reading there says nothing, to 137 digits
 
@@ -117,30 +116,11 @@ def _inverse_mills(z: Floats) -> Floats:
     return np.asarray(math.sqrt(2 / math.pi) / erfcx(-z / math.sqrt(2)))
 
 
-def likelihood_for(data: Dataset, options: FitOptions) -> Likelihood:
+def likelihood_for(data: Dataset, options: Options) -> Likelihood:
     if data.censoring is None:
         return options.likelihood
     kind = CensoredLognormal if options.likelihood.logarithmic else Censored
     return kind(data=data, sides=data.censoring)
-
-
-def refuse_censoring(model: Model, options: FitOptions) -> None:
-    """Raise unless censored readings can be fitted in this way."""
-    if model.kind not in ("curve", "waves"):
-        raise InputError(
-            f"Censored readings can be fitted by a curve or a formula, but not by {model.name}.",
-            "Choose one with {model}, or leave out {censored}.",
-        )
-    if not isinstance(options.likelihood, Normal):
-        raise InputError(
-            f"Censored readings need normal or lognormal errors, not {options.errors} ones.",
-            "For counts with a detection limit, give {errors:lognormal}.",
-        )
-    if options.robust:
-        raise InputError(
-            "Censored readings cannot be fitted robustly.",
-            "Give {drop_outliers:True} in place of {robust}.",
-        )
 
 
 def require_exact(data: Dataset, model: str, free: int) -> None:

@@ -20,7 +20,7 @@ def contaminated_log_likelihood(
     likelihood: Likelihood, y: Floats, mean: Floats, weights: Floats
 ) -> float:
     """`weights` is 1/sigma."""
-    if likelihood.counts:
+    if likelihood.discrete:
         from scipy.special import gammaln, xlogy
 
         size = likelihood.size

@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from verhulst.common.arrays import Floats
+from verhulst.common.rows import Rows
+from verhulst.fitting.change import has_change
 from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.options import Options
+from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.ridges import derived_errors
+from verhulst.fitting.solutions import STATUSES, Solution, keeps_estimates, status_codes
 from verhulst.models.base import Model
 
 Status = Literal["ok", "undetermined", "no_growth"]
@@ -35,7 +38,7 @@ class Estimate:
         return self.problem.data
 
     @property
-    def options(self) -> FitOptions:
+    def options(self) -> Options:
         return self.problem.options
 
     @property
@@ -49,9 +52,12 @@ class Estimate:
 
     @property
     def status(self) -> Status:
-        if not self.solution.grows:
-            return "no_growth"
-        return "undetermined" if np.isinf(self.solution.stderr).any() else "ok"
+        return cast(Status, STATUSES[status_codes(self.solution.changes, self.solution.stderr)])
+
+    @property
+    def has_estimates(self) -> bool:
+        """False where the estimates mean nothing, as a growth curve's do for mere noise."""
+        return self.solution.changes or bool(keeps_estimates(self.model, False, self.solution.r2))
 
     @property
     def baseline(self) -> float:
@@ -91,13 +97,17 @@ class Estimate:
     def _errors(self) -> dict[str, float]:
         """By the delta method."""
         solution, gradients = self.solution, self.gradients
-        if self.status == "undetermined" and len(self.values) > self.theta.size:
+        if (
+            self.has_estimates
+            and np.isinf(solution.stderr).any()
+            and len(self.values) > self.theta.size
+        ):
             errors = derived_errors(self.problem, solution, self.values, gradients)
         else:
             with np.errstate(all="ignore"):
                 errors = np.sqrt(((gradients @ solution.covariance) * gradients).sum(axis=1))
         errors[: self.theta.size] = solution.stderr
-        if not solution.grows:
+        if not self.has_estimates:
             errors[gradients.any(axis=1) | (np.arange(errors.size) >= self.theta.size)] = math.inf
         errors[np.isnan(errors)] = math.inf
         return dict(zip(self.values, errors.tolist(), strict=True))
@@ -105,6 +115,15 @@ class Estimate:
     @cached_property
     def _linearised(self) -> tuple[dict[str, float], Floats]:
         return self.problem.gradients(self.theta)
+
+
+def solve(problem: Problem) -> Estimate:
+    """Check a problem, find its optimum, and decide whether its series changes."""
+    problem.check()
+    solution, data = problem.solve(), problem.timeline
+    if not solution.changes and has_change(Rows.single(data.t, data.y))[0]:
+        solution = solution._replace(changes=True)
+    return Estimate(problem, solution)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +134,8 @@ class _Errors(Mapping[str, float]):
 
     def __getitem__(self, name: str) -> float:
         solution, names = self.estimate.solution, self.estimate.problem.parameters.names
-        if name in names and solution.grows and (own := solution.stderr[names.index(name)]) >= 0:
+        is_at_hand = name in names and self.estimate.has_estimates
+        if is_at_hand and (own := solution.stderr[names.index(name)]) >= 0:
             return float(own)
         return self.estimate._errors[name]
 

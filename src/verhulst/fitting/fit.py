@@ -2,24 +2,26 @@
 
 import functools
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.censoring import refuse_censoring
-from verhulst.fitting.data.columns import NO_COLUMNS, Columns
-from verhulst.fitting.data.periods import with_unknown_periods
-from verhulst.fitting.estimate import Estimate
+from verhulst.common.errors import FitError
+from verhulst.fitting.data.columns import Columns, folded
+from verhulst.fitting.data.periods import warn_of_long_periods
+from verhulst.fitting.estimate import solve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options, options_for
 from verhulst.fitting.problems.base import Problem
-from verhulst.fitting.result import Fit, estimate_of
+from verhulst.fitting.result import Fit
 from verhulst.fitting.variants import variant
 from verhulst.models.base import Model
 from verhulst.models.catalogue import find_model
+from verhulst.reading.tidy.facts import PERIOD_START
+from verhulst.reading.tidy.periods import described_starts
 
 
 def fit(
@@ -43,6 +45,7 @@ def fit(
     catch: Any = None,
     ec: float | Sequence[float] | None = None,
     future_catch: float | Sequence[float] | None = None,
+    **options: Any,
 ) -> Fit:
     """Fit a model to a series. A built-in model needs no starting values.
 
@@ -71,6 +74,8 @@ def fit(
         ec: For a dose-response curve, percentages of the effect whose doses are to be derived.
         future_catch: For schaefer, the catch at each step after the record, of which the last
             goes on for good. By default the last catch does.
+        **options: The other columns that `read` may add. `period_start` says when an amount's
+            period began, if not at the time before. `halved` marks values that are half of a bound.
 
     Returns:
         A `Fit`, with `params`, `derived`, `stderr` and `predict`.
@@ -85,23 +90,21 @@ def fit(
         >>> round(fit.params["K"]), round(fit.derived["doubling_time"], 1)
         (100, 0.7)
     """
-    options = FitOptions(
-        errors, increments, robust, baseline, pairs, origin, fixed, start, bounds,
-        waves, log_values, ec, future_catch,
-    )  # fmt: skip
-    found = fit_problem(make_problem(t, y, model, options, Columns(sigma, censored, catch)))
-    estimate = estimate_of(found)
-    if not estimate.solution.grows and not np.ptp(estimate.data.y):
-        level = estimate.data.shown[0]
+    record = options_for("fit", locals())
+    estimate = solve(make_problem(t, y, model, record))
+    data = estimate.problem.timeline
+    if not estimate.solution.changes and not np.ptp(data.y):
         raise FitError(
-            f"The series does not grow: it is flat at {level:g}, so there is "
+            f"The series does not grow: it is flat at {data.shown[0]:g}, so there is "
             "no rate or limit to estimate. Check that this is the right column."
         )
-    return found
+    if increments and PERIOD_START not in record.columns:
+        warn_of_long_periods(data.periods, data.clock)
+    return Fit(estimate)
 
 
-def resolve(model: Any, options: FitOptions) -> Model:
-    """Whatever the user gave as a model, as a Model."""
+def resolve(model: Any, options: Options) -> Model:
+    """Whatever the user gave as a model, as a Model, with `waves` and `ec` applied."""
     if callable(model) and not isinstance(model, Model):
         from verhulst.fitting.problems.function import as_model
 
@@ -109,41 +112,23 @@ def resolve(model: Any, options: FitOptions) -> Model:
     return variant(find_model(model), options)
 
 
-def make_problem(
-    t: Any, y: Any, model: Any, options: FitOptions, columns: Columns = NO_COLUMNS
-) -> Problem:
-    """The problem to solve. Each kind of model has the module of its name in `problems`."""
-    found = resolve(model, options)
-    options = options.for_model(found)
-    check_columns(found, options, columns)
-    if options.increments:
-        t, y, columns = with_unknown_periods(t, y, columns)
+def make_problem(t: Any, y: Any, model: Any, options: Options) -> Problem:
+    """The problem to solve. Each family of models has the module of its name in `problems`."""
+    resolved = resolve(model, options)
+    options = options.for_model(resolved)
+    t, y, columns = prepared(t, y, options)
     y = options.scale.checked(y, "y")
-    problem: Problem = _problems(found.kind).make_problem(found, t, y, columns, options)
+    problem: Problem = _problems(resolved.kind).make_problem(resolved, t, y, columns, options)
     return problem
 
 
-def check_columns(model: Model, options: FitOptions, columns: Columns) -> None:
-    """Raise if the model has no use for a column, or for logged values, or lacks what it needs."""
-    if columns.any_censored:
-        refuse_censoring(model, options)
-    if model.kind not in ("curve", "waves", "function", "stock"):
-        options.refuse(model.name, "log_values")
-    if columns.catch is not None and model.kind != "stock":
-        raise InputError(
-            f"The model {model.name} has no use for a catch series.", "Give {model:schaefer}."
-        )
-    if model.kind != "stock" and options.future_catch is not None:
-        raise InputError("", "{future_catch} is for {model:schaefer}.")
-    if columns.catch is None and model.kind == "stock":
-        raise InputError(
-            f"The model {model.name} needs the catch at each time.", "Give it with {catch}."
-        )
-
-
-def fit_problem(problem: Problem) -> Fit:
-    problem.check()
-    return Fit(Estimate(problem, problem.solve()))
+def prepared(t: Any, y: Any, options: Options) -> tuple[Any, Any, Columns]:
+    """One series, with the columns that change its observations folded into them."""
+    if options.increments and PERIOD_START not in options.columns:
+        starts = described_starts(t)
+        if starts is not None:
+            options = replace(options, columns={**options.columns, PERIOD_START: starts})
+    return folded(t, y, options)[:3] if options.columns else (t, y, options.columns)
 
 
 @functools.cache

@@ -5,11 +5,11 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.fitting.parameters import ParameterSpec
-from verhulst.models.curve import Curve
+from verhulst.models.curve import Formula
 
 
 def relabel(
-    model: Curve,
+    model: Formula,
     spec: ParameterSpec,
     theta: Floats,
     stderr: Floats | None = None,

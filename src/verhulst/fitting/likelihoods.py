@@ -41,7 +41,9 @@ class Likelihood(ABC):
     name: ClassVar[str]
     criterion: ClassVar[str]  # what a fit is by, in a report's words
     logarithmic: ClassVar[bool] = False  # residuals are differences of logs
-    counts: ClassVar[bool] = False  # the mean sets the variance, with no free scale
+    fixed_dispersion: ClassVar[bool] = False  # the mean sets the variance, with no free scale
+    discrete: ClassVar[bool] = False  # observations are whole numbers
+    column: ClassVar[str | None] = None  # one that it needs beside the values, for `weighted`
     estimates_size: ClassVar[bool] = False
     lowest: ClassVar[float] = -math.inf  # reading that can occur
     least_mean: ClassVar[float] = -math.inf  # as a share of the readings, so that its log exists
@@ -68,7 +70,7 @@ class Likelihood(ABC):
     @property
     def noise_parameters(self) -> int:
         """How many numbers are estimated to describe the noise."""
-        return int(not self.counts) + self.estimates_size
+        return int(not self.fixed_dispersion) + self.estimates_size
 
     def at_size(self, size: float) -> Self:
         return self if size == self.size else replace(self, size=size)
@@ -88,7 +90,7 @@ class Likelihood(ABC):
 
     def noise(self, robust: bool) -> Noise:
         """The traits above, as the engine takes them."""
-        traits = self.logarithmic, self.counts, self.estimates_size
+        traits = self.logarithmic, self.fixed_dispersion, self.estimates_size
         floors = float(self.lowest), float(self.least_mean), float(self.least_variance)
         return Noise(isinstance(self, Normal), *traits, *floors, self.size, robust)
 
@@ -103,11 +105,19 @@ class Likelihood(ABC):
         if self.lowest > -math.inf and (impossible := data.y < self.lowest).any():
             rows = data.name_rows(impossible)
             raise InputError(self.refusal.format(name=self.name.capitalize(), rows=rows))
-        self.refuse_sigma(data.inverse_sigma.size > 0)
 
-    def refuse_sigma(self, given: bool) -> None:
-        if self.counts and given:
-            raise InputError(f"sigma does not apply to {self.name} errors: a count's mean sets it.")
+    def weighted(self, y: Floats, column: Floats) -> tuple[Floats, Floats]:
+        """The values to fit and their relative standard deviations, given the likelihood's
+        column."""
+        return y, column
+
+    def outlier_variance(self, mean: Floats) -> Any:
+        """The least variance of a Pearson residual by which an outlier is judged."""
+        return 0.0
+
+    def draw(self, mean: Floats, random: np.random.Generator) -> Floats:
+        """A random observation for each mean. Only a `discrete` likelihood needs this."""
+        raise NotImplementedError
 
     def floored(self, y: Floats, mean: Floats) -> Floats:
         """The mean, kept positive where it must be."""
@@ -181,7 +191,7 @@ class Lognormal(Normal):
 class Counts(Likelihood):
     """The negative binomial, which at an infinite size is the Poisson."""
 
-    counts, lowest = True, 0.0
+    fixed_dispersion, discrete, lowest = True, True, 0.0
     least_mean = 1e-13  # an increment is a difference, and below this it is rounding error
     least_variance = 1.0  # or a single count under a small mean would look like a wild outlier
     refusal = (
@@ -211,8 +221,11 @@ class Counts(Likelihood):
             return float(np.sum(total - mean))
         return float(total.sum() + size_terms(y, mean, weights, size))
 
+    def outlier_variance(self, mean: Floats) -> Any:
+        # Small counts are skewed, and overdispersed ones at any mean.
+        return 1 + 2 / np.maximum(mean, 1) + 4 / self.size
+
     def draw(self, mean: Floats, random: np.random.Generator) -> Floats:
-        """A random count for each mean."""
         rates = np.clip(mean, 0, _LARGEST_RATE)
         if self.size < math.inf:
             rates = rates * random.gamma(self.size, 1 / self.size, rates.shape)

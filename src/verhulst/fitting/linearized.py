@@ -1,5 +1,6 @@
 """The classroom method for the logistic: assume K, and the rest is a straight line."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,15 @@ import numpy as np
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.data.dataset import make_dataset, require_points
-from verhulst.fitting.fit import fit_problem, make_problem
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.estimate import solve
+from verhulst.fitting.fit import make_problem
+from verhulst.fitting.options import Options
 from verhulst.fitting.result import Fit
 
 HEADROOM = 1.2  # K over the highest reading, where the user assumes none
 
 
-def linearize(t: Any, y: Any, K: float | None = None) -> Fit:
+def linearize(t: Any, y: Any, K: float | None, options: Options) -> Fit:
     """The logistic from regressing ln(K/N − 1) on t, as a fit with every parameter fixed."""
     data = make_dataset(t, y)
     require_points(data, "the linearized logistic", 1)
@@ -30,6 +32,5 @@ def linearize(t: Any, y: Any, K: float | None = None) -> Fit:
     logs, centred = np.log(K / values - 1), times - times.mean()
     r = -(centred @ logs) / (centred @ centred)
     middle = data.clock.time(times.mean() + logs.mean() / r)
-    return fit_problem(
-        make_problem(t, y, "logistic", FitOptions(fixed={"K": K, "r": r, "t_inflection": middle}))
-    )
+    fixed = {"K": K, "r": r, "t_inflection": middle}
+    return Fit(solve(make_problem(t, y, "logistic", replace(options, fixed=fixed))))

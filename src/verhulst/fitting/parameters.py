@@ -13,7 +13,7 @@ from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.frozen import frozen
 from verhulst.engine.solver import parameter_table
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.curve import BASELINE
 
@@ -62,14 +62,15 @@ class ParameterSpec:
         return np.clip(theta, self.low, self.high)
 
 
-def make_spec(model: Model, options: FitOptions, clock: Clock) -> ParameterSpec:
+def make_spec(model: Model, options: Options, clock: Clock) -> ParameterSpec:
     """The model's parameters under the user's options, which are checked."""
     usual = _usual_spec(model, bool(options.baseline))
-    if not (options.fixed or options.bounds or options.start is not None):
+    bounds = options.bounds if options.ceiling is None else options.bounds_for(model)
+    if not (options.fixed or bounds or options.start is not None):
         return usual
     parameters = usual.quantities
     fixed, start, low, high = np.array([usual.fixed, usual.start, usual.low, usual.high])
-    for name, pair in (options.bounds or {}).items():
+    for name, pair in (bounds or {}).items():
         j = _index(model, usual.names, name)
         low[j], high[j] = _bounds(parameters[j], pair, clock)
     starts = named_start(options.start, usual.names)
@@ -84,7 +85,7 @@ def make_spec(model: Model, options: FitOptions, clock: Clock) -> ParameterSpec:
     return ParameterSpec(parameters, fixed, start, low, high)
 
 
-def parameter_names(model: Model, options: FitOptions) -> tuple[str, ...]:
+def parameter_names(model: Model, options: Options) -> tuple[str, ...]:
     return _usual_spec(model, bool(options.baseline)).names
 
 

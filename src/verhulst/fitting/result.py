@@ -56,7 +56,7 @@ class Fit(Displayed):
         found = {
             name: estimate.problem.for_user(name, value)
             for name, value in estimate.values.items()
-            if name not in self.params and not math.isnan(value) and estimate.solution.grows
+            if name not in self.params and not math.isnan(value) and estimate.has_estimates
         }
         noise = estimate.likelihood.estimates.items()
         unit = estimate.data.scale.unit

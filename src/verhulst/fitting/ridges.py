@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Solution
 from verhulst.fitting.trace import Trace
 from verhulst.models.base import Unit
 

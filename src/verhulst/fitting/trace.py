@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Solution
 from verhulst.models.base import Unit
 
 # Past both the estimate and the data's own scale: in logs, and in scales. Beyond, an end is open.

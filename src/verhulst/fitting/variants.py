@@ -6,16 +6,16 @@ import numpy as np
 
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import InputError
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.models.base import Model
 
 
-def variant(model: Model, options: FitOptions) -> Model:
+def variant(model: Model, options: Options) -> Model:
     """The model as `waves` or `ec` makes it. That of a variant is itself."""
     if options.waves is not None and not model.waves:
         model = _in_waves(model, options.waves)
-    if options.ec is not None:
-        return _with_effective_doses(model, options.ec)
+    if options.ec is not None and (with_doses := getattr(model, "with_effective_doses", None)):
+        model = with_doses(_percentages(options.ec))
     return model
 
 
@@ -31,17 +31,11 @@ def _in_waves(model: Model, count: int | str) -> Model:
     return sum_of_waves(count) if isinstance(count, int) else ANY_WAVES
 
 
-def _with_effective_doses(model: Model, given: Any) -> Model:
-    from verhulst.models.curves.log_logistic import USUAL_LEVELS, with_levels
-
-    if not model.in_dose:
-        raise InputError(
-            f"The model {model.name} has no effective doses.", "{ec} is for {model:log-logistic}."
-        )
+def _percentages(given: Any) -> tuple[float, ...]:
     levels = {as_number(each, "ec") for each in np.ravel(given).tolist()}
     if wrong := [each for each in levels if not 0 < each < 100]:
         raise InputError(
             f"An effective dose is for a percentage above 0 and below 100, not {wrong[0]:g}.",
             "For the EC20, give {ec:20}.",
         )
-    return with_levels(tuple(sorted({*USUAL_LEVELS, *levels})))
+    return tuple(sorted(levels))

@@ -27,7 +27,7 @@ _USUAL = interval_scores(0.95)
 class Conditions(NamedTuple):
     """What is known of a series besides its readings."""
 
-    grows: bool
+    changes: bool
     falls: bool
     turned: bool  # it cycles, or has fallen from a peak
     unchecked: bool  # it has long followed a straight line or an exponential
@@ -40,7 +40,7 @@ class Conditions(NamedTuple):
 class Known(NamedTuple):
     """The conditions of many series, with NaN for None."""
 
-    grows: Mask
+    changes: Mask
     falls: Mask
     turned: Mask
     unchecked: Mask

@@ -115,7 +115,7 @@ class Distribution:
     def _paths(self) -> Floats:
         """Each quantile of a reading, at each of `times`, without its season."""
         given, y = self.conditions, self.history.y
-        if not given.grows:
+        if not given.changes:
             reading = y.mean() + SCORES * y.std(ddof=1) * math.sqrt(1 + 3 / y.size)
             return np.repeat(reading[:, None], self.times.size, axis=1)
         paths = self.free_paths
@@ -144,7 +144,7 @@ class Distribution:
     def _amounts(self) -> Floats:
         """Each quantile of the amount in one step, at each of `times`, without its season."""
         t, total = self.history.t, self.history.y
-        if not self.conditions.grows:
+        if not self.conditions.changes:
             amounts = np.diff(total)
             amount = amounts.mean() + SCORES * amounts.std() * math.sqrt(1 + 3 / amounts.size)
             return np.repeat(amount[:, None], self.times.size, axis=1)

@@ -8,8 +8,8 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import Stacked
+from verhulst.fitting.options import checked_level
 from verhulst.forecasting.quantiles import interval_scores, rows_at
-from verhulst.uncertainty.confidence import checked_level
 
 DETERMINED = 1.3  # the most that `high` may be, as a multiple of `low`
 Verdict = Literal["determined", "rough", "open", "none"]
@@ -57,7 +57,7 @@ class Limit:
 class Limits(Stacked):
     """The limit of each series, from a row of its quantiles."""
 
-    def __init__(self, quantiles: Floats, level: float, grows: Mask) -> None:
+    def __init__(self, quantiles: Floats, level: float, changes: Mask) -> None:
         self.quantiles = quantiles
         self.low, self.median, self.high = low, _, high = rows_at(
             quantiles.T, interval_scores(level)
@@ -65,7 +65,7 @@ class Limits(Stacked):
         near = np.where(low > 0, high <= DETERMINED * low, low >= DETERMINED * high)
         closed = np.where(near, "determined", "rough")
         self.verdict = np.where(
-            grows, np.where(np.isinf(low) | np.isinf(high), "open", closed), "none"
+            changes, np.where(np.isinf(low) | np.isinf(high), "open", closed), "none"
         )
 
     def one(self, row: int) -> Limit:

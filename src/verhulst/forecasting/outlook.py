@@ -42,7 +42,7 @@ class Outlook:
         centred = rows.centred(rows.y)
         error = np.sqrt(dot(centred, centred) / (rows.n - 1) * 3 / rows.n)
         level = rows.mean(rows.y)[:, None] + SCORES * error[:, None]
-        if not known.grows.any():
+        if not known.changes.any():
             return level
         quantiles = self.free_limit.copy()
         for row in numbered((known.ceiling < math.inf) & ~known.falls):
@@ -51,7 +51,7 @@ class Outlook:
         floor = np.where(counted, rows.y[:, -1] - rows.y[:, 0], known.floor)
         quantiles = np.minimum(np.maximum(quantiles, floor[:, None]), known.ceiling[:, None])
         given = known.known_limit[:, None]
-        return np.where(known.grows[:, None], np.where(np.isnan(given), quantiles, given), level)
+        return np.where(known.changes[:, None], np.where(np.isnan(given), quantiles, given), level)
 
     @cached
     def free_limit(self) -> Floats:

@@ -14,6 +14,7 @@ from verhulst.common.text import counted, listed
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.plates.controls import Key, condition_name, label_text
 from verhulst.reading.context import TIDY
+from verhulst.reading.tidy.facts import FACTS
 
 MOST_GROUPS = 1000  # the coefficients' matrices grow with the square of this
 
@@ -125,7 +126,7 @@ class Design:
 def label_names(frame: pd.DataFrame, by: str | Sequence[str] | None) -> list[str]:
     """The labels that `by` names, which are checked."""
     names: list[Any] = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
-    offered = [name for name in frame.columns if name not in TIDY]
+    offered = [name for name in frame.columns if name not in (*TIDY, *FACTS)]
     for name in names:
         if name not in (*offered, "series"):
             error = unknown("label", name, map(str, [*offered, "series"]), "group")

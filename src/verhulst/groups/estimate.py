@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from verhulst.common.arrays import Floats, Integers
+from verhulst.analysis.batch import BatchAnalysis, analyse_table
+from verhulst.common.arrays import Floats, Integers, Mask
+from verhulst.common.errors import FitError, InputError
+from verhulst.common.rows import numbered
 from verhulst.diagnostics.finding import Finding
+from verhulst.fitting.data.columns import rows_of
+from verhulst.fitting.data.table import SeriesTable
+from verhulst.fitting.estimate import Estimate, solve
+from verhulst.fitting.fit import make_problem
+from verhulst.fitting.options import Options
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.groups.design import Design
 from verhulst.groups.effects import Effects
@@ -20,7 +28,9 @@ from verhulst.groups.estimation.starts import Starts
 from verhulst.groups.inference import contrasts, hypotheses
 from verhulst.groups.inference.covariance import Covariance
 from verhulst.groups.inference.quantities import ByGroup, by_group
-from verhulst.uncertainty.confidence import student_quantile
+from verhulst.uncertainty.confidence import normal_quantile, student_quantile
+from verhulst.uncertainty.determinacy import is_tight
+from verhulst.uncertainty.ranges import Ranges
 
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 
@@ -33,11 +43,18 @@ class GroupEstimate:
     starts: Starts
     effects: Effects
     pairs: Integers  # a row for each comparison: a group, and its control
-    level: float
-    asked: Mapping[str, Any]  # the keywords of `fit_groups` that are not a fit's options
-    about: Mapping[Any, Any]  # what the reader understood
+    options: Options  # as they were given
+    table: SeriesTable  # the individuals that were fitted, less any blank
     notes: tuple[str, ...]  # on the blank
     left_out: tuple[Finding, ...]
+
+    @property
+    def level(self) -> float:
+        return self.options.level
+
+    @property
+    def about(self) -> Mapping[Any, Any]:
+        return self.table.about
 
     @property
     def model(self) -> MixedModel:
@@ -59,6 +76,40 @@ class GroupEstimate:
             self.design.by_group(self.starts.own.determined.astype(float)) < 1
         )
         return Covariance(self.model, self.optimum.point, clustered, flat)
+
+    @cached_property
+    def undetermined(self) -> Mask:
+        """For each group and parameter, whether the data leave it open. That is decided as for one
+        series: by the profile of the group's own data, unless the standard error settles it."""
+        names, free = self.problem.parameters.names, ~self.model.shared
+        undetermined = self.covariance.undetermined.copy()
+        errors = np.column_stack([self.quantities[name].stderr for name in names])
+        scales = np.array([self.problem.scales(theta) for theta in self.typical])
+        loose = ~is_tight(errors, normal_quantile(self.level), scales) & free & ~undetermined
+        for group in np.flatnonzero(loose.any(axis=1)).tolist():
+            if estimate := self._alone(group):
+                ranges = Ranges(estimate, self.level, "profile", correlated=False)
+                for j in numbered(loose[group]):
+                    undetermined[group, j] = ranges.is_undetermined(names[j])
+        return undetermined
+
+    @cached_property
+    def individuals(self) -> BatchAnalysis:
+        """Each individual fitted by itself, for the checks that a series gets."""
+        return analyse_table(self.table, self.problem.usual_form, self.problem.options, eager=False)
+
+    def _alone(self, group: int) -> Estimate | None:
+        """One group's curve through its own readings, with the shared parameters held."""
+        problem, design = self.problem, self.design
+        rows = self.table.rows_in(design.series[design.group_of == group])
+        values = zip(problem.parameters.names, self.typical[group], self.model.shared, strict=True)
+        held = {name: problem.for_user(name, value) for name, value, shared in values if shared}
+        options = replace(problem.options, fixed=held, columns=rows_of(self.table.columns, rows))
+        try:
+            frame = self.table.frame[rows]
+            return solve(make_problem(frame["t"], frame["value"], problem.usual_form, options))
+        except (InputError, FitError):
+            return None
 
     @cached_property
     def quantities(self) -> dict[str, ByGroup]:
@@ -96,7 +147,7 @@ class GroupEstimate:
     @cached_property
     def sigma(self) -> float:
         """As least squares gives it, or with random effects or bounds by maximum likelihood."""
-        if self.model.likelihood.counts:
+        if self.model.likelihood.fixed_dispersion:
             return math.nan
         likeliest = self.model.random.any() or self.model.known_dispersion
         variance = self.optimum.point.dispersion if likeliest else self.covariance.dispersion

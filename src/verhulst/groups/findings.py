@@ -7,19 +7,20 @@ import numpy as np
 
 from verhulst.common import terms
 from verhulst.common.text import listed
+from verhulst.diagnostics.error_model import is_overdispersed, overdispersion_words
 from verhulst.diagnostics.finding import Finding, finding
+from verhulst.diagnostics.findings import name_observations
+from verhulst.diagnostics.reach import is_extrapolated
 from verhulst.groups.estimate import GroupEstimate
 
 _SIGNIFICANT = 3.1  # standard errors, which chance exceeds once in a thousand
 _CORRELATED = 0.3  # a weaker correlation between neighbours changes an error by under 40%
 _UNEVEN = 0.3  # a correlation between the size of a residual and the level
-_OVERDISPERSED = 1.5  # times the Poisson variance
 _ROUNDING = 1e-10  # of the readings' norm: smaller residuals are those of exact data
-_FAR_BEYOND = 1.5  # times the highest reading, as for a plate's wells
 
 
 def findings(found: GroupEstimate) -> list[Finding]:
-    parts = _on_individuals(found), _on_groups(found), _on_residuals(found)
+    parts = _on_individuals(found), _on_groups(found), _on_outliers(found), _on_residuals(found)
     return [*found.left_out, *(each for part in parts for each in part)]
 
 
@@ -61,18 +62,18 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
             f"The readings of {listed(groups[covariance.flat])} change no more than their noise, "
             "so there is no curve to compare.",
         )
-    lost = covariance.undetermined & ~covariance.flat[:, None]
+    lost = found.undetermined & ~covariance.flat[:, None]
     if lost.any():
         yield finding(
             "undetermined",
             f"The data do not determine {terms.quantities(names[lost.any(axis=0)])} in "
-            f"{listed(groups[lost.any(axis=1)])}, so those comparisons are left out.",
+            f"{listed(groups[lost.any(axis=1)])}, so do not quote those comparisons.",
             "A simpler {model} may do, or {shared} for a parameter that is the same in all groups.",
         )
     limit = found.quantities.get(found.problem.model.limit or "")
     if limit and not found.problem.options.increments:
         highest = np.maximum.reduceat(np.abs(found.fitted[design.rows]), design.group_edges[:-1])
-        if (far := limit.known & (np.abs(limit.values) > _FAR_BEYOND * highest)).any():
+        if (far := limit.known & is_extrapolated(np.abs(limit.values), highest)).any():
             yield Finding(
                 "extrapolation",
                 f"The limit of {listed(groups[far])} lies far beyond the data, so it rests on the "
@@ -81,6 +82,21 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
     alone = np.delete(groups, found.pairs.ravel())
     if alone.size and design.by:
         yield Finding("no_control", f"No control has the same other labels as {listed(alone)}.")
+
+
+def _on_outliers(found: GroupEstimate) -> Iterator[Finding]:
+    named = [
+        f"{name} ({name_observations(each.estimate.data, each.outliers.which)})"
+        for name, each in found.individuals.fitted.items()
+        if each.changes and each.outliers.which.any()
+    ]
+    if named:
+        yield Finding(
+            "outlier",
+            "Far from their own series' curve and from neighbouring observations: "
+            f"{listed(named)}. "
+            "Check them against your records, since one outlier can make groups differ.",
+        )
 
 
 def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
@@ -103,10 +119,8 @@ def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
             f"is not quite the right one. {effect}",
         )
     if not likelihood.noise_parameters:
-        ratio = squares / found.covariance.df_resid
-        if ratio > max(_OVERDISPERSED, 1 + _SIGNIFICANT * math.sqrt(2 / n)):
-            seen = f"The counts vary {ratio:.1f} times as much as Poisson counts would."
-            yield finding("overdispersed", seen, "Give {errors:negbin}.")
+        if is_overdispersed(squares, df := found.covariance.df_resid):
+            yield finding("overdispersed", *overdispersion_words(float(squares) / df))
     elif (
         likelihood.lowest < 0
         and design.exact == n

@@ -1,6 +1,7 @@
 """Fitting one curve to several groups, and asking whether they differ."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,11 @@ from verhulst.common.arrays import Integers, Mask
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics.finding import Finding
-from verhulst.fitting.batch.sources import tidy_frame
-from verhulst.fitting.data.columns import Columns
-from verhulst.fitting.data.periods import table_with_unknown_periods
+from verhulst.fitting.batch import remote
+from verhulst.fitting.data.table import read_series
 from verhulst.fitting.fit import make_problem, resolve
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options, options_for
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.groups import wells
 from verhulst.groups.design import group_codes, label_names, make_design
 from verhulst.groups.effects import make_effects
 from verhulst.groups.estimate import GroupEstimate
@@ -24,8 +23,9 @@ from verhulst.groups.estimation.search import best_model
 from verhulst.groups.estimation.starts import Starts
 from verhulst.groups.inference.contrasts import pair_with_controls
 from verhulst.groups.result import GroupFit
+from verhulst.models.base import Model
 from verhulst.plates.controls import condition_name
-from verhulst.uncertainty.confidence import checked_level
+from verhulst.plates.net import marked_blanks, subtract_blank
 
 _OWN_NAMES = ("group", "series", "all", "individuals", "observations")  # in the result's tables
 
@@ -48,7 +48,7 @@ def fit_groups(
 
     Args:
         tidy: A table of `series`, `t`, `value` and labels, such as `read` gives. A series is an
-            individual: a well, an animal or a country.
+            individual: a well, an animal or a country. A table in Dask is gathered first.
         model: A curve's name from `verhulst models`, or a formula.
         by: The label, or labels, whose values are the groups. "series" makes each series a group,
             and None makes one group of all.
@@ -83,79 +83,64 @@ def fit_groups(
         >>> found.query("quantity == 'K'")["ratio"].round(2).tolist()
         [0.71]
     """
-    asked = {"by": by, "shared": shared, "random": random, "control": control, "blank": blank}
-    columns = Columns(sigma, censored)
-    return GroupFit(estimate_groups(tidy, model, FitOptions.of(options), columns, level, asked))
+    return GroupFit(estimate_groups(tidy, model, options_for("fit_groups", locals())))
 
 
-def estimate_groups(
-    tidy: Any,
-    model: Any,
-    options: FitOptions,
-    columns: Columns,
-    level: float,
-    asked: Mapping[str, Any],
-) -> GroupEstimate:
-    """`asked` holds by, shared, random, control and blank."""
-    level, frame = checked_level(level), tidy_frame(tidy)
-    columns = columns.in_table(frame, resolve(model, options)).read_from(frame)
-    _refuse_unsuited(model, options, columns, len(frame))
-    by, about = label_names(frame, asked["by"]), dict(frame.attrs)
-    if options.increments:
-        frame, columns = table_with_unknown_periods(frame, columns)
-    blank, dead, notes = np.zeros(len(frame), bool), np.zeros(len(frame), bool), list[str]()
-    if wells.is_plate(frame, asked["blank"]):
-        values, blank, dead, notes = wells.less_blank(frame, asked["blank"], options)
-        frame = frame.assign(value=values)
-    # Without its attrs, which pandas would copy at every step.
-    frame = pd.DataFrame({name: frame[name].array for name in frame.columns}, copy=False)
-    groups, labels = group_codes(frame, by)
-    kept = ~(blank | dead) & (groups >= 0)
-    left_out = tuple(_left_out(frame["series"], groups, labels, blank, dead))
+def estimate_groups(tidy: Any, model: Any, options: Options) -> GroupEstimate:
+    """`fit_groups`, given its record of options."""
+    model, (tidy, options) = resolve(model, options), remote.gathered(tidy, options)
+    _refuse_unsuited(model, options)
+    table, notes = read_series(tidy, model, options), list[str]()
+    by, blanks, dead = label_names(table.frame, options.by), list[Any](), set[Any]()
+    if options.blank is not None or marked_blanks(table) is not None:
+        net = subtract_blank(table, options)
+        table, (_, blanks, notes) = net.table, net.blanking
+        # Where nothing grew, a fall may be what was measured.
+        dead = net.unchanging - {*blanks} if any(net.raw.grew.values()) else dead
+    groups, labels = group_codes(table.frame, by)
+    is_blank, is_dead = table.rows_in(blanks), table.rows_in(dead)
+    kept = ~(is_blank | is_dead) & (groups >= 0)
+    left_out = tuple(_left_out(table.frame["series"], groups, labels, is_blank, is_dead))
     if not kept.any():
         raise InputError(
             " ".join(["There are no readings to fit.", *(f.message for f in left_out)])
         )
     if not kept.all():
-        frame, columns = frame[kept], columns.taken(kept)
-        present, groups = np.unique(groups[kept], return_inverse=True)
+        table, (present, groups) = table.subset(kept), np.unique(groups[kept], return_inverse=True)
         labels = labels.iloc[present].reset_index(drop=True)
-    problem = make_problem(frame["t"], frame["value"], model, options, columns)
+    frame = table.frame
+    problem = make_problem(
+        frame["t"], frame["value"], model, replace(options, columns=table.columns)
+    )
     assert isinstance(problem, CurveProblem)
     if taken := [name for name in problem.parameters.names if name in _OWN_NAMES]:
         raise InputError(f'The tables have their own use for "{taken[0]}". Rename that parameter.')
     try:
         design = make_design(problem, frame, groups, labels)
-        pairs = pair_with_controls(design, asked["control"])
+        pairs = pair_with_controls(design, options.control)
     except InputError as error:  # the cause may be that a group is no longer there
         causes = [error.cause, *(each.message for each in left_out)]
         raise type(error)(" ".join(causes), error.remedy, **error.options) from None
-    effects = make_effects(design, asked["shared"], asked["random"])
+    effects = make_effects(design, options.shared, options.random)
     design.require_readings(effects.shared)
     problem.check()
     if not np.ptp(problem.data.y):
         raise FitError("Nothing grows: every reading is the same. Check the column.")
     starts = Starts(design, problem.solve())
     optimum = best_model(starts, effects)
-    return GroupEstimate(
-        optimum, starts, effects, pairs, level, asked, about, tuple(notes), left_out
-    )
+    return GroupEstimate(optimum, starts, effects, pairs, options, table, tuple(notes), left_out)
 
 
-def _refuse_unsuited(model: Any, options: FitOptions, columns: Columns, rows: int) -> None:
-    found = resolve(model, options)
-    if found.kind == "waves":
+def _refuse_unsuited(model: Model, options: Options) -> None:
+    if not model.is_curve and model.waves:
         raise InputError("Groups need the same number of waves.", "Give it, as in {waves:2}.")
-    if found.kind != "curve":
+    if not model.is_curve:
         raise InputError(
-            f"Groups are compared by a curve, and {found.name} is not one.",
+            f"Groups are compared by a curve, and {model.name} is not one.",
             "Give a curve's name or a formula as {model}.",
         )
     if options.robust:
         raise InputError("Groups have no robust fit.", "Leave out {robust} and any wild readings.")
-    for name, column in columns.given.items():
-        if np.ndim(column) and np.size(column) != rows:
-            raise InputError(f"{name} has {np.size(column):,} values and the table {rows:,} rows.")
 
 
 def _left_out(

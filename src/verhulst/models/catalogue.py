@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from verhulst.common.errors import unknown
-from verhulst.models.base import MOST_WAVES, Model
+from verhulst.models.base import BASELINES, GROWTH_CURVES, MOST_WAVES, Model
 
 _NEARLY = 0.8  # the likeness of "logistic()" to a name is above this, and of any formula below
 
@@ -42,6 +42,22 @@ def find_model(model: object) -> Model:
     from verhulst.models.formula.model import formula_curve
 
     return formula_curve(model)
+
+
+def usual_rivals(model: Model, logged: bool, censored: bool) -> tuple[str, ...]:
+    """The models that suit the same x, and can take values that are logged or censored."""
+    if not model.x.is_time:
+        return tuple(each.name for each in all_models() if not each.x.is_time)
+    if model.rivals is not GROWTH_CURVES or not (logged or censored):
+        return model.rivals
+    # The baselines take neither. A lag shows only on logarithms.
+    return *(name for name in GROWTH_CURVES if name not in BASELINES), *["baranyi"] * logged
+
+
+def model_title(name: str) -> str:
+    """What a reader calls the model of this name: "Gompertz". A formula keeps its text."""
+    known = name in _modules() or name.endswith("-wave-logistic")
+    return (known and find_model(name).title) or {"arima": "ARIMA"}.get(name, name)
 
 
 def _is_a_name(text: str) -> bool:

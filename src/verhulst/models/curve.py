@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -48,8 +49,8 @@ def doubling(r: Floats) -> dict[str, Floats]:
 
 
 def refuse_negative_doses(model: Model, x: Floats) -> None:
-    if model.in_dose and (x < 0).any():
-        raise InputError(f"A dose cannot be negative, but one is {x[x < 0][0]:g}.")
+    if model.x.logarithmic and (x < 0).any():
+        raise InputError(f"A {model.x.name} cannot be negative, but one is {x[x < 0][0]:g}.")
 
 
 def _nothing(*_: Floats) -> dict[str, Floats]:
@@ -73,6 +74,7 @@ class Formula(Model):
     attempts: int = 1  # how many different starts `guess` can give
     derive: Callable[..., dict[str, Floats]] = _nothing  # of parameters, each an array
     anchor: Anchor = Anchor.ZERO  # where x is measured from
+    labelling: Labelling | None = None
 
     def failure(self, x: Floats, start: Floats) -> FitError:
         """Why there is no fit at these x. `start` is NaN where no value was given or fixed."""
@@ -93,6 +95,8 @@ class Curve(Formula):
     """In `equations`, s is the time since the first observation and tau the time since origin."""
 
     kind: ClassVar[str] = "curve"
+    family_options: ClassVar[str] = f"{Model.family_options} baseline censored"
+    is_curve: ClassVar[bool] = True
 
     anchor: Anchor = Anchor.FIRST
     # The same curve under other parameters, by the derived quantity that it lets a user fix.
@@ -104,17 +108,22 @@ class Curve(Formula):
     forms: Mapping[Literal["increments", "baseline", "positive"], "Curve"] = field(
         default_factory=dict
     )
-    labelling: Labelling | None = None
     # N(s, N0, the parameters but t_inflection), which also holds for a start above K.
     from_start: Callable[..., Floats] | None = None
     from_start_equation: str = ""  # the same, to print
     # Derived quantities that depend on where the user's clock starts: f(shift, *parameters).
     derive_on_clock: Callable[..., dict[str, Floats]] = _nothing
+    # The same curve, deriving the x at which it has each of these percentages of its effect.
+    with_effective_doses: Callable[[tuple[float, ...]], "Curve"] | None = None
+
+    @cached_property
+    def takes(self) -> frozenset[str]:
+        own = {"origin": self.anchor is Anchor.STEP_BEFORE, "ec": self.with_effective_doses}
+        return super().takes | {name for name, taken in own.items() if taken}
 
     @property
-    def has_origin(self) -> bool:
-        """Whether growth begins at a time, which the user may give."""
-        return self.anchor is Anchor.STEP_BEFORE
+    def monotonic(self) -> bool:
+        return not self.searches
 
     def derive_all(self, p: Floats, ends: Floats, shift: Floats | float) -> dict[str, Floats]:
         first, last = values(self.kernel, ends, p).T

@@ -45,6 +45,10 @@ class Flow(Model):
     parameters in order, with NaN for a starting value that is not known."""
 
     kind: ClassVar[str] = "flow"
+    family_options: ClassVar[str] = "increments robust sigma drop_outliers"
+    rivals: ClassVar[tuple[str, ...]] = ("logistic", "gompertz")
+    has_own_forecast: ClassVar[bool] = True
+    is_compiled: ClassVar[bool] = False  # whether its rates are, which makes solving it cheap
 
     method: Literal["ordinary", "delay", "stochastic"] = "ordinary"
     # Simulated in logarithms, so that it can return from any trough. Each rate must be a multiple
@@ -60,6 +64,10 @@ class Flow(Model):
     # The parameters with a default that are fitted all the same, given those that are fixed.
     released: Callable[[Mapping[str, Any]], Iterable[str]] = _nothing
 
+    @cached_property
+    def takes(self) -> frozenset[str]:
+        return super().takes | ({"state"} if len(self.states) > 1 else set())
+
     def derivatives(self, t: float, x: Floats, p: Floats) -> Floats:
         """The rate of change of each state."""
         raise NotImplementedError
@@ -73,6 +81,8 @@ class Flow(Model):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BuiltInFlow(Flow):
     """A flow whose rates are compiled, and whose equilibria are known exactly."""
+
+    is_compiled: ClassVar[bool] = True
 
     rates: Callable[[Floats, Floats, Floats], None]  # f(x, p, out) sets out[0, i] for state i
     rests: Callable[..., list[Rest]]

@@ -17,6 +17,7 @@ A = Quantity("a", "the growth ratio a step, while growth is unchecked", logged=T
 B = Quantity("b", "how soon crowding sets in", Unit.PER_VALUE, logged=True)
 N0 = Quantity("N0", "the value at the first step", Unit.VALUE, low=0.0)
 MULTIPLIER = Quantity("multiplier", "the map's slope at K, which is stable between -1 and 1")
+MAPS = ("discrete-logistic", "ricker", "beverton-holt", "hassell", "geometric")
 
 
 def _one(*_: Any) -> float:
@@ -29,6 +30,9 @@ class Map(Formula):
     parameters for many values, and `step` serves iteration, with a set for each."""
 
     kind: ClassVar[str] = "map"
+    family_options: ClassVar[str] = "robust sigma pairs"
+    rivals: ClassVar[tuple[str, ...]] = MAPS
+    in_steps: ClassVar[bool] = True
     population: ClassVar[bool] = True  # so that a negative value has no meaning
 
     step: Step

@@ -21,6 +21,12 @@ class Stock(Formula):
     accepts."""
 
     kind: ClassVar[str] = "stock"
+    family_options: ClassVar[str] = "sigma log_values drop_outliers catch future_catch"
+    needs: ClassVar[tuple[str, ...]] = ("catch",)
+    # Does the index follow the catches, or only a trend?
+    rivals: ClassVar[tuple[str, ...]] = ("schaefer", "exponential")
+    in_steps: ClassVar[bool] = True
+    has_own_forecast: ClassVar[bool] = True
 
     def biomass(self, thetas: Floats, catch: Floats) -> Floats:
         """The stock before each catch, for each row of parameters. It is zero once it is gone."""

@@ -76,6 +76,7 @@ def sum_of_waves(count: int) -> Curve:
     numbers = range(1, count + 1)
     return Curve(
         name=f"{count}-wave-logistic",
+        title=f"{count}-wave logistic",
         summary="successive waves of logistic growth, added together",
         equations=(
             *(f"N{i}(t) = K{i}/(1 + exp(-r{i}*(t - t_inflection{i})))" for i in numbers),
@@ -112,11 +113,13 @@ class AnyWaves(Model):
     """As many waves as each series shows. It has the quantities of the most that there can be."""
 
     kind: ClassVar[str] = "waves"
+    family_options: ClassVar[str] = Curve.family_options
 
 
 _WIDEST = sum_of_waves(MOST_WAVES)
 ANY_WAVES = AnyWaves(
     name="multi-wave-logistic",
+    title="multi-wave logistic",
     summary=_WIDEST.summary,
     parameters=_WIDEST.parameters,
     derived=_WIDEST.derived,

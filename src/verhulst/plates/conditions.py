@@ -24,10 +24,11 @@ _TAKEN = {"condition", *_FIGURES, *_CONTRASTS, "undetermined", "note"}
 
 
 class Replicates(NamedTuple):
-    """The wells that count towards conditions, with NaN for whatever is undetermined."""
+    """The wells that count towards conditions."""
 
-    wells: pd.DataFrame
+    groups: Mapping[Key, pd.DataFrame]  # the rows of each condition's wells
     by: list[str]  # the labels that make a condition
+    left_out: pd.DataFrame  # for each well and quantity, whether the value is undetermined
 
 
 def condition_columns(labels: pd.DataFrame, by: str | Sequence[str] | None) -> list[str]:

@@ -1,35 +1,15 @@
 """A plate from raw readings to a row for each well."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.many import Analyses, Failure, Progress, run_many
-from verhulst.analysis.request import Request
-from verhulst.common.arrays import Integers, Mask
-from verhulst.common.errors import InputError, unknown
-from verhulst.diagnostics.finding import Finding
-from verhulst.fitting.batch.sources import Tidy, tidy_frame
-from verhulst.fitting.data.dataset import refuse_infinite
-from verhulst.fitting.options import FitOptions
-from verhulst.plates import cautions
-from verhulst.plates.absorbance import is_optical_density
-from verhulst.plates.background import Background, unmeasured
-from verhulst.plates.blanks import RawWells, blanking, wells_by_plate
-from verhulst.plates.conditions import Replicates, condition_columns, replicate_groups, summarise
-from verhulst.plates.controls import Key
-from verhulst.plates.rates import Measures, measures_of
-from verhulst.plates.undetermined import undetermined_in
-from verhulst.plates.wells import Well, less, make_wells, with_shared_noise
-from verhulst.uncertainty.confidence import SEED
-
-_QUANTITIES = ("log_rate", "r", "K", "lag_time", "auc")
+from verhulst.analysis.many import Analyses
+from verhulst.common.errors import InputError
+from verhulst.fitting.options import SEED, options_for
+from verhulst.plates.analysis import PlateAnalysis, analyse_wells
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,12 +33,11 @@ class Plate(Analyses):
         0.5
     """
 
-    notes: tuple[str, ...] = ()
-    _measures: Mapping[Any, Measures] = field(default_factory=dict)
-    _blanks: frozenset[Any] = frozenset()
-    _blank: Any = None  # as it was asked for
-    _by: Sequence[str] | str | None = None
-    _control: Any = None
+    _batch: PlateAnalysis
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._batch.notes
 
     def conditions(
         self,
@@ -96,62 +75,16 @@ class Plate(Analyses):
             [nan, -0.5]
         """
         wanted = [quantities] if isinstance(quantities, str) else [*(quantities or ())]
-        if by or control is not None or not set(wanted) <= set(self._quantities):
-            return self._summary(by, control, wanted or self._quantities)
-        found = self._conditions
-        parts = [found[found["quantity"] == name] for name in wanted or self._quantities]
-        return pd.concat(parts, ignore_index=True)
+        if by or control is not None or wanted or self._batch.conditions is None:
+            return self._batch.summary(by, control, wanted)
+        return self._batch.conditions.copy()
 
-    @cached_property
-    def _conditions(self) -> pd.DataFrame:
-        return self._summary(None, None, self._quantities)
 
-    def _summary(self, by: Any, control: Any, quantities: list[str]) -> pd.DataFrame:
-        wells, columns = self._replicates(by)
-        groups = replicate_groups(wells, columns) if by else self._groups
-        if not groups:
-            raise InputError("The wells have no labels to group them by. Give a layout.")
-        offered = [str(name) for name in wells.select_dtypes("number")]
-        if absent := [name for name in quantities if name not in offered]:
-            raise unknown("quantity", absent[0], offered)
-        control = self._control if control is None else control
-        return summarise(groups, columns, self._left_out[quantities], control, self._request.level)
-
-    @property
-    def _quantities(self) -> list[str]:
-        return [name for name in _QUANTITIES if name in self._table]
-
-    @property
-    def _has_conditions(self) -> bool:
-        return bool(self._groups)
-
-    @cached_property
-    def _groups(self) -> dict[Key, pd.DataFrame]:
-        unlabelled = self._labels.shape[1] == 1 and not self._by
-        return {} if unlabelled else replicate_groups(*self._replicates())
-
-    @cached_property
-    def _left_out(self) -> pd.DataFrame:
-        """For each well and numeric column, whether the value is undetermined."""
-        names = [undetermined_in(each) for each in self._outcomes.values()]
-        columns = self._table.select_dtypes("number").columns
-        labels = self._table.columns[: self._labels.shape[1]]
-        marks = [[name in own and name not in labels for name in columns] for own in names]
-        return pd.DataFrame(marks, columns=columns)
-
-    def _replicates(self, by: str | Sequence[str] | None = None) -> Replicates:
-        wells = self._table.copy()
-        for name in self._left_out.columns[self._left_out.any()]:
-            wells[name] = wells[name].mask(self._left_out[name])
-        wells = wells[~wells["blank"]]
-        labels = wells.iloc[:, : self._labels.shape[1]]
-        return Replicates(wells, condition_columns(labels, by or self._by) if len(wells) else [])
-
-    def _results(self) -> pd.DataFrame:
-        names = list(self._outcomes)
-        measures = pd.DataFrame([self._measures[name] for name in names], columns=Measures._fields)
-        measures.insert(0, "blank", [name in self._blanks for name in names])
-        return pd.concat([measures, super()._results()], axis=1)
+def plate_of(result: Plate) -> PlateAnalysis:
+    """The package's own view of a plate that a user hands back."""
+    if not isinstance(result, Plate):
+        raise InputError(f"This needs the result of analyze_plate, not {type(result).__name__}.")
+    return result._batch
 
 
 def analyze_plate(
@@ -171,7 +104,8 @@ def analyze_plate(
     """Subtract the blank, and analyse each well.
 
     Args:
-        tidy: A table of `series`, `t`, `value` and labels, such as `read` gives.
+        tidy: A table of `series`, `t`, `value` and labels, such as `read` gives. One in Dask
+            is gathered, since a blank serves the whole plate.
         blank: "layout" for the wells marked as blank, a list of wells, a number, "min" for each
             well's minimum, "first" or "first:5" for its first readings, or "none". By default the
             marked blanks. Without those, optical densities lose the median of the flat wells, or
@@ -195,105 +129,5 @@ def analyze_plate(
         >>> plate.table["log_rate"].round(1).tolist()
         [0.7, nan]
     """
-    request = Request(model, FitOptions.of(options), level, None, drop_outliers, seed, ceiling)
-    return grouped(run_plate(request, tidy, blank, None, executor), by, control)
-
-
-def grouped(plate: Plate, by: str | Sequence[str] | None, control: Any) -> Plate:
-    plate = replace(plate, _by=by, _control=control)
-    if by or control is not None:
-        _ = plate._conditions  # a wrong name is refused now
-    return plate
-
-
-def run_plate(
-    request: Request,
-    tidy: Any,
-    blank: Any,
-    wanted: Any = None,
-    executor: Any = None,
-    progress: Progress = lambda _: None,
-) -> Plate:
-    frame, scale = tidy_frame(tidy).dropna(subset=["t", "value"]), request.options.scale
-    frame = frame.assign(value=scale.checked(frame["value"].to_numpy(), "value"))
-    source = Tidy(frame, None)
-    refuse_infinite(source.y, "value")
-    raw = raw_wells(source, frame.attrs, request.options)
-    blank = "none" if blank is None and (request.options.baseline or scale.base) else blank
-    if scale.base and blank != "none":
-        raise InputError("A blank cannot be subtracted from logarithms.", "Leave out {blank}.")
-    backgrounds, blanks, notes = blanking(blank, raw)
-    offsets = (backgrounds[name].offset for name in raw.wells)
-    net = dict(zip(raw.wells, less([*raw.wells.values()], offsets), strict=True))
-    values = scale.shown(np.concatenate([each.y for each in net.values()]))
-    frame = frame.iloc[source.order].assign(value=values)
-    frame = frame if wanted is None else frame[frame["series"].isin(wanted)]
-    names = frame["series"].unique().tolist()
-    rose = np.array([raw.grew[name] for name in names], bool)
-    marked = frozenset(blanks)
-    drifts = np.array([raw.optical or name in marked for name in names], bool)
-    found = run_many(request, frame, executor, progress, judge=partial(_grows, rose, drifts))
-    outcomes, said = dict(found._outcomes), []
-    grown = [
-        name
-        for name, each in outcomes.items()
-        if (raw.grew[name] if isinstance(each, Failure) else assessment_of(each).grows)
-    ]
-    if request.options.baseline:
-        _take_baselines(outcomes, grown, net, backgrounds)
-    lines = cautions.measured([net[name] for name in grown], [backgrounds[name] for name in grown])
-    tangents = dict(zip(grown, lines, strict=True))
-    for name, outcome in outcomes.items():
-        own = tangents.setdefault(name, (None, []))[1]
-        own += [cautions.BLANK_GREW] * (raw.grew[name] and name in marked)
-        outcomes[name] = _amended(outcome, own)
-        said += own
-    rows = measures_of([net[name] for name in names], [tangents[name][0] for name in names])
-    measures = dict(zip(names, rows, strict=True))
-    parts = found._labels, found._readings, request, found._about
-    notes += cautions.tally(said)
-    return Plate(outcomes, *parts, tuple(notes), measures, marked, blank)
-
-
-def raw_wells(source: Tidy, about: Mapping[Any, Any], options: FitOptions) -> RawWells:
-    spans = [slice(*ends) for ends in pairwise(source.edges.tolist())]
-    made = make_wells([source.t[span] for span in spans], [source.y[span] for span in spans])
-    wells = dict(zip(source.labels["series"], made, strict=True))
-    if not wells:
-        raise InputError("The plate has no readings.")
-    levels = not (options.increments or options.pairs)
-    optical = levels and is_optical_density(wells.values(), about)
-    plates = wells_by_plate(source.labels)
-    for names in plates.values() if optical else ():
-        wells |= with_shared_noise({name: wells[name] for name in names})
-    marked = [name for name in about.get("blanks", ()) if name in wells]
-    return RawWells(wells, plates, marked, optical)
-
-
-def _grows(rose: Mask, drifts: Mask, wells: Integers, changes: Mask) -> Mask:
-    """`rose` is whether the readings rose by more than noise and drift could explain. Where medium
-    `drifts`, a smaller change is not growth, however significant the fit finds it."""
-    return np.where(drifts[wells], rose[wells] & changes, rose[wells] | changes)
-
-
-def _take_baselines(
-    outcomes: Mapping[Any, Analysis | Failure],
-    grown: list[Any],
-    net: dict[Any, Well],
-    backgrounds: dict[Any, Background],
-) -> None:
-    """Where a baseline was fitted, the wells are measured from it. Changes the last two."""
-    baselines = {}
-    for name in grown:
-        if isinstance(outcome := outcomes[name], Analysis):
-            well, own = net[name], assessment_of(outcome)
-            baselines[name] = level = float(own.batch.fits.baseline[own.row])
-            backgrounds[name] = unmeasured(well, level, level - abs(well.start - level), well.start)
-    lowered = less([net[name] for name in baselines], baselines.values())
-    net.update(zip(baselines, lowered, strict=True))
-
-
-def _amended(outcome: Analysis | Failure, more: list[Finding]) -> Analysis | Failure:
-    if isinstance(outcome, Failure):
-        return outcome
-    return Analysis(replace(assessment_of(outcome), later_findings=tuple(more)))
+    record = options_for("analyze_plate", locals())
+    return Plate(analyse_wells(tidy, model, record, executor=executor))

@@ -35,6 +35,7 @@ from verhulst.reading.roles.times_in_header import roles_by_header
 from verhulst.reading.tidy.assemble import assemble
 from verhulst.reading.tidy.melt import melt
 from verhulst.reading.tidy.selection import select_series
+from verhulst.reading.tidy.stored import split_facts, with_facts
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reading.tidy.wells import as_plate
 
@@ -59,7 +60,7 @@ def _from_grids(grids: list[Grid], context: Context) -> TidyTable:
     options = context.options
     if not grids[0].rows:
         raise InputError(f"{context.source} is empty.")
-    if options.by or options.time or options.covariates or tuple(grids[0].rows[0][:3]) == TIDY:
+    if options.by or options.time or options.covariates or set(TIDY) <= set(grids[0].rows[0]):
         return _from_sheets(grids, context)
     trial = context.trial()
     try:
@@ -145,8 +146,11 @@ def _from_table(table: RawTable) -> TidyTable:
     headings = tuple(column.name for column in table.columns)
     if context.options.covariates.get("catch") == "":
         _find_catch(headings, context)
+    table, facts = split_facts(table)
     roles = roles_by_header(table) or roles_by_column(table)
-    return replace(as_plate(assemble(melt(table, roles), context), context), headings=headings)
+    tidy = assemble(melt(table, roles, facts), context)
+    tidy = replace(tidy, headings=headings, keeps_bounds="censored" in facts)
+    return as_plate(with_facts(tidy, context.options.censored), context)
 
 
 def _find_catch(headings: tuple[str, ...], context: Context) -> None:

@@ -22,7 +22,7 @@ USUAL_ENCODINGS = (
 _DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Choices that override what the reader would work out, and the limits on size."""
 

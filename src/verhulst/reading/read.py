@@ -1,7 +1,7 @@
 """From a file or a DataFrame to the tidy table."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
@@ -61,8 +61,9 @@ def read(
         max_cells: The most cells to accept.
 
     Returns:
-        The columns `series`, `t` and `value`, then any labels. `attrs` holds a `summary` of what
-        was understood, and any `notes`.
+        The columns `series`, `t` and `value`, then any labels. Last come any that the verbs use
+        unasked, such as `is_blank` for a plate and `period_start` after an empty cell. `attrs`
+        holds a `summary` of what was understood, and any `notes`.
 
     Raises:
         InputError: If the input is faulty, or could be read in more than one way.
@@ -72,9 +73,10 @@ def read(
         [5.0, 9.0, 17.0]
     """
     time, channel = (None if each is None else str(each) for each in (time, channel))
-    reading = (time, _names(value), _names(by), sheet, decimal, day_first, channel, interval)
-    more = encoding, {} if catch is None else {"catch": str(catch)}, bool(censored)
-    options = ReadOptions(*reading, layout, max_file_mb, max_unpacked_mb, max_cells, *more)
+    value, by, censored = _names(value), _names(by), bool(censored)
+    covariates = {} if catch is None else {"catch": str(catch)}
+    given = locals()
+    options = ReadOptions(**{each.name: given[each.name] for each in fields(ReadOptions)})
     return read_table(path, options).described()
 
 
@@ -86,7 +88,7 @@ def read_table(source: Any, options: ReadOptions) -> TidyTable:
         table = with_bounds(table, context)
     if options.layout is not None:
         table = with_layout(table, context)
-    if table.is_plate or options.layout is not None:
+    if (table.is_plate and not table.marks_blanks) or options.layout is not None:
         table = with_blanks(table, context)
     return replace(table, source=context.source, notes=context.all_notes(), content=context.content)
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from verhulst.analysis.analysis import Analysis
+from verhulst.analysis.analysis import Analysis, analysis_of
+from verhulst.analysis.many import batch_of
 from verhulst.fitting.result import Fit
 from verhulst.groups.result import GroupFit
 from verhulst.reporting.batches.overview import summarise_many
@@ -27,9 +28,9 @@ def as_html(result: Any) -> str:
 
 def _document(result: Any) -> Document:
     if isinstance(result, Fit):
-        return summarise_fit(result, Voice())
+        return summarise_fit(analysis_of(result), Voice())
     if isinstance(result, Analysis):
-        return summarise_analysis(result, Voice())
+        return summarise_analysis(analysis_of(result), Voice())
     if isinstance(result, GroupFit):
         return summarise_groups(result, Voice())
-    return summarise_many(result, _MOST_SERIES)
+    return summarise_many(batch_of(result), _MOST_SERIES)

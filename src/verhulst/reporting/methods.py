@@ -1,26 +1,26 @@
 """How a result was reached: the methods, their references, and how to get it again."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.many import Analyses
-from verhulst.analysis.request import Request
-from verhulst.common import terms
+from verhulst.analysis.batch import BatchAnalysis
+from verhulst.analysis.series import SeriesAnalysis
+from verhulst.common.text import counted
 from verhulst.common.version import __version__
-from verhulst.fitting.censoring import Censored
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.result import estimate_of
-from verhulst.models.base import Model
-from verhulst.models.catalogue import all_models
-from verhulst.models.formula.model import FormulaCurve
-from verhulst.plates.plate import Plate
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Algorithm
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
-from verhulst.reporting.single.prospects import has_forecast
+from verhulst.reporting.presenters.families import presenter_of
+from verhulst.reporting.procedure import Origin, Procedure, procedure_of
 from verhulst.reporting.verdict import percent
 from verhulst.uncertainty.ranges import shown_ranges
 
+_SEARCHES = {
+    Algorithm.LEVENBERG_MARQUARDT: "the Levenberg–Marquardt method (Marquardt 1963)",
+    Algorithm.TRUST_REGION: "a trust-region method (Branch et al. 1999)",
+}
 _REFERENCES = {
     "Marquardt 1963": (
         "Marquardt, D. W. (1963). An algorithm for least-squares estimation of nonlinear "
@@ -56,21 +56,51 @@ _REFERENCES = {
 }
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Where a result came from, if it came from the command."""
+def method_blocks(result: SeriesAnalysis | BatchAnalysis, origin: Origin) -> Iterator[Block]:
+    """A report's last sections, for one series, many or a plate."""
+    analyses = [result] if isinstance(result, SeriesAnalysis) else list(result.fitted.values())
+    problems = [each.estimate.problem for each in analyses]
+    methods = {each.estimate.solution.method for each in analyses}
+    ran = procedure_of(result.model, result.options, problems, methods)
+    sentences = [
+        *origin.changes_made,
+        *_on_fitting(ran),
+        *ran.on_observations(),
+        _on_outliers(analyses),
+    ]
+    if isinstance(result, SeriesAnalysis):
+        sentences += _on_uncertainty(ran, result) if result.has_estimates else ()
+        call = ran.call("analyze", "t, y", {})
+    elif isinstance(result, PlateAnalysis):
+        sentences = [
+            *stated(result.notes),
+            *sentences,
+            *_on_uncertainty(ran, None),
+            *_on_wells(result),
+        ]
+        call = ran.call("analyze_plate", "table", result.options.columns)
+    else:
+        sentences += _on_uncertainty(ran, None)
+        call = ran.call("analyze_many", "table", result.options.columns)
+    text = " ".join(sentences)
+    cited = [ran.model.source, *(full for short, full in _REFERENCES.items() if short in text)]
+    return closing_blocks(
+        text, cited, completed(origin, call, problems), ("Seed", str(ran.options.seed))
+    )
 
-    command: str | None = None
-    checksums: tuple[tuple[str, str], ...] = ()  # (file, SHA-256)
+
+def stated(notes: Iterable[str]) -> list[str]:
+    """A plate's notes on what was done, without those that are advice."""
+    return [note for note in notes if not note.startswith("If ")]
 
 
-def method_blocks(result: Analysis | Analyses, origin: Origin) -> Iterator[Block]:
-    model = estimate_of(result.fit).model if isinstance(result, Analysis) else result._model
-    text = " ".join(_sentences(result, model))
-    cited = [model.source, *(full for short, full in _REFERENCES.items() if short in text)]
-    sums = origin.checksums or (("the times and values", _checksum(result)),)
-    origin = Origin(origin.command or _call(result, model), sums)
-    return closing_blocks(text, cited, origin, ("Seed", str(_request(result).seed)))
+def completed(origin: Origin, call: str, problems: Iterable[Problem]) -> Origin:
+    """With a Python call and a checksum of the observations, if no command or file was given."""
+    digest = hashlib.sha256()
+    for series in (problem.timeline for problem in problems):
+        digest.update(series.t.astype("<f8").tobytes() + series.y.astype("<f8").tobytes())
+    sums = origin.checksums or (("the times and values", digest.hexdigest()),)
+    return replace(origin, command=origin.command or call, checksums=sums)
 
 
 def closing_blocks(
@@ -85,80 +115,40 @@ def closing_blocks(
         yield from (Paragraph(f"SHA-256 of {name}:"), Code(checksum))
 
 
-def on_constraints(options: FitOptions) -> Iterator[str]:
-    if options.fixed:
-        fixed = (f"{terms.label(name)} = {value}" for name, value in options.fixed.items())
-        yield f"Held fixed: {', '.join(fixed)}."
-    if options.bounds:
-        bounds = (f"{terms.label(name)} from {a} to {b}" for name, (a, b) in options.bounds.items())
-        yield f"Bounded: {', '.join(bounds)}."
-
-
-def _request(result: Analysis | Analyses) -> Request:
-    return assessment_of(result).request if isinstance(result, Analysis) else result._request
-
-
-def _sentences(result: Analysis | Analyses, model: Model) -> Iterator[str]:
-    options = _request(result).options
-    if isinstance(result, Plate):
-        yield from (note for note in result.notes if not note.startswith("If "))  # advice
-    solver = (
-        "the Levenberg–Marquardt method (Marquardt 1963)"
-        if model.kind in ("curve", "map", "waves", "stock")
-        else "a trust-region method (Branch et al. 1999)"
-    )
-    target = (
-        "each value against the one before"
-        if model.kind == "map" and not options.pairs
-        else "the amounts per period"
-        if options.increments
-        else "the observations"
-    )
+def _on_fitting(ran: Procedure) -> Iterator[str]:
+    subject = f"The {ran.model.label} model{', with a constant baseline,' * ran.options.baseline}"
     starts = (
-        "the given starting values"
-        if model.kind == "function"
-        else "starting values taken from the data"
+        "starting values taken from the data" if ran.finds_starts else "the given starting values"
     )
-    analyses = [result] if isinstance(result, Analysis) else result.values()
-    likelihoods = (estimate_of(each.fit).likelihood for each in analyses)
-    likelihood = next(
-        (each for each in likelihoods if isinstance(each, Censored)), options.likelihood
+    starts += " and from those given" * (ran.finds_starts and ran.options.start is not None)
+    searches = " or ".join(_SEARCHES[method] for method in ran.methods if method in _SEARCHES)
+    how = (
+        f"by {ran.criterion}, using {searches} from {starts}" if searches else f"by {ran.criterion}"
     )
-    yield (
-        f"The {terms.model(model.name)} model{', with a constant baseline,' * options.baseline} "
-        f"was fitted to {target} by {likelihood.criterion}, using {solver} from {starts}, "
-        f"in Verhulst {__version__}."
-    )
-    if options.waves == "auto":
+    how = "by linear least-squares regression" if ran.methods == (Algorithm.REGRESSION,) else how
+    if ran.methods == (Algorithm.NONE,):
+        yield f"{subject} was evaluated at the given parameters, in Verhulst {__version__}."
+    else:
+        yield f"{subject} was fitted to {ran.target} {how}, in Verhulst {__version__}."
+    if ran.options.waves == "auto":
         yield (
             "A wave was added only if growth slowed before it, and if it passed a likelihood-ratio "
             "threshold under autoregressive Student-t errors, against fewer waves and against one "
             "Richards curve. The intervals take the number of waves as known."
         )
-    if _weighted(result):
-        yield "Each observation was weighted by the inverse of its given variance."
-    if isinstance(result, Analysis) and estimate_of(result.fit).problem.noise_levels > 1:
-        yield "Each state was weighted by the inverse of its own residual variance."
-    yield from on_constraints(options)
-    if options.robust:
-        yield "Observations were given bisquare weights (Huber 1981)."
-    if any(
-        each.code == "outlier" for one in analyses for each in assessment_of(one).prior_findings
-    ):
-        yield "Observations that failed a deletion test were dropped as outliers."
-    else:
-        yield "No observation was dropped as an outlier."
-    if not isinstance(result, Analysis) or result.fit.status != "no_growth":
-        yield from _on_uncertainty(result, model)
 
 
-def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
-    request = _request(result)
-    ranges = (
-        shown_ranges(estimate_of(result.fit), request.level)
-        if isinstance(result, Analysis)
-        else None
-    )
+def _on_outliers(analyses: Iterable[SeriesAnalysis]) -> str:
+    count = sum(int(each.dropped.which.sum()) for each in analyses if each.dropped)
+    if not count:
+        return "No observation was dropped as an outlier."
+    was = "was dropped as an outlier" if count == 1 else "were dropped as outliers"
+    return f"{counted(count, 'observation')} that failed a deletion test {was}."
+
+
+def _on_uncertainty(ran: Procedure, analysis: SeriesAnalysis | None) -> Iterator[str]:
+    """`analysis` is given where the report is of one series, and so has its intervals."""
+    ranges = shown_ranges(analysis.estimate, analysis.level) if analysis else None
     profiled = ranges is not None and ranges.method == "profile"
     correlated = ranges is not None and ranges.correlated
     yield (
@@ -174,84 +164,40 @@ def _on_uncertainty(result: Analysis | Analyses, model: Model) -> Iterator[str]:
             "under AR(1) errors and under errors that accumulate, averaged by their restricted "
             "likelihoods."
         )
-    calibrated = isinstance(result, Analysis) and assessment_of(result).forecaster is not None
-    if request.has_limit:
+    calibrated = analysis is not None and analysis.forecaster is not None
+    if analysis.limit if analysis else ran.options.has_limit(ran.model):
         yield (
-            f"The limit{' and the forecast' * calibrated}, with {percent(request.level)} "
+            f"The limit{' and the forecast' * calibrated}, with {percent(ran.options.level)} "
             "prediction intervals, came from a neural network trained by quantile regression on "
             "simulated growth series (amortised Bayesian inference, as in Adriaensen et al. 2023) "
             "and calibrated on real series from 20 sources. It does not suppose the fitted model. "
             "The limit is the level at which the present rise ends, and does not allow for a later "
             "rise."
         )
-    if request.ceiling is not None:
-        yield f"The series was taken to be unable to pass {request.ceiling:g}."
-    if isinstance(result, Analysis) and not calibrated and has_forecast(assessment_of(result)):
+    if ran.options.ceiling is not None:
+        yield f"The series was taken to be unable to pass {ran.options.ceiling:g}."
+    if analysis and not calibrated and presenter_of(analysis).has_forecast:
         yield "Prediction intervals come from Monte Carlo draws of the parameters and the noise."
-    if isinstance(result, Analysis) and len(result.comparison) > 1:
+    if analysis and len(analysis.comparison) > 1:
+        backtested = analysis.comparison["backtest_error"].notna().any()
+        more = " and by forecasts from rolling origins" * bool(backtested)
+        yield f"Models were compared by AICc (Hurvich and Tsai 1989){more}."
+
+
+def _on_wells(plate: PlateAnalysis) -> Iterator[str]:
+    yield (
+        "The specific growth rate is the steepest slope of the log of the observations against "
+        "time in a sliding window. The method is adapted from Hall et al. 2014: here the window's "
+        "width follows the growth and the noise, and an imprecise slope counts for less. The lag "
+        "time is where that line meets the starting level, and the area under the curve is by the "
+        "trapezoid rule."
+    )
+    if (
+        plate.conditions is not None
+        and "p" in plate.conditions
+        and plate.conditions["p"].notna().any()
+    ):
         yield (
-            "Models were compared by AICc (Hurvich and Tsai 1989) and by forecasts from rolling "
-            "origins."
+            "Conditions were compared with the control by Welch's test, with p adjusted over "
+            "the comparisons of each quantity (Holm 1979) and Bonferroni intervals."
         )
-    if isinstance(result, Plate):
-        yield (
-            "The specific growth rate is the steepest slope of the log of the observations against "
-            "time in a sliding window (Hall et al. 2014), the lag time is where that line meets "
-            "the starting level, and the area under the curve is by the trapezoid rule."
-        )
-        if result._control is not None:
-            yield (
-                "Conditions were compared with the control by Welch's test, with p adjusted over "
-                "the comparisons of each quantity (Holm 1979) and Bonferroni intervals."
-            )
-
-
-def _call(result: Analysis | Analyses, model: Model) -> str:
-    """The Python call that gives this result."""
-    request = _request(result)
-    keywords: dict[str, object] = {}
-    built_in = any(each.name == model.name and each.kind == model.kind for each in all_models())
-    for given, usual in ((request.options, FitOptions()), (request, Request())):
-        changed = (
-            each.name for each in fields(given) if each.name not in ("model", "options", "time_to")
-        )
-        keywords |= {
-            name: getattr(given, name)
-            for name in changed
-            if repr(getattr(given, name)) != repr(getattr(usual, name))
-        }
-    call = (
-        "analyze(t, y" + ", sigma=sigma" * _weighted(result) + _other_columns(result)
-        if isinstance(result, Analysis)
-        else "analyze_many(table"
-    )
-    if isinstance(result, Plate):
-        call = "analyze_plate(table"
-        own = {"blank": result._blank, "by": result._by, "control": result._control}
-        keywords |= {name: value for name, value in own.items() if value is not None}
-    as_text = built_in or model.waves or isinstance(model, FormulaCurve)
-    arguments = [call, f"model={model.name!r}" if as_text else f"model={model.name}"]
-    return (
-        f"vh.{', '.join([*arguments, *(f'{name}={value!r}' for name, value in keywords.items())])})"
-    )
-
-
-def _other_columns(result: Analysis) -> str:
-    given = estimate_of(result.fit).problem.timeline.as_given()[2].given
-    return "".join(f", {name}={name}" for name in given if name != "sigma")
-
-
-def _weighted(result: Analysis | Analyses) -> bool:
-    return (
-        isinstance(result, Analysis)
-        and estimate_of(result.fit).problem.noise_levels == 1
-        and estimate_of(result.fit).problem.timeline.as_given()[2].sigma is not None
-    )
-
-
-def _checksum(result: Analysis | Analyses) -> str:
-    digest = hashlib.sha256()
-    for analysis in [result] if isinstance(result, Analysis) else result.values():
-        timeline = estimate_of(analysis.fit).problem.timeline
-        digest.update(timeline.t.astype("<f8").tobytes() + timeline.y.astype("<f8").tobytes())
-    return digest.hexdigest()

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.assessment import Assessment
-from verhulst.analysis.many import Analyses, Failure
+from verhulst.analysis.batch import BatchAnalysis
+from verhulst.analysis.series import SeriesAnalysis
+from verhulst.analysis.table import Failure
 from verhulst.common.errors import Spelling, as_argument
 from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
 from verhulst.diagnostics.finding import message_of
 from verhulst.fitting.data.dataset import MOST_TIMES
-from verhulst.plates.plate import Plate
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.tables import parameters_in
 from verhulst.reporting.verdict import MIDDLE_HALF
 from verhulst.selection.accuracy import accuracy
@@ -59,16 +59,19 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
 
 
 def record(
-    name: Any, analysis: Analysis, time_unit: str | None = None, spelling: Spelling = as_argument
+    name: Any,
+    analysis: SeriesAnalysis,
+    time_unit: str | None = None,
+    spelling: Spelling = as_argument,
 ) -> dict[str, Any]:
-    fit, limit, assessment = analysis.fit, analysis.limit, assessment_of(analysis)
-    errors = accuracy(assessment.estimate)
+    fit, limit = analysis.fit, analysis.limit
+    errors = accuracy(analysis.estimate)
     return empty_record(name, fit.model, fit.status) | {
-        "time_unit": fit.time_unit or time_unit or assessment.estimate.problem.timeline.time_unit,
-        "params": dict.fromkeys(fit.params) if fit.status == "no_growth" else fit.params,
+        "time_unit": fit.time_unit or time_unit or analysis.estimate.problem.timeline.time_unit,
+        "params": fit.params if analysis.has_estimates else dict.fromkeys(fit.params),
         "stderr": fit.stderr,
         "derived": fit.derived,
-        "correlated_intervals": _correlated_intervals(assessment),
+        "correlated_intervals": _correlated_intervals(analysis),
         "rss": fit.rss,
         "r2": fit.r2,
         "rmse": errors.rmse,
@@ -78,29 +81,29 @@ def record(
         "findings": [
             {"code": each.code, "message": message_of(each, spelling)} for each in analysis.findings
         ],
-        "forecast": [] if assessment.until is None else analysis.forecast().to_dict("records"),
-        "time_to": _arrival(assessment),
+        "forecast": [] if analysis.until is None else analysis.forecast().to_dict("records"),
+        "time_to": _arrival(analysis),
     }
 
 
-def _correlated_intervals(assessment: Assessment) -> dict[str, list[Any]] | None:
+def _correlated_intervals(analysis: SeriesAnalysis) -> dict[str, list[Any]] | None:
     """Of the parameters, where the errors are correlated and `stderr` would mislead."""
-    ranges = shown_ranges(assessment.estimate, assessment.request.level)
+    ranges = shown_ranges(analysis.estimate, analysis.level)
     if not ranges.correlated:
         return None
-    problem = assessment.estimate.problem
+    problem = analysis.estimate.problem
     return {n: [problem.for_user(n, end) for end in ranges.of(n)] for n in problem.reported}
 
 
-def _arrival(assessment: Assessment) -> dict[str, Any] | None:
-    goal = assessment.request.time_to
+def _arrival(analysis: SeriesAnalysis) -> dict[str, Any] | None:
+    goal = analysis.options.time_to
     if goal is None:
         return None
-    times = assessment.time_to(goal)._asdict()
-    return {"level": goal, **times, "passed": assessment.has_reached(goal)}
+    times = analysis.time_to(goal)._asdict()
+    return {"level": goal, **times, "passed": analysis.has_reached(goal)}
 
 
-def assumed_record(name: Any, analysis: Analysis) -> dict[str, Any]:
+def assumed_record(name: Any, analysis: SeriesAnalysis) -> dict[str, Any]:
     """For the linearized logistic, whose assumed K allows no errors, limit or intervals."""
     found = record(name, analysis)
     later = [row | {"value": row["fit"], "low": None, "high": None} for row in found["forecast"]]
@@ -115,20 +118,20 @@ def assumed_record(name: Any, analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def records(result: Analyses, spelling: Spelling) -> list[dict[str, Any]]:
+def records(result: BatchAnalysis, spelling: Spelling) -> list[dict[str, Any]]:
     found = []
     for labels, (name, outcome) in zip(
-        result._labels.to_dict("records"), result._outcomes.items(), strict=True
+        result.labels.to_dict("records"), result.outcomes.items(), strict=True
     ):
         if isinstance(outcome, Failure):
-            each = empty_record(name, result._model.name, outcome.status) | {
+            each = empty_record(name, result.model.name, outcome.status) | {
                 "message": outcome.message
             }
         else:
-            each = record(name, outcome, result._about.get("time_unit"), spelling)
+            each = record(name, outcome, result.about.get("time_unit"), spelling)
         each["labels"] = {key: value for key, value in labels.items() if key != "series"}
-        if isinstance(result, Plate):
-            each["well"] = {"blank": name in result._blanks, **result._measures[name]._asdict()}
+        if isinstance(result, PlateAnalysis):
+            each["well"] = {"blank": name in result.blanks, **result.measures[name]._asdict()}
         found.append(each)
     return found
 

@@ -7,24 +7,28 @@ from typing import Any
 
 import pandas as pd
 
-from verhulst import plot
-from verhulst.analysis.analysis import Analysis, assessment_of
-from verhulst.analysis.many import Analyses
+from verhulst.analysis.analysis import Analysis, analysis_of
+from verhulst.analysis.batch import BatchAnalysis
+from verhulst.analysis.many import Analyses, batch_of
 from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.common.files import REPORT_SUFFIXES, PathLike, check_output
+from verhulst.figures.batches import plates
+from verhulst.figures.batches.series_grid import SERIES_A_PAGE, series_grid
+from verhulst.figures.groups.curves import mean_curves
 from verhulst.fitting.result import Fit
 from verhulst.forecasting.limit import DETERMINED
 from verhulst.groups.result import GroupFit
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
-from verhulst.plot.batches.series_grid import SERIES_A_PAGE
 from verhulst.reporting import tables
 from verhulst.reporting.batches import overview
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
 from verhulst.reporting.groups.documents import report_groups
-from verhulst.reporting.methods import Origin, method_blocks
+from verhulst.reporting.methods import method_blocks
+from verhulst.reporting.procedure import Origin
 from verhulst.reporting.single import estimates
 from verhulst.reporting.single.sections import single_blocks
 from verhulst.reporting.voice import Context, Voice
@@ -43,6 +47,7 @@ _CODES = {
     "late_start": "The data begin well into the fitted rise, so its early rate is inferred.",
     "plateau_missed": "The fitted curve ends outside the limit's range. Quote the range.",
     "amounts_per_period": "The values look like amounts per period, but were fitted as levels.",
+    "long_periods": "An amount follows a gap in the times, and is taken to cover the whole gap.",
     "poor_shape": "The model does not suit the series, so its standard errors mislead.",
     "running_total": "Errors carry forward, as in a running total: standard errors are too small.",
     "correlated_errors": "Each residual resembles the last, so standard errors are too small.",
@@ -99,14 +104,15 @@ def write_report(result: Any, path: PathLike, voice: Voice, origin: Origin) -> N
 
 def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
     """The whole report, for any writer. Its figures are drawn only when it is written."""
-    result = Analysis(assessment_of(result)) if isinstance(result, Fit) else result
-    if isinstance(result, Analysis):
-        blocks = single_blocks(result, voice.suited(result.fit))
-        return Document(estimates.title(result.fit), [*blocks, *method_blocks(result, origin)])
+    if isinstance(result, Fit | Analysis):
+        analysis = analysis_of(result)
+        blocks = single_blocks(analysis, voice.suited(analysis.fit))
+        return Document(estimates.title(analysis.fit), [*blocks, *method_blocks(analysis, origin)])
     if isinstance(result, Analyses):
+        batch = batch_of(result)
         return Document(
-            overview.overview_title(result),
-            [*_many_blocks(result, voice), *method_blocks(result, origin)],
+            overview.overview_title(batch),
+            [*_many_blocks(batch, voice), *method_blocks(batch, origin)],
         )
     if isinstance(result, GroupFit):
         return report_groups(result, voice, origin)
@@ -118,23 +124,23 @@ def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
     )
 
 
-def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
+def _many_blocks(result: BatchAnalysis, voice: Voice) -> Iterator[Block]:
     values = f" Values are in {voice.unit}." if voice.unit else ""
     yield Heading("Overview")
     yield Paragraph(overview.counts(result, voice.time_unit) + values, lead=True)
     yield from overview.failure_blocks(result)
-    if isinstance(result, Plate):
+    if isinstance(result, PlateAnalysis):
         yield Points([("", note) for note in result.notes])
     yield from _pictures(result)
-    if isinstance(result, Plate) and (conditions := condition_tables(result, every=True)):
+    if isinstance(result, PlateAnalysis) and (conditions := condition_tables(result, every=True)):
         yield Heading("Conditions")
         caption = "The mean of each condition's wells, less their blank, on a logarithmic axis."
-        yield Picture("mean-curves", partial(plot.mean_curves, result), caption, wide=True)
+        yield Picture("mean-curves", partial(mean_curves, Plate(result)), caption, wide=True)
         caption = "Each well's specific growth rate, with the mean and its confidence interval."
-        yield Picture("replicates", partial(plot.replicates, result), caption, wide=True)
+        yield Picture("replicates", partial(plates.replicates, Plate(result)), caption, wide=True)
         yield from conditions
-    yield from (Heading("Every series"), tables.series_table(result._table, result._request.level))
-    seen = set(" ".join(result._table["findings"].dropna()).split())
+    yield from (Heading("Every series"), tables.series_table(result.table, result.options.level))
+    seen = set(" ".join(result.table["findings"].dropna()).split())
     verdicts = (
         f"A limit is determined if the ends of its range are within a factor of {DETERMINED}, "
         "rough if they are further apart, and open if one is infinite. It is where the present "
@@ -148,28 +154,28 @@ def _many_blocks(result: Analyses, voice: Voice) -> Iterator[Block]:
     )
 
 
-def _pictures(result: Analyses) -> Iterator[Block]:
+def _pictures(result: BatchAnalysis) -> Iterator[Block]:
     key = "Grey: observations. Blue: the fit; orange where the limit is not determined."
-    plates = wells_by_plate(result._labels) if isinstance(result, Plate) else {}
-    for number, name in enumerate(plates, 1):
-        part, where = result._only(plates[name]), f"{name}. " if name else ""
+    wells = wells_by_plate(result.labels) if isinstance(result, PlateAnalysis) else {}
+    for number, name in enumerate(wells, 1):
+        part, where = result.only(wells[name]), f"{name}. " if name else ""
         yield Picture(
             f"plate-{number}",
-            partial(plot.plate, part),
+            partial(plates.plate, Analyses(part)),
             f"{where}The wells less their blank, on common axes. {key}",
             wide=True,
         )
         yield Picture(
             f"heat-map-{number}",
-            partial(plot.heat_map, part),
+            partial(plates.heat_map, Analyses(part)),
             f"{where}The specific growth rate of each well. Grey wells have none.",
             wide=True,
         )
-    names = [] if plates else list(result._outcomes)
+    names = [] if wells else list(result.outcomes)
     for number, first in enumerate(range(0, len(names), SERIES_A_PAGE)[:_MOST_PAGES], 1):
-        part = result._only(names[first : first + SERIES_A_PAGE])
+        part = result.only(names[first : first + SERIES_A_PAGE])
         caption = (
-            f"Series {first + 1} to {first + len(part._outcomes)} of {len(names):,}, each on its "
+            f"Series {first + 1} to {first + len(part.outcomes)} of {len(names):,}, each on its "
             f"own axes. {key}"
         )
-        yield Picture(f"series-{number}", partial(plot.series_grid, part), caption, wide=True)
+        yield Picture(f"series-{number}", partial(series_grid, Analyses(part)), caption, wide=True)

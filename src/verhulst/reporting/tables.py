@@ -10,12 +10,14 @@ import pandas as pd
 from verhulst.common import numbers, terms
 from verhulst.common.clock import time_text
 from verhulst.common.text import counted
+from verhulst.models.catalogue import model_title
 from verhulst.reporting.document import Block, Numeric, Points, Table, quantity_cell
 from verhulst.reporting.verdict import MIDDLE_HALF, in_step, percent
 
-_COMPARISON_KEY = (
-    "Best first. The Akaike weight is the share of the evidence among these models. The backtest "
-    "RMSE is the root mean square error of forecasts from earlier parts of the series."
+_COMPARISON_KEY = "Best first. The Akaike weight is the share of the evidence among these models."
+_BACKTEST_KEY = (
+    " The backtest RMSE is the root mean square error of forecasts from earlier parts of the "
+    "series."
 )
 
 
@@ -134,7 +136,7 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
 
     rows = [
         [
-            terms.model(row["model"], in_full=True),
+            model_title(row["model"]),
             fixed(row["aicc"], 1),
             fixed(row["weight"], 3),
             cell(row["rss"], trim=False),
@@ -143,18 +145,24 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
         for row in frame.to_dict("records")
     ]
     notes = [
-        (terms.model(model, in_full=True), note)
+        (model_title(model), note)
         for model, note in zip(frame["model"], frame["note"], strict=True)
         if note
     ]
     header = [terms.column(name) for name in ("model", "aicc", "weight", "rss", "backtest_error")]
-    table = Table(header, rows, "The models compared.", _COMPARISON_KEY)
+    key = _COMPARISON_KEY + _BACKTEST_KEY
+    if frame["backtest_error"].isna().all():
+        header, rows, key = header[:-1], [row[:-1] for row in rows], _COMPARISON_KEY
+    table = Table(header, rows, "The models compared.", key)
     return [table, Points(notes)] if notes else [table]
 
 
-def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> Table:
-    """Every change of a parameter, and the readings whose loss matters most."""
+def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> Table | None:
+    """Every change of a parameter, and the readings whose loss matters most. None if every result
+    that they could change is `hidden`."""
     answers = [name for name in frame.columns if f"{name}_change" in frame and name not in hidden]
+    if not answers:
+        return None
     left_out = frame[frame["kind"] == "reading"]
     largest = left_out[f"{answers[0]}_change"].abs().nlargest(readings).index
     rows = []

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from verhulst.analysis.assessment import Assessment
+from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers, terms
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import message_of
@@ -39,37 +39,37 @@ def in_step(*values: float) -> list[str]:
     return [numbers.number(each, digits) for each in values]
 
 
-def verdict_blocks(assessment: Assessment, voice: Voice) -> list[Block]:
+def verdict_blocks(analysis: SeriesAnalysis, voice: Voice) -> list[Block]:
     blocks: list[Block] = []
-    if limit := assessment.limit:
-        blocks.append(Paragraph(verdict_sentence(assessment, limit, voice), lead=True))
-        if limit.verdict == "determined" and is_luck(assessment.estimate, limit):
+    if limit := analysis.limit:
+        blocks.append(Paragraph(verdict_sentence(analysis, limit, voice), lead=True))
+        if limit.verdict == "determined" and is_luck(analysis.estimate, limit):
             blocks.append(Paragraph(_BY_LUCK))
-        blocks += map(Paragraph, _on_the_ceiling(assessment, limit, voice))
-    if assessment.request.time_to is not None:
-        blocks.append(Paragraph(arrival_sentence(assessment, assessment.request.time_to, voice)))
+        blocks += map(Paragraph, _on_the_ceiling(analysis, limit, voice))
+    if analysis.options.time_to is not None:
+        blocks.append(Paragraph(arrival_sentence(analysis, analysis.options.time_to, voice)))
     told = [
-        (terms.state(each.code), message_of(each, voice.spelling)) for each in assessment.findings
+        (terms.state(each.code), message_of(each, voice.spelling)) for each in analysis.findings
     ]
     return [*blocks, Points(told)] if told else blocks
 
 
-def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
-    if limit.verdict == "none" or assessment.distribution is None:
+def verdict_sentence(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> str:
+    if limit.verdict == "none" or analysis.distribution is None:
         return "The series is not growing, so it has no limit to find."
-    if assessment.distribution.conditions.known_limit is not None:
-        return _fixed(assessment, limit, voice)
-    described, scale = assessment.description, assessment.estimate.data.scale
+    if analysis.distribution.conditions.known_limit is not None:
+        return _fixed(analysis, limit, voice)
+    described, scale = analysis.description, analysis.estimate.data.scale
     course, shown, voice = described.course, scale.shown, voice.on_logs(scale)
     if course.turned:
         why = "oscillates" if course.cycles else "has fallen from a peak"
         return f"The limit is not determined: the series {why}, and need not level off at all."
-    thing = "limit of the total" if assessment.estimate.options.increments else "limit"
+    thing = "limit of the total" if analysis.estimate.options.increments else "limit"
     thing, change = ("floor", "fall") if course.falling else (thing, "rise")
-    level = percent(assessment.request.level)
+    level = percent(analysis.level)
     if limit.verdict == "open":
         side, end = ("less", limit.high) if course.falling else ("more", limit.low)
-        name = assessment.estimate.model.limit
+        name = analysis.estimate.model.limit
         remedy = f", or give {voice.option('ceiling')} if you know one" * (not course.falling)
         remedy += f", or fix {name}" * bool(name and course.falling)
         return (
@@ -85,14 +85,12 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
         f"Its median is {voice.amount(median)}, its middle half {first} to {third}, and its "
         f"{level} range {low} to {high}."
     )
-    if assessment.ceiling < math.inf and not course.falling:
-        thing += (
-            f", given a ceiling of {voice.amount(numbers.number(shown(assessment.ceiling), 7))},"
-        )
+    if analysis.ceiling < math.inf and not course.falling:
+        thing += f", given a ceiling of {voice.amount(numbers.number(shown(analysis.ceiling), 7))},"
     if limit.verdict == "determined":
         later = (
             ""
-            if limit.high >= _AT_THE_CEILING * assessment.ceiling
+            if limit.high >= _AT_THE_CEILING * analysis.ceiling
             else f": a later {change} could pass it"
         )
         return (
@@ -101,11 +99,11 @@ def verdict_sentence(assessment: Assessment, limit: Limit, voice: Voice) -> str:
     return f"The {thing} is not determined: {_progress(described)}. {figures}"
 
 
-def _fixed(assessment: Assessment, limit: Limit, voice: Voice) -> str:
-    estimate = assessment.estimate
+def _fixed(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> str:
+    estimate = analysis.estimate
     value = voice.amount(numbers.number(limit.low - estimate.baseline, 7))
     above = " above the fitted baseline" * estimate.options.baseline
-    passed = assessment.description.has_passed(limit.high)
+    passed = analysis.description.has_passed(limit.high)
     told = "The series has already passed it." if passed else "The data did not set it."
     return f"The limit is fixed at {value}{above}, as given. {told}"
 
@@ -125,15 +123,15 @@ def _progress(described: Description) -> str:
     return "the series has all but stopped, but too lately or too noisily to be sure"
 
 
-def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Iterator[str]:
-    estimate, y = assessment.estimate, assessment.description.history.y
-    if assessment.upper_bound < assessment.ceiling:
+def _on_the_ceiling(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> Iterator[str]:
+    estimate, y = analysis.estimate, analysis.description.history.y
+    if analysis.upper_bound < analysis.ceiling:
         yield (
             f"The series has already passed the upper bound on {estimate.model.limit}, so it "
             "holds the fit down but is no ceiling for the limit or the forecast."
         )
-    free = assessment.ceiling == math.inf and limit.low < limit.high
-    free = free and not (assessment.description.course.turned or estimate.options.log_values)
+    free = analysis.ceiling == math.inf and limit.low < limit.high
+    free = free and not (analysis.description.course.turned or estimate.options.log_values)
     if not (free and y.min() >= 0 and y.max() <= 100 < limit.high):
         return
     flag = voice.option("ceiling", "100")
@@ -148,12 +146,12 @@ def _on_the_ceiling(assessment: Assessment, limit: Limit, voice: Voice) -> Itera
         yield f"If the values are percentages and cannot pass 100, say so with {flag}."
 
 
-def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
+def arrival_sentence(analysis: SeriesAnalysis, goal: float, voice: Voice) -> str:
     """When a level is reached, in the same order as the limit."""
-    timeline = assessment.estimate.problem.timeline
-    what = "total" if assessment.estimate.options.increments else "series"
+    timeline = analysis.estimate.problem.timeline
+    what = "total" if analysis.estimate.options.increments else "series"
     level = voice.on_logs(timeline.scale).amount(numbers.number(goal, 7))
-    median, soonest, latest = assessment.arrival_times(goal)
+    median, soonest, latest = analysis.arrival_times(goal)
     step = timeline.span / max(timeline.t.size - 1, 1)
 
     def when(t: float) -> str:
@@ -165,11 +163,11 @@ def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
     if median <= timeline.t.min():
         first = timeline.name_time(timeline.t.min())
         return f"The {what} was already past {level} at its first observation, {first}."
-    if assessment.has_reached(goal):
+    if analysis.has_reached(goal):
         return f"The {what} has already passed {level}: it did so at about {when(median)}."
-    if goal > timeline.scale.shown(assessment.ceiling):
+    if goal > timeline.scale.shown(analysis.ceiling):
         return f"The {what} never reaches {level}, which is above the ceiling."
-    sure = percent(assessment.request.level)
+    sure = percent(analysis.level)
     if soonest == math.inf:
         return (
             f"The {what} is not expected to reach {level}, which lies outside the {sure} forecast."
@@ -179,7 +177,7 @@ def arrival_sentence(assessment: Assessment, goal: float, voice: Voice) -> str:
             f"More likely than not, the {what} never reaches {level}. If it does, that is at "
             f"{when(soonest)} at the soonest ({sure})."
         )
-    _, early, late = assessment.arrival_times(goal, MIDDLE_HALF)
+    _, early, late = analysis.arrival_times(goal, MIDDLE_HALF)
     return (
         f"The time to reach {level} has a median of {when(median)}, a middle half of "
         f"{when(early)} to {when(late)}, and a {sure} range of {when(soonest)} to {when(latest)}."

@@ -17,7 +17,7 @@ class Accuracy(NamedTuple):
 
 
 def accuracy(estimate: Estimate) -> Accuracy:
-    data, base = estimate.data, estimate.options.log_base
+    data, base = estimate.data, estimate.options.scale.base
     used = data.weights > 0
     if data.censoring is not None:
         used &= data.censoring == 0

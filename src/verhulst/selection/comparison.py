@@ -13,20 +13,18 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Mask
 from verhulst.common.caching import cached_with_first
 from verhulst.common.errors import FitError, InputError
-from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.columns import Columns, any_censored
 from verhulst.fitting.data.dataset import make_dataset
-from verhulst.fitting.fit import fit_problem, make_problem, resolve
-from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.estimate import solve
+from verhulst.fitting.fit import make_problem, prepared, resolve
+from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel, Unchosen
+from verhulst.fitting.options import Options, options_for
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Model
+from verhulst.models.catalogue import find_model, usual_rivals
 from verhulst.selection import arima
 from verhulst.selection.backtest import backtest_error, splits
 
-CURVES = ("logistic", "gompertz", "richards", "exponential", "bass", "frechet", "von-bertalanffy")
-_OF_DOSES = ("log-logistic", "monod", "logistic")
-MAPS = ("discrete-logistic", "ricker", "beverton-holt", "hassell", "geometric")
-_OF_STOCKS = ("schaefer", "exponential")  # does the index follow the catches, or only a trend?
 _COLUMNS = ["model", "aicc", "weight", "rss", "backtest_error", "note"]
 
 
@@ -46,6 +44,7 @@ def compare(
     log_values: int | str | None = None,
     censored: Any = None,
     catch: Any = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """Rank models on one series.
 
@@ -56,6 +55,8 @@ def compare(
         t, y, errors, increments, robust, sigma, baseline, pairs: As for `fit`.
         waves: Also rank a sum of this many logistics, or of as many as "auto" finds.
         log_values, censored, catch: As for `fit`.
+        **options: The other keywords of `fit`, and `ceiling`. Like `fixed`, each applies to the
+            models that have a use for it.
 
     Returns:
         A row for each model, best first. `weight` is Akaike's. `backtest_error` is the root mean
@@ -69,23 +70,21 @@ def compare(
         >>> table["model"].tolist()
         ['logistic', 'gompertz']
     """
-    options = FitOptions(
-        errors, increments, robust, baseline, pairs, fixed=fixed, waves=waves, log_values=log_values
-    )
-    return rank(models, options, (t, y, Columns(sigma, censored, catch)))
+    return rank(t, y, models, options_for("compare", locals()))
 
 
-def rank(
-    models: Iterable[Any] | None, options: FitOptions, data: tuple[Any, Any, Columns]
-) -> pd.DataFrame:
+def rank(t: Any, y: Any, models: Iterable[Any] | None, options: Options) -> pd.DataFrame:
+    """`compare`, given its record of options."""
+    names = [models] if isinstance(models, str) else list(models or ())
     if models is None:
-        baselines = ["grey", "arima"] if find_spec("statsmodels") else ["grey"]
-        models = MAPS if options.pairs else _usual(options, data[2].any_censored, baselines)
-        models = _OF_STOCKS if data[2].catch is not None else models
-    names = [models] if isinstance(models, str) else list(models)
+        first = (
+            "schaefer" if "catch" in options.columns else "ricker" if options.pairs else "logistic"
+        )
+        names = installed(
+            usual_rivals(find_model(first), bool(options.log_values), any_censored(options.columns))
+        )
     if options.waves:  # the logistic is the one model that has them
-        waves = resolve("logistic", options)
-        names, options = [waves, *names], replace(options, waves=None)
+        names, options = [resolve("logistic", options), *names], replace(options, waves=None)
     if not names:
         raise InputError("models is empty. Name at least one, or leave it out for the usual ones.")
     if "arima" in names:
@@ -94,36 +93,30 @@ def rank(
         raise InputError(
             "A plain function needs a start. Fit it first, and list its Fit in models."
         )
-    named = [
-        name
-        for name in names
-        if isinstance(name, Model) or (isinstance(name, str) and name != "arima")
-    ]
-    known = {quantity for name in named for quantity in resolve(name, options).quantities}
-    if absent := set(options.fixed or ()) - known - {"baseline"}:
+    named = [resolve(n, options) for n in names if not isinstance(n, Fit) and n != "arima"]
+    known = {"baseline", *(quantity for model in named for quantity in model.quantities)}
+    if absent := {*(options.fixed or ()), *(options.bounds or ())} - known:
         raise InputError(f"None of these models has the parameter {', '.join(sorted(absent))}.")
+    own = next((model.errors for model in named if model.errors), None)
+    if own and isinstance(options.errors, Unchosen):  # the same for all, so that their RSS compare
+        options = replace(options, errors=own)
     for name in names:
         if isinstance(name, Fit):
-            _require_same_data(name, *data)
-    for model in (resolve(name, options) for name in named):
-        options = options.for_model(model)  # the same errors for all, so that their RSS compare
-    return _table(names, options, data)
+            _require_same_data(name, t, y, options)
+    t, y, columns = prepared(t, y, options)
+    return _table(names, t, y, replace(options, columns=columns))
 
 
-def _usual(options: FitOptions, censored: bool, baselines: list[str]) -> tuple[str, ...]:
-    """A lag shows only on logarithms. The baselines take neither those nor bounds."""
-    if options.log_values:
-        return *CURVES, "baranyi"
-    return CURVES if censored else (*CURVES, *baselines)
+def installed(names: Iterable[str]) -> list[str]:
+    """These models, less ARIMA if statsmodels is absent."""
+    return [name for name in names if name != "arima" or find_spec("statsmodels")]
 
 
-def _require_same_data(fit: Fit, t: Any, y: Any, columns: Columns) -> None:
+def _require_same_data(fit: Fit, t: Any, y: Any, options: Options) -> None:
     estimate = estimate_of(fit)
-    catch = columns.catch if estimate.model.kind == "stock" else None
-    own, given = (
-        estimate.problem.timeline,
-        make_problem(t, y, estimate.model, estimate.options, Columns(catch=catch)).timeline,
-    )
+    own, model = estimate.problem.timeline, estimate.model
+    columns = {n: c for n, c in options.columns.items() if n not in ("sigma", "censored")}
+    given = make_problem(t, y, model, replace(estimate.options, columns=columns)).timeline
     if not (np.array_equal(own.t, given.t) and np.array_equal(own.y, given.y)):
         raise InputError(
             f"The {fit.model} Fit in models is of other data than the t and y given, so it cannot "
@@ -133,35 +126,30 @@ def _require_same_data(fit: Fit, t: Any, y: Any, columns: Columns) -> None:
 
 def compare_with(fit: Fit) -> pd.DataFrame:
     """A fit beside its usual rivals. ARIMA is left out, so that no extra changes the result."""
-    return _table([fit, *rivals_of(fit)], *_contest(fit))
+    return _table([fit, *rivals_of(fit)], *as_fitted(fit))
 
 
 @cached_with_first  # so that a report's ranking and its forecasts share the fits
 def rivals_of(fit: Fit) -> list[Fit | str]:
-    """Each usual rival, fitted; or its name, if it cannot be."""
+    """Each usual rival, fitted to the same observations; or its name, if it cannot be."""
+    names = [name for name in estimate_of(fit).problem.rivals if name not in (fit.model, "arima")]
+    tried = {name: _attempt(name, *as_fitted(fit)) for name in names}
+    return [rival if isinstance(rival, Fit) else name for name, rival in tried.items()]
+
+
+def as_fitted(fit: Fit) -> tuple[Any, Any, Options]:
+    """The t, y and options that give a fit again, with any outliers already dropped."""
     problem = estimate_of(fit).problem
-    usual = _usual(problem.options, problem.data.censoring is not None, ["grey"])
-    rivals = {"map": MAPS, "flow": CURVES[:2], "stock": _OF_STOCKS}.get(problem.model.kind, usual)
-    if problem.model.kind == "flow" and problem.explains != "the series":
-        rivals = ()
-    rivals = _OF_DOSES if problem.model.in_dose else rivals
-    tried = {name: _attempt(name, *_contest(fit)) for name in rivals if name != fit.model}
-    return [found if isinstance(found, Fit) else name for name, found in tried.items()]
+    t, y, columns = problem.timeline.as_given()
+    return t, y, replace(problem.options, columns=columns)
 
 
-def _contest(fit: Fit) -> tuple[FitOptions, tuple[Any, Any, Columns]]:
-    """The options and the data that a fit's rivals are given."""
-    problem = estimate_of(fit).problem
-    options = replace(problem.options, start=None, bounds=None, origin=None, waves=None, ec=None)
-    return options, problem.timeline.as_given()
-
-
-def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns]) -> pd.DataFrame:
-    tried = [_attempt(model, options, data) for model in models]
+def _table(models: list[Any], t: Any, y: Any, options: Options) -> pd.DataFrame:
+    tried = [_attempt(model, t, y, options) for model in models]
     fits = [each for each in tried if isinstance(each, Fit)]
     if any(not np.ptp(estimate_of(fit).data.y) for fit in fits) and not options.increments:
         raise FitError("The series does not grow: it is flat, so there is nothing to compare.")
-    likely = [fit for fit in fits if estimate_of(fit).model.kind != "grey"]
+    likely = [fit for fit in fits if estimate_of(fit).model.has_likelihood]
     leading = estimate_of(likely[0]).problem.explains if likely else None
     rows, refusals, wild = [], [], _wild_times(likely)
     for model, found in zip(models, tried, strict=True):
@@ -171,7 +159,7 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns
         try:
             if found is not None:
                 raise found
-            rows.append(_arima_row(*data, wild))
+            rows.append(_arima_row(t, y, options.columns, wild))
         except (InputError, FitError) as error:
             refusals.append(error)
             rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
@@ -184,14 +172,13 @@ def _table(models: list[Any], options: FitOptions, data: tuple[Any, Any, Columns
     return table.sort_values(["aicc", "backtest_error", "rss"], kind="stable", ignore_index=True)
 
 
-def _attempt(
-    model: Any, options: FitOptions, data: tuple[Any, Any, Columns]
-) -> Fit | InputError | FitError | None:
+def _attempt(model: Any, t: Any, y: Any, options: Options) -> Fit | InputError | FitError | None:
     """The fit, or why there is none. ARIMA has neither."""
-    if model == "arima":
-        return None
+    if model == "arima" or isinstance(model, Fit):
+        return None if model == "arima" else model
     try:
-        return model if isinstance(model, Fit) else _fit(model, options, *data)
+        rival = find_model(model)
+        return Fit(solve(make_problem(t, y, rival, options.for_rival(rival, options.columns))))
     except (InputError, FitError) as error:
         return error
 
@@ -207,24 +194,10 @@ def _wild_times(fits: list[Fit]) -> Floats:
     return np.setdiff1d(best.data.t, best.data.t[best.solution.weights > 0])
 
 
-def _fit(model: Any, options: FitOptions, t: Any, y: Any, columns: Columns) -> Fit:
-    found = resolve(model, options)
-    fixed = {
-        name: value
-        for name, value in (options.fixed or {}).items()
-        if name in found.names
-        or name in getattr(found, "variants", ())
-        or (name == "baseline" and options.baseline)
-    }
-    if found.kind != "stock":
-        options, columns = replace(options, future_catch=None), columns._replace(catch=None)
-    return fit_problem(make_problem(t, y, found, replace(options, fixed=fixed or None), columns))
-
-
 def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
     problem, notes = estimate_of(fit).problem, []
-    comparable = problem.explains == leading and problem.model.kind != "grey"
-    if problem.model.kind == "grey":
+    comparable = problem.explains == leading and problem.model.has_likelihood
+    if not problem.model.has_likelihood:
         notes.append("A baseline with no likelihood.")
     elif not comparable:
         notes.append(f"No AICc: it explains {problem.explains}, and the first model {leading}.")
@@ -237,12 +210,14 @@ def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
     scored = ~np.isin(problem.data.t, wild) | (problem.explains != "the series")
     # Bounds that come before any exact reading cannot start a forecast by themselves.
     when = np.maximum(problem.sequence, problem.sequence[problem.data.exact].min())
-    error = backtest_error(when, problem.data.shown, partial(_refitted, fit), scored)
-    if math.isnan(error):
+    error = math.nan
+    if problem.model.x.is_time:
+        error = backtest_error(when, problem.data.shown, partial(_refitted, fit), scored)
+    if math.isnan(error) and problem.model.x.is_time:
         notes.append(
             "No backtest: too few observations." if not splits(when) else "The backtest had no fit."
         )
-    elif problem.model.kind == "map" and not comparable:
+    elif "pairs" in problem.model.takes and not comparable:
         notes.append("Its backtest is one step ahead.")
     aicc = fit.aicc if comparable else math.nan
     return dict(
@@ -261,7 +236,7 @@ def _refitted(fit: Fit, known: Mask) -> Floats:
 
 
 def _arima_row(t: Any, y: Any, columns: Columns, wild: Floats) -> dict[str, Any]:
-    if columns.any_censored:
+    if any_censored(columns):
         raise InputError("ARIMA cannot take censored readings.")
     data = make_dataset(t, y)
     order, rss = arima.choose(data)

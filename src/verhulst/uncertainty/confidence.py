@@ -4,18 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Integers, as_number
-from verhulst.common.errors import InputError
+from verhulst.common.arrays import Floats, Integers
 from verhulst.fitting.problems.base import Problem
-
-SEED = 0
-
-
-def checked_level(level: float) -> float:
-    number = as_number(level, "level")
-    if not 0 < number < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    return number
 
 
 def normal_quantile(level: float) -> float:

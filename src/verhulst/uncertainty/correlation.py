@@ -29,8 +29,8 @@ class Correlation:
     @np.errstate(all="ignore")
     def __init__(self, fits: Fits) -> None:
         model, self.fits = fits.model, fits
-        in_time = model.in_time and model.kind != "grey" and not fits.options.pairs
-        self.applies = fits.grows & (in_time and fits.parameters.free_count > 0)
+        in_time = fits.options.in_time(model) and model.has_likelihood
+        self.applies = fits.changes & (in_time and fits.parameters.free_count > 0)
         self.correlated, self.running_total = np.zeros((2, len(fits)), bool)
         self.understatement = np.ones(len(fits))
         if not self.applies.any():

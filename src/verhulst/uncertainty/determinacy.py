@@ -36,6 +36,11 @@ class Screening(NamedTuple):
     closed: Mask  # it is plain, or refits have shown it to be determined
 
 
+def is_tight(errors: Floats, quantiles: Floats | float, scales: Floats) -> Mask:
+    """Whether each Wald interval is so short that the parameter's profile will be like it."""
+    return np.asarray((errors * quantiles < NEAR_LINEAR * scales) | (errors == 0))
+
+
 def leaves_size_open(low: Any, high: Any, is_level: Any, natural: Any) -> Any:
     """Whether the ends of a positive quantity do. `natural` is its natural scale."""
     wide = (high > _WIDEST * low) & np.logical_or(
@@ -52,12 +57,12 @@ def screen(fits: Fits, quantiles: Floats, profiled: bool) -> Screening:
     # A curve's place is given no standard error when its shape has none, though a sudden step is
     # well placed. And it can run off with any other parameter, so it is tight only if they all are.
     lost, exact = (errors == np.inf) & ~timed, errors <= EXACT * np.abs(fits.theta)
-    tight = (errors * quantiles < NEAR_LINEAR * scales) | (errors == 0)
+    tight = is_tight(errors, quantiles, scales)
     tight[:, timed] = tight.all(axis=1, keepdims=True)
     regular = fits.regular & (fits.df_resid >= _FEWEST)
     plain = ~lost & (exact | (tight & regular[:, None]))
     found = Screening(lost, plain, tight, lost.copy(), plain.copy())
-    loose = ~plain & (errors < np.inf) & fits.grows[:, None]
+    loose = ~plain & (errors < np.inf) & fits.has_estimates[:, None]
     loose &= ~(fits.parameters.logged & (fits.theta <= 0))
     if profiled and fits.compiled:
         # A positive parameter is the likeliest to be open, which may spare the others.

@@ -11,8 +11,9 @@ import numpy as np
 from verhulst.common.arrays import as_count
 from verhulst.common.errors import FitError, InputError, unknown
 from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.options import SEED, checked_level
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.uncertainty.confidence import SEED, checked_level, quantile_for
+from verhulst.uncertainty.confidence import quantile_for
 from verhulst.uncertainty.ranges import Ends, Ranges
 from verhulst.uncertainty.sampling import bootstrap
 
@@ -98,7 +99,7 @@ def _bootstrap(
         )
     # Counts are drawn at the estimated size, so its own uncertainty is added here.
     widened = quantile_for(problem, level) * math.sqrt(estimate.solution.dispersion)
-    tail = NormalDist().cdf(-widened) if problem.likelihood.counts else (1 - level) / 2
+    tail = NormalDist().cdf(-widened) if problem.likelihood.discrete else (1 - level) / 2
     values, ends = problem.values(thetas), {}
     for name in names:
         drawn = np.sort(values[name][~np.isnan(values[name])])

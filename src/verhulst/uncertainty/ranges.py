@@ -11,7 +11,6 @@ from verhulst.common.rows import numbered
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits, OneFit, fits_of
 from verhulst.models.base import Unit
-from verhulst.models.flow import UserFlow
 from verhulst.uncertainty.confidence import normal_quantile, quantile_for, student_quantiles
 from verhulst.uncertainty.correlation import correlation_in, widened_quantiles
 from verhulst.uncertainty.determinacy import NEAR_LINEAR, Screening, leaves_size_open, screen
@@ -120,7 +119,7 @@ class Ranges:
     def _end(self, name: str, side: int) -> float:
         if (name, side) not in self._ends:
             estimate, quantile = self.estimate, self._quantile(name)
-            if self.method == "profile" and estimate.solution.grows:
+            if self.method == "profile" and estimate.has_estimates:
                 end = self._profiler.end(name, side, quantile)
             elif (error := estimate.stderr[name]) < math.inf:
                 end = estimate.values[name] + side * quantile * error
@@ -135,16 +134,20 @@ def shown_ranges(estimate: Estimate, level: float) -> Ranges:
     """The intervals that are printed. They allow for correlated errors where those are seen. A
     user's flow runs in Python, where the profile of a loose fit can take minutes."""
     loose = (estimate.solution.stderr > NEAR_LINEAR * estimate.problem.scales(estimate.theta)).any()
-    slow = loose and isinstance(estimate.model, UserFlow)
+    slow = loose and not getattr(estimate.model, "is_compiled", True)
     correlated = bool(correlation_in(fits_of(estimate)).correlated[0])
     return Ranges(
-        estimate, level, "wald" if slow else "profile", correlated, estimate.model.kind == "flow"
+        estimate,
+        level,
+        "wald" if slow else "profile",
+        correlated,
+        estimate.model.has_own_forecast and not estimate.problem.compiled,
     )
 
 
 def any_undetermined(fits: Fits, level: float) -> Mask:
     """For each series that grows, whether `shown_ranges` leaves some parameter undetermined."""
-    found, unsettled = np.zeros(len(fits), bool), fits.grows
+    found, unsettled = np.zeros(len(fits), bool), fits.changes
     if not isinstance(fits, OneFit) and fits.reported == fits.parameters.names:
         quantiles = np.maximum(correlation_in(fits).own_quantiles(level), _usual(fits, level))
         screening = screen(fits, quantiles, True)

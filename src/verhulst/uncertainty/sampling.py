@@ -10,9 +10,9 @@ from verhulst.common.memory import require_memory
 from verhulst.engine.threads import in_threads
 from verhulst.fitting.backends.trust_region import Target, minimise
 from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.likelihoods import Counts, Normal
+from verhulst.fitting.likelihoods import Normal
+from verhulst.fitting.options import SEED
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.uncertainty.confidence import SEED
 
 _READINGS_AT_ONCE = 50_000
 _LARGEST_MOVE = 30  # of a drawn parameter's logarithm, so that predictions do not overflow
@@ -77,7 +77,7 @@ def bootstrap(estimate: Estimate, replicates: int, random: np.random.Generator) 
 def with_noise(estimate: Estimate, means: Floats, random: np.random.Generator) -> Floats:
     """A new reading about each of `means`, which has a row for each draw."""
     likelihood = estimate.likelihood
-    if isinstance(likelihood, Counts):
+    if likelihood.discrete:
         return likelihood.draw(means, random)
     scale = np.sqrt(estimate.solution.dispersion) / estimate.problem.usual_weight
     errors = scale * random.standard_t(estimate.problem.df_resid, means.shape)
@@ -86,7 +86,7 @@ def with_noise(estimate: Estimate, means: Floats, random: np.random.Generator) -
 
 def _resampled(estimate: Estimate, mean: Floats, count: int, random: np.random.Generator) -> Floats:
     likelihood, data = estimate.likelihood, estimate.data
-    if isinstance(likelihood, Counts):
+    if likelihood.discrete:
         return likelihood.draw(np.tile(mean, (count, 1)), random)
     if data.censoring is not None:
         # The residuals that remain are cut off on one side. The refit censors these afresh.

@@ -11,7 +11,7 @@ from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.common.text import counted
 from verhulst.fitting.data.periods import GAP, filled_amounts
-from verhulst.fitting.likelihoods import LIKELIHOODS, Counts
+from verhulst.fitting.likelihoods import LIKELIHOODS
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.listener import Listener
 from verhulst.workflow.settings import Modelling
@@ -25,20 +25,23 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
         gains = known.groupby("series", observed=True)["value"].diff()
         # Each series' first row has no gain, but it says when the first period began.
         rows = known.assign(value=gains).reset_index(drop=True)
+        table = table.changed(rows, "The amounts were the gains of a running total.")
     else:
         _note_empty_cells(rows, modelling, listener)
         rows = _with_gaps(rows, modelling, listener)
     negative = int((rows["value"] < 0).sum())
     if negative and modelling.revisions:
         rows = rows.assign(value=_by_series(rows, lambda _, amounts: _revised(amounts)))
-        listener.note(
+        note = (
             f"{counted(negative, 'negative amount')}: each was taken off the earlier amounts in "
             "proportion, and its own period left unknown."
         )
+        listener.note(note)
+        table = table.changed(rows, f"The data had {note}")
     elif (
         negative
         and len(table.names) == 1
-        and isinstance(LIKELIHOODS.get(modelling.errors or ""), Counts)
+        and getattr(LIKELIHOODS.get(modelling.errors or ""), "discrete", False)
     ):
         first = rows[rows["value"] < 0].iloc[0]
         raise InputError(
@@ -49,6 +52,7 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
         )
     if modelling.cumulate:
         rows = rows.assign(value=_by_series(rows, _running_sum))
+        table = table.changed(rows, "The observations were the running sum of the given amounts.")
     return replace(table, rows=rows)
 
 

@@ -15,14 +15,13 @@ from verhulst.plates.controls import label_text
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reporting.document import Document
 from verhulst.reporting.groups import documents
-from verhulst.workflow.fitting import Study
 from verhulst.workflow.group_settings import Grouping
 from verhulst.workflow.outcomes import Outcome
-from verhulst.workflow.readings import tidy_readings
+from verhulst.workflow.pipeline import Pipeline
 
 
 @dataclass(frozen=True, eq=False)
-class Grouped(Outcome):
+class GroupsOutcome(Outcome):
     result: GroupFit
 
     def document(self) -> Document:
@@ -34,76 +33,72 @@ class Grouped(Outcome):
     def sheets(self) -> dict[str, pd.DataFrame]:
         return documents.sheets(self.result)
 
-    def draw(self, heat_map: str | None = None) -> Any:
-        from verhulst.plot.canvas import off_screen
-        from verhulst.plot.groups.contrasts import beside_curves
+    def _draw(self, heat_map: str | None) -> Any:
+        from verhulst.figures.groups.contrasts import beside_curves
 
-        with off_screen():
-            return beside_curves(self.result)
+        return beside_curves(self.result)
 
     def _reported(self) -> Any:
         return self.result
 
 
-def compare_groups(study: Study, grouping: Grouping) -> Outcome:
+def compare_groups(pipeline: Pipeline, grouping: Grouping) -> Outcome:
     """With no label named, a plate's groups are its conditions, and other data are one group."""
-    if study.modelling.state:
+    if pipeline.modelling.state:
         raise InputError(
             "Groups are compared by a curve, which has no states.", "Leave out {state}."
         )
-    study, by = _with_labels(study, grouping.group or [])
-    is_plate = study.whole.is_plate or bool(study.given.layout or grouping.blank)
-    table = _with_blanks(study) if is_plate else study.chosen
+    pipeline, by = _with_labels(pipeline, grouping.group or [])
+    is_plate = pipeline.whole.marks_blanks or bool(grouping.blank)
+    table = _with_blanks(pipeline) if is_plate else pipeline.chosen
     by = by or (_conditions(table) if is_plate else [])
-    if not by and (offered := offered_labels(study)):
+    if not by and (offered := offered_labels(pipeline)):
         if grouping.control:
             remedy = "Say with {group} which label it is a value of."
             raise InputError(f"The labels are {listed(offered)}.", remedy, group=offered)
-        study.listener.note(
+        pipeline.listener.note(
             f"All the series are fitted as one group. To compare groups, give "
-            f"{study.listener.spell('group')} and one of: {listed(offered)}."
+            f"{pipeline.listener.spell('group')} and one of: {listed(offered)}."
         )
-    frame, columns = tidy_readings(table, study.modelling)
-    frame.attrs["is_plate"] = is_plate
-    asked = {
-        "by": by or None,
-        "shared": _words(grouping.shared),
-        "random": _random(grouping.random),
-        "control": grouping.control,
-        "blank": grouping.blank,
-    }
-    request = study.request
-    found = estimate_groups(frame, request.model, request.options, columns, request.level, asked)
+    options = replace(
+        pipeline.options,
+        by=by or None,
+        shared=_words(grouping.shared) or (),
+        random=_random(grouping.random),
+        control=grouping.control,
+        blank=grouping.blank,
+    )
+    found = estimate_groups(table.described(), pipeline.model, options)
     for line in found.notes:
-        study.listener.note(line)
-    return Grouped(study.tables, study.voice, GroupFit(found))
+        pipeline.listener.note(line)
+    return GroupsOutcome(pipeline.tables, pipeline.voice, GroupFit(found))
 
 
-def offered_labels(study: Study) -> dict[str, list[str]]:
+def offered_labels(pipeline: Pipeline) -> dict[str, list[str]]:
     """Each label that makes several groups, with its values; last, the series themselves."""
-    labels = _without_blanks(study.chosen)
+    labels = _without_blanks(pipeline.chosen)
     columns = {str(name): column for name, column in labels.items()} | {"series": labels.index}
     values = {n: list(filter(None, dict.fromkeys(map(label_text, c)))) for n, c in columns.items()}
     return {name: each for name, each in values.items() if len(each) > 1}
 
 
-def _with_labels(study: Study, typed: list[str]) -> tuple[Study, list[str]]:
+def _with_labels(pipeline: Pipeline, typed: list[str]) -> tuple[Pipeline, list[str]]:
     """The study read so that these columns are labels, and their names as the table has them."""
-    individual: list[Any] = list(study.given.by or ())
+    individual: list[Any] = list(pipeline.given.by or ())
     try:
-        labels = study.whole.labels
+        labels = pipeline.whole.labels
     except InputError:  # a column of groups that is no label may have been taken for readings
-        if not (individual and (split := _split(study, individual, typed))):
+        if not (individual and (split := _split(pipeline, individual, typed))):
             raise
-        study = split
+        pipeline = split
     else:
-        lacking = [name for name in typed if not _label_named(name, study.whole)]
+        lacking = [name for name in typed if not _label_named(name, pipeline.whole)]
         if lacking and not individual:  # the reader's own choice, which names the series
             names = labels.index.tolist()
             individual = [n for n in labels if list(map(label_text, labels[n])) == names][:1]
-        split = _split(study, individual, lacking)
-        study = split if split and len(split.whole.labels) >= len(labels) else study
-    return study, [_label_named(name, study.whole) or name for name in typed]
+        split = _split(pipeline, individual, lacking)
+        pipeline = split if split and len(split.whole.labels) >= len(labels) else pipeline
+    return pipeline, [_label_named(name, pipeline.whole) or name for name in typed]
 
 
 def _label_named(typed: str, table: TidyTable) -> str | None:
@@ -111,13 +106,13 @@ def _label_named(typed: str, table: TidyTable) -> str | None:
     return typed if typed in known else {n.casefold(): n for n in known}.get(typed.casefold())
 
 
-def _split(study: Study, individual: list[Any], columns: list[str]) -> Study | None:
+def _split(pipeline: Pipeline, individual: list[Any], columns: list[str]) -> Pipeline | None:
     """Read again with series told apart by these columns too, if the file has them. That must not
     cut an individual in two."""
     columns = [name for name in columns if name not in individual]
-    if not columns or "-" in study.sources:
+    if not columns or "-" in pipeline.sources:
         return None
-    split = replace(study, given=replace(study.given, by=[*map(str, individual), *columns]))
+    split = replace(pipeline, given=replace(pipeline.given, by=[*map(str, individual), *columns]))
     try:
         labels = split.whole.labels
     except InputError:
@@ -133,10 +128,10 @@ def _split(study: Study, individual: list[Any], columns: list[str]) -> Study | N
     return split
 
 
-def _with_blanks(study: Study) -> TidyTable:
+def _with_blanks(pipeline: Pipeline) -> TidyTable:
     """The wells that were asked for, and the blanks, which are needed even so."""
-    whole = study.whole
-    wanted = whole.rows["series"].isin([*study.chosen.names, *whole.blanks])
+    whole = pipeline.whole
+    wanted = whole.rows["series"].isin([*pipeline.chosen.names, *whole.blanks])
     return whole if wanted.all() else whole.keeping(wanted)
 
 

@@ -6,15 +6,13 @@ from typing import Any
 
 from verhulst.common.errors import InputError
 from verhulst.common.text import listed
-from verhulst.fitting.data.logs import Scale
-from verhulst.fitting.options import FitOptions
-from verhulst.reading.cells.numbers import BELOW_BOUND
 from verhulst.reading.options import ReadOptions
 from verhulst.reading.read import read_table
 from verhulst.reading.tidy.selection import select_series, trim_time
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.amounts import as_amounts
 from verhulst.workflow.assignments import assignments
+from verhulst.workflow.flags import options_of
 from verhulst.workflow.listener import Listener
 from verhulst.workflow.omissions import without_readings
 from verhulst.workflow.settings import Input, Modelling
@@ -36,8 +34,14 @@ def load(
     names = {"value": tuple(given.value or ()), "by": tuple(given.by or ())}
     options: dict[str, Any] = {name: getattr(given, name) for name in shared} | names
     if modelling:
-        named = {"sigma": modelling.sigma or None, "catch": modelling.catch}
-        options["covariates"] = {role: name for role, name in named.items() if name is not None}
+        named = (
+            name
+            for name, each in options_of(Modelling).items()
+            if each.help.placeholder == "COLUMN"
+        )
+        # An empty name for the catch asks the reader to find it.
+        columns = {role: getattr(modelling, role) for role in named}
+        options["covariates"] = {r: n for r, n in columns.items() if n or (r, n) == ("catch", "")}
         options["censored"] = modelling.censored
     reading = ReadOptions(**options)
     table = source.table(reading) if isinstance(source, Upload) else read_table(source, reading)
@@ -62,17 +66,7 @@ def load_for_fit(source: Any, given: Input, modelling: Modelling, listener: List
             if source == "-":
                 raise
     table = load(source, given, listener, modelling)
-    if modelling.log_values and "bound" in table.rows and not modelling.censored:
-        table = _with_logs_of_halves(table, FitOptions(log_values=modelling.log_values).scale)
     return as_amounts(table, modelling, listener) if modelling.of_amounts else table
-
-
-def _with_logs_of_halves(table: TidyTable, scale: Scale) -> TidyTable:
-    """Half of a bound on the counts is not half of the bound's logarithm."""
-    rows = table.rows
-    below = (rows["censored"] < 0) & rows["value"].notna()
-    value = rows["value"].mask(below, rows["bound"] + scale.shown(BELOW_BOUND))
-    return replace(table, rows=rows.assign(value=value))
 
 
 def states_of(modelling: Modelling) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +41,12 @@ def without_readings(
     """`table` with these values missing. Their times stay, since each still ends a period."""
     gone = np.isin(np.arange(len(table.rows)), omitted_rows(table, names, day_first))
     listener.note(f"{LEFT_OUT} {counted(int(gone.sum()), 'observation')}: {listed(names)}.")
-    blanked = replace(table, rows=table.rows.assign(value=table.rows["value"].mask(gone)))
+    count = counted(int(gone.sum()), "observation")
+    blanked = table.changed(
+        table.rows.assign(value=table.rows["value"].mask(gone)),
+        f"{count} {'was' if gone.sum() == 1 else 'were'} left out before the fit, at "
+        f"{listed(names, len(names))}.",
+    )
     if blanked.rows["value"].isna().all():
         raise InputError("No readings are left.", "Name fewer with {omit}.")
     return blanked.keeping(pd.Series(True, table.rows.index))

@@ -1,24 +1,28 @@
 """Finished results, each of which can be put in every form that a front end offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from verhulst.analysis.analysis import Analysis
-from verhulst.analysis.many import Analyses, Readings
+from verhulst.analysis.batch import BatchAnalysis
+from verhulst.analysis.many import Analyses
+from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.files import PathLike
-from verhulst.plates.plate import Plate
+from verhulst.fitting.data.table import Readings
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reporting import records, summary
 from verhulst.reporting.batches import overview
 from verhulst.reporting.document import Document
+from verhulst.reporting.presenters.families import presenter_of
 from verhulst.reporting.voice import Voice
+from verhulst.workflow.views.series import Exclusions, SeriesView
 
 _MOST_ROWS = 1000  # of estimates, in a summary
 
@@ -53,15 +57,13 @@ class Outcome(ABC):
 
     def draw(self, heat_map: str | None = None) -> Any:
         """The axes of its main figure, which is off the screen."""
-        from verhulst import plot
-        from verhulst.plot.canvas import off_screen
+        from verhulst.figures.canvas import off_screen
 
-        name, *arguments = self._figure(heat_map)
         with off_screen():
-            return getattr(plot, name)(*arguments)
+            return self._draw(heat_map)
 
     def write_figure(self, path: PathLike, heat_map: str | None = None) -> None:
-        from verhulst.plot.canvas import save
+        from verhulst.figures.canvas import save
 
         save(self.draw(heat_map), path)
 
@@ -80,13 +82,14 @@ class Outcome(ABC):
 
     def write_report(self, path: PathLike, command: str, *more_sums: tuple[str, str]) -> None:
         """`command` and the files' checksums let a reader make it again."""
-        from verhulst.reporting.methods import Origin
+        from verhulst.reporting.procedure import Origin
         from verhulst.reporting.report import write_report
 
         sums = tuple((table.source, table.checksum or "") for table in self.tables)
-        write_report(self._reported(), path, self.voice, Origin(command, sums + more_sums))
+        changes = tuple(dict.fromkeys(each for table in self.tables for each in table.changes_made))
+        write_report(self._reported(), path, self.voice, Origin(command, sums + more_sums, changes))
 
-    def _figure(self, heat_map: str | None) -> tuple[Any, ...]:
+    def _draw(self, heat_map: str | None) -> Any:
         raise InputError("This result has no figure.")
 
     def _reported(self) -> Any:
@@ -94,24 +97,26 @@ class Outcome(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Analysed(Outcome):
-    """One series, many, or a plate."""
+class AnalysisOutcome(Outcome):
+    """The analysis of one series, of many, or of a plate."""
 
-    result: Analyses
+    batch: BatchAnalysis
+    excluded: Callable[[], Exclusions | None]  # of a lone series
 
     @property
-    def alone(self) -> Analysis | None:
+    def alone(self) -> SeriesAnalysis | None:
         """The analysis, if there is just one series."""
-        return next(iter(self.result.values()), None) if len(self.result._outcomes) == 1 else None
+        return (
+            next(iter(self.batch.fitted.values()), None) if len(self.batch.outcomes) == 1 else None
+        )
 
     @property
-    def readings(self) -> Mapping[Any, Readings]:
-        """Of each series, as they were fitted."""
-        return self.result._readings
-
-    @property
-    def labels(self) -> pd.DataFrame:
-        return self.result._labels
+    def view(self) -> SeriesView:
+        """The lone series as a chart shows it."""
+        (readings,), batch = (self.batch.readings[name] for name in self.batch.outcomes), self.batch
+        is_net = isinstance(batch, PlateAnalysis) and batch.options.blank != "none"
+        presenter = presenter_of(self.alone) if self.alone else None
+        return SeriesView(readings, presenter, self.excluded(), self.tables[0].time_unit, is_net)
 
     @property
     def products(self) -> tuple[str, ...]:
@@ -119,50 +124,54 @@ class Analysed(Outcome):
         tables = ("table", "conditions") if has_conditions else ("table",)
         return ("report", *tables, "figure") if self.any_fitted else tables
 
-    @cached_property
+    @property
     def conditions(self) -> pd.DataFrame | None:
-        result = self.result
-        return result.conditions() if isinstance(result, Plate) and result._has_conditions else None
+        return self.batch.conditions if isinstance(self.batch, PlateAnalysis) else None
 
     @property
     def any_fitted(self) -> bool:
-        return bool(self.result)
+        return bool(self.batch.fitted)
 
     def document(self) -> Document:
         if self.alone is None:
-            return overview.summarise_many(self.result)
-        if isinstance(self.result, Plate):
-            return overview.summarise_well(self.result, self.voice)
+            return overview.summarise_many(self.batch)
+        if isinstance(self.batch, PlateAnalysis):
+            return overview.summarise_well(self.batch, self.voice)
         return summary.summarise_analysis(self.alone, self.voice)
 
     def json(self) -> str:
         more = {} if self.conditions is None else {"conditions": self.conditions.to_dict("records")}
-        return records.as_json(records.records(self.result, self.voice.spelling), **more)
+        return records.as_json(records.records(self.batch, self.voice.spelling), **more)
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         more = {} if self.conditions is None else {"conditions": self.conditions}
-        return {"results": self.result.table, **more}
+        return {"results": self.batch.table, **more}
 
     def forecasts(self) -> pd.DataFrame | None:
-        if self.result._request.until is None or not self.result:
+        if self.batch.options.until is None or not self.any_fitted:
             return None
-        frames = {name: analysis.forecast() for name, analysis in self.result.items()}
+        frames = {name: analysis.forecast() for name, analysis in self.batch.fitted.items()}
         table: pd.DataFrame = pd.concat(frames, names=["series", None]).reset_index(level=0)
         return table
 
-    def _figure(self, heat_map: str | None) -> tuple[Any, ...]:
+    def _draw(self, heat_map: str | None) -> Any:
+        if self.alone is not None and not heat_map:
+            return self.view.draw()
+        from verhulst import plot
+
+        result = Analyses(self.batch)
         if heat_map:
-            return "heat_map", self.result, heat_map
-        if self.alone is not None:
-            return "overview", self.alone
-        return "plate" if isinstance(self.result, Plate) else "series_grid", self.result
+            return plot.heat_map(result, heat_map)
+        return (plot.plate if isinstance(self.batch, PlateAnalysis) else plot.series_grid)(result)
 
     def _reported(self) -> Any:
-        return self.result if self.alone is None or isinstance(self.result, Plate) else self.alone
+        if self.alone is None or isinstance(self.batch, PlateAnalysis):
+            return Analyses(self.batch)
+        return Analysis(self.alone)
 
 
 @dataclass(frozen=True, eq=False)
-class Estimated(Outcome):
+class EstimatesOutcome(Outcome):
     """Estimates with no verdicts."""
 
     frame: pd.DataFrame
@@ -190,11 +199,12 @@ class Estimated(Outcome):
 
 
 @dataclass(frozen=True, eq=False)
-class Linearized(Outcome):
+class LinearizedOutcome(Outcome):
     """The classroom's straight-line fit, whose K is assumed."""
 
-    name: str
-    analysis: Analysis
+    readings: Readings
+    analysis: SeriesAnalysis
+    excluded: Callable[[], Exclusions | None]
 
     @property
     def products(self) -> tuple[str, ...]:
@@ -204,14 +214,20 @@ class Linearized(Outcome):
         return summary.summarise_assumed(self.analysis, self.voice)
 
     def json(self) -> str:
-        return records.as_json([records.assumed_record(self.name, self.analysis)])
+        return records.as_json([records.assumed_record(self.readings.name, self.analysis)])
 
-    def _figure(self, heat_map: str | None) -> tuple[Any, ...]:
-        return "overview", self.analysis
+    @property
+    def view(self) -> SeriesView:
+        """The series as a chart shows it. An assumed K has no limit or forecast to go with it."""
+        presenter = presenter_of(self.analysis, with_verdict=False)
+        return SeriesView(self.readings, presenter, self.excluded(), self.tables[0].time_unit)
+
+    def _draw(self, heat_map: str | None) -> Any:
+        return self.view.draw()
 
 
 @dataclass(frozen=True, eq=False)
-class Compared(Outcome):
+class ComparisonOutcome(Outcome):
     name: str
     frame: pd.DataFrame
 

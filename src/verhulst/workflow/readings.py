@@ -1,17 +1,19 @@
 """A table and typed options, as the arguments of a fit."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from verhulst.analysis.many import Readings, value_label
 from verhulst.common.arrays import as_number
 from verhulst.common.errors import InputError
-from verhulst.fitting.data.columns import Columns
+from verhulst.fitting.data.columns import folded
+from verhulst.fitting.data.table import Readings, value_label
 from verhulst.fitting.likelihoods import USUAL_ERRORS
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.reading.parse.times import parse_time
+from verhulst.reading.tidy.facts import HALVED, PERIOD_START
 from verhulst.reading.tidy.selection import select_series
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.workflow.assignments import assignments
@@ -27,7 +29,7 @@ def time_in(table: TidyTable, text: str | None, given: Input) -> Any:
     return None if text is None else parse_time(text, dated, given.day_first)
 
 
-def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOptions:
+def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> Options:
     def value(name: str, text: str) -> Any:
         is_time = name.startswith("t_inflection") or (name == "t0" and _DATE.match(text))
         return time_in(table, text, given) if is_time else as_number(text, name)
@@ -42,39 +44,34 @@ def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> FitOpti
         if text.count(":") != 1:
             raise InputError(f'"{text}" is not a range.', "Write it as in {bound:K=50:500}.")
         bounds[name] = tuple(value(name, end) if end.strip() else None for end in text.split(":"))
-    switches = modelling.fits_amounts, modelling.robust, modelling.baseline, modelling.pairs
-    origin, errors = time_in(table, modelling.origin, given), modelling.errors or USUAL_ERRORS
-    parameters = fixed or None, start or None, bounds or None
-    forms = modelling.waves, modelling.log_values, tuple(modelling.ec or ()) or None
-    planned = tuple(modelling.future_catch or ()) or None
-    return FitOptions(errors, *switches, origin, *parameters, *forms, planned)
+    return Options(
+        errors=modelling.errors or USUAL_ERRORS,
+        increments=modelling.fits_amounts,
+        robust=modelling.robust,
+        baseline=modelling.baseline,
+        pairs=modelling.pairs,
+        origin=time_in(table, modelling.origin, given),
+        fixed=fixed or None,
+        start=start or None,
+        bounds=bounds or None,
+        waves=modelling.waves,
+        log_values=modelling.log_values,
+        ec=tuple(modelling.ec or ()) or None,
+        future_catch=tuple(modelling.future_catch or ()) or None,
+        columns={name: name for name in table.carried},
+    )
 
 
-def tidy_readings(table: TidyTable, modelling: Modelling) -> tuple[pd.DataFrame, Columns]:
-    """The tidy frame and its other columns. Amounts keep their unknown periods."""
-    rows = table.rows
-    columns = Columns(rows.get("sigma"), **{name: rows[name] for name in table.carried})
-    if modelling.fits_amounts and rows["value"].isna().any():
-        frame = (
-            rows[["series", "t", "value"]].astype({"series": str}).join(table.labels, on="series")
-        )
-        frame.attrs.update(table.about)
-        return frame, columns
-    return table.described(), columns.taken(table.known)
-
-
-def one_series(table: TidyTable, modelling: Modelling) -> Readings:
+def one_series(table: TidyTable, modelling: Modelling, options: Options) -> Readings:
     """A table's only series, or a flow's states together."""
     states = states_of(modelling)
     if not states:
-        (frame, columns), name = tidy_readings(table, modelling), table.names[0]
-        if "bound" in table.rows and not (modelling.censored or modelling.of_amounts):
-            columns = columns._replace(substituted=table.rows["censored"][table.known] < 0)
+        frame, name = table.frame, table.names[0]
         label = "running sum of " * modelling.cumulate + "gains in " * modelling.differences
         label += value_label(name, table.value_name)
-        return Readings(
-            name, frame["t"].rename(table.time_name), frame["value"].rename(label), columns
-        )
+        columns = {n: frame[n] for n in (*table.carried, PERIOD_START, HALVED) if n in frame}
+        t, y = frame["t"].rename(table.time_name), frame["value"].rename(label)
+        return Readings(name, *folded(t, y, replace(options, columns=columns))[:3])
     by_state = {}
     for state, wanted in states.items():
         frame = select_series(table, [wanted]).frame
@@ -83,4 +80,4 @@ def one_series(table: TidyTable, modelling: Modelling) -> Readings:
     joined = pd.DataFrame(by_state).sort_index()
     times = pd.Series(joined.index.get_level_values(0), name=table.time_name)
     values = {state: joined[state].rename(column) for state, column in states.items()}
-    return Readings(" and ".join(states.values()), times, values)
+    return Readings(" and ".join(states.values()), times, values, {})

@@ -161,6 +161,15 @@ class Batching:
 
 
 @dataclass(frozen=True)
+class Comparing:
+    """Those of a fit's other options that bear on a comparison of models."""
+
+    ceiling: Annotated[float | None, Help("A level that the series cannot pass.", "LEVEL")] = None
+    drop_outliers: Annotated[bool, Help("Leave out the first model's outliers, for all.")] = False
+    blank: Annotated[str | None, Help("What to subtract from a well, as for fit.", "HOW")] = None
+
+
+@dataclass(frozen=True)
 class Wording:
     """The field and the units in which results are put."""
 

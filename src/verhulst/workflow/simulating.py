@@ -22,7 +22,6 @@ from verhulst.workflow.settings import Times
 
 _FIGURES = ("time", "phase", "fold", "amplitude")
 _ONLY_FOR = {"fold": "harvest", "amplitude": "delay"}
-_STEPPED = ("map", "stock")
 _LEAST_ROWS = 200
 _ROUNDING = 1e-9  # so that a span of exactly 200 steps counts as one
 
@@ -39,13 +38,11 @@ class Simulation:
             raise unknown("figure", self.figure, _FIGURES, "figure")
         if (only := _ONLY_FOR.get(self.figure, self.model.name)) != self.model.name:
             raise InputError(f"The {self.figure} figure is for the model {only} only.")
-        if getattr(self.model, "has_origin", False):  # or the step would change the curve
+        if "origin" in self.model.takes:  # or the step would change the curve
             self.given.setdefault("origin", self.times.start)
 
     def table(self) -> pd.DataFrame:
-        return simulate(
-            self.model, _row_times(self.times, self.model.kind in _STEPPED), **self.given
-        )
+        return simulate(self.model, _row_times(self.times, self.model.in_steps), **self.given)
 
     def sentences(self) -> list[str]:
         told = []
@@ -69,8 +66,8 @@ class Simulation:
 
     def draw(self, frame: Any) -> Any:
         """Off the screen. Only a figure in time needs the table."""
-        from verhulst.plot.canvas import off_screen
-        from verhulst.plot.dynamics import flow_regimes, flows, maps, phase
+        from verhulst.figures.canvas import off_screen
+        from verhulst.figures.dynamics import flow_regimes, flows, maps, phase
 
         own, is_map = self._own, self.model.kind == "map"
         with off_screen():

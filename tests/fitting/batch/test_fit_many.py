@@ -11,7 +11,7 @@ from known import T, logistic, noisy, tidy
 from pandas.testing import assert_frame_equal
 
 import verhulst as vh
-from verhulst.fitting.batch import remote
+from verhulst.fitting.batch import fit_many as batches
 
 Y = np.array([noisy(seed) for seed in range(900)])
 
@@ -179,14 +179,14 @@ def test_a_worker_lost_mid_run_loses_no_row(client, tmp_path):
 def test_a_dask_collection_uses_the_threads_asked_for(threads, monkeypatch):
     array = pytest.importorskip("dask.array")
     # Each block waits for the others of its turn, so exactly this many threads must take part.
-    together, seen, solve = threading.Barrier(threads), set(), remote._fit_part
+    together, seen, solve = threading.Barrier(threads), set(), batches._fit_matrix
 
     def watched(*arguments):
         seen.add(threading.get_ident())
         together.wait(60)
         return solve(*arguments)
 
-    monkeypatch.setattr(remote, "_fit_part", watched)
+    monkeypatch.setattr(batches, "_fit_matrix", watched)
     with pytest.importorskip("dask").config.set(scheduler="threads", num_workers=2):
         table = vh.fit_many(T, array.from_array(Y, chunks=(150, -1)), threads=threads)
     assert len(seen) == threads

@@ -58,7 +58,7 @@ def test_a_saturated_series_has_no_determined_limit():
     analysis = vh.analyze(T, np.minimum(y, 90), censored=1 * (y > 90))
     assert (analysis.limit.verdict, "saturated" in codes(analysis)) == ("open", True)
     lines = {line.get_label(): line for line in vh.plot.fit(analysis).lines}
-    assert lines["above this bound"].get_xdata().tolist() == T[y > 90].tolist()
+    assert lines["above this value"].get_xdata().tolist() == T[y > 90].tolist()
     assert lines["observations"].get_xdata().tolist() == T[y < 90].tolist()
 
 
@@ -72,7 +72,7 @@ def test_the_command_fits_bounds_only_when_asked_and_says_how(run, tmp_path):
     found = result(run, path, "--errors", "lognormal", "--censored")
     assert_allclose(list(found["params"].values()), [100, 0.4, 18], rtol=0.02)
     assert found["derived"]["sigma"] == pytest.approx(0.025, abs=0.005)
-    assert run("read", path).out.splitlines()[:2] == ["series,t,value", "od,1.0,2.5"]
+    assert run("read", path).out.splitlines()[:2] == ["series,t,value,halved", "od,1.0,2.5,True"]
     assert result(run, path, "--errors", "lognormal", "--censored", "--fit-only")["params"] == (
         pytest.approx(found["params"])
     )
@@ -99,7 +99,7 @@ def test_logarithms_are_forecast_and_timed_as_logarithms(tmp_path):
     assert analysis.limit.low < 3e9 < analysis.limit.high <= 1e10
     arrival = analysis.time_to(7)
     assert arrival.low < 1 + 5 + np.log(1e4) / 0.7 < arrival.high < arrival.low + 1
-    assert_allclose(vh.plot.fit(analysis).lines[0].get_ydata(), y)
+    assert_allclose(vh.plot.fit(analysis).lines[-1].get_ydata(), y)
     assert analysis.comparison["model"][0] == "baranyi"
     vh.report(analysis, tmp_path / "r.md", unit="log CFU/g", time_unit="hour")
     text = (tmp_path / "r.md").read_text()

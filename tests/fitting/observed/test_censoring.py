@@ -154,8 +154,8 @@ def test_with_a_third_censored_estimates_are_unbiased_and_intervals_cover(size, 
         ({"censored": T < 10}, "on which side"),
         ({"errors": "poisson"}, "need normal or lognormal errors"),
         ({"robust": True}, "cannot be fitted robustly"),
-        ({"model": "ricker"}, "not by ricker"),
-        ({"model": "sir"}, "not by sir"),
+        ({"model": "ricker"}, "to the model ricker"),
+        ({"model": "sir"}, "to the model sir"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused(change, cause):

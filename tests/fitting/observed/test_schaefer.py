@@ -162,7 +162,7 @@ def test_bounds_that_the_models_own_starts_would_collapse_under_are_met():
     ("change", "cause"),
     [
         ({"catch": None}, "needs the catch"),
-        ({"model": "logistic"}, "no use for a catch"),
+        ({"model": "logistic"}, "catch does not apply to the model logistic"),
         ({"catch": np.where(YEARS == 1990, -1, CATCH)}, "negative, but it is -1 at t = 1990"),
         ({"catch": np.where(YEARS == 1990, np.nan, CATCH)}, "t = 1990 is missing"),
         ({"catch": np.where(YEARS == 1990, 1e6, CATCH)}, "No stock .* would bear .* t = 1990"),

@@ -114,7 +114,7 @@ def test_numbered_wells_among_rows_of_other_kinds(curves):
 def test_titled_grids_that_fill_part_of_a_plate(read):
     rows = [row for c in range(3) for row in ([f"Iteration: {c + 1}"], *[[c + 0.5] * 7] * 2, [])]
     table = read(text(rows), interval="1h")
-    assert table.iloc[-1].tolist() == ["B7", 2, 2.5]
+    assert table.iloc[-1].tolist() == ["B7", 2, 2.5, False]
     assert "first well was called A1" in table.attrs["notes"][0]
 
 

@@ -27,7 +27,7 @@ def labelled(read, layout):
 )
 def test_forms(read, layout):
     wells = labelled(read, layout)
-    assert list(wells.columns[3:]) == ["strain", "dose"]
+    assert list(wells.columns[3:]) == ["strain", "dose", "is_blank"]
     assert (wells["strain"].tolist(), wells["dose"].tolist()) == (STRAINS, [0, 2.5, 5, 0])
     assert (wells.attrs["blanks"], wells.attrs["notes"]) == (["B2"], [])
 
@@ -62,7 +62,7 @@ def test_a_well_with_two_labels_is_refused(read):
 
 def test_a_label_never_replaces_the_readings(read):
     wells = labelled(read, "well,value,t\nA1,x,y\nA2,x,y\nB1,x,y\nB2,x,y\n")
-    assert wells.iloc[0].to_dict() == {
+    assert wells.drop(columns="is_blank").iloc[0].to_dict() == {
         "series": "A1",
         "t": 0,
         "value": 1,

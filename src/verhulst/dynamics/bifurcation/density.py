@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verhulst.common.arrays import Floats
-from verhulst.dynamics.bifurcation.diagram import Bifurcation
+from verhulst.dynamics.bifurcation.diagram import Bifurcation, run_of
 from verhulst.engine.orbits import BLOCK, iterate, tally
 from verhulst.engine.threads import in_threads
 
@@ -32,11 +32,11 @@ def visits(result: Bifurcation, window: Window, points: float) -> NDArray[np.flo
     """Counts by column and row, from orbits of at least this many points in all."""
     orbits = window.columns * _ORBITS_A_COLUMN
     left, right = window.values
-    sweep = result._over(left + (right - left) * (np.arange(orbits) + 0.5) / orbits)
+    sweep = run_of(result).over(left + (right - left) * (np.arange(orbits) + 0.5) / orbits)
     counts = np.zeros((window.columns, window.rows), dtype=np.float32)
 
     def count(first: int) -> None:
-        part = sweep.part(slice(first, first + BLOCK)).after(_PATIENCE * result._discard)
+        part = sweep.part(slice(first, first + BLOCK)).after(_PATIENCE * run_of(result).discard)
         own = counts[first // _ORBITS_A_COLUMN : (first + BLOCK) // _ORBITS_A_COLUMN]
         states = np.empty((_STEPS_AT_ONCE, part.count))
         for _ in range(int(np.ceil(points / orbits / _STEPS_AT_ONCE))):
@@ -50,8 +50,8 @@ def visits(result: Bifurcation, window: Window, points: float) -> NDArray[np.flo
 
 def state_range(result: Bifurcation) -> tuple[float, float]:
     """A range that holds the orbits, with a margin."""
-    sweep = result._over(np.linspace(result.values.min(), result.values.max(), 4 * BLOCK))
-    states: Floats = sweep.states(_STEPS_AT_ONCE, _PATIENCE * result._discard)
+    sweep = run_of(result).over(np.linspace(result.values.min(), result.values.max(), 4 * BLOCK))
+    states: Floats = sweep.states(_STEPS_AT_ONCE, _PATIENCE * run_of(result).discard)
     states = states[:, ~sweep.escaped(states[-1])]
     states = states[np.abs(states) < _RUNAWAY * np.abs(sweep.start).max() + 1]
     low, high = (float(states.min()), float(states.max())) if states.size else (0.0, 1.0)

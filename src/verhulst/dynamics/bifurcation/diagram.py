@@ -1,6 +1,5 @@
 """Where a map's orbit goes as one parameter changes, and how chaotic it is."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask, as_column, as_count
-from verhulst.common.errors import InputError
+from verhulst.common.errors import InputError, warn
 from verhulst.common.frozen import frozen
 from verhulst.common.memory import require_memory
 from verhulst.common.text import listed
@@ -30,26 +29,43 @@ _MADE_AT_ONCE = 10_000_000
 _STEPS_SEARCHED = 100_000  # for the one at which an orbit escapes
 
 
+@dataclass(frozen=True, eq=False)
+class SweepRun:
+    """How a bifurcation diagram's orbits are made. `run_of` gives that of a `Bifurcation`."""
+
+    sweep: Sweep
+    parameter: str
+    given: dict[str, Any]  # the other parameters
+    discard: int
+    keep: int
+
+    @cached_property
+    def periods(self) -> Integers:
+        """The period at each value, which is negative for an orbit that escapes."""
+        return attractors(self.sweep)[0]
+
+    def over(self, values: Floats) -> Sweep:
+        """The same map at other values of the parameter."""
+        return make_sweep(self.sweep.model, {**self.given, self.parameter: values})[0]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Bifurcation:
     """The long run of a map at each of the `values` of one `parameter`."""
 
     parameter: str
     values: Floats
-    _sweep: Sweep
-    _given: dict[str, Any]  # the other parameters
-    _discard: int
-    _keep: int
+    _run: SweepRun
 
     @property
     def model(self) -> str:
         """The map's name."""
-        return self._sweep.model.name
+        return self._run.sweep.model.name
 
     @cached_property
     def orbit(self) -> Floats:
         """A row of successive states for each value. NaN once negative or diverged."""
-        keep, discard = self._keep, self._discard
+        keep, discard = self._run.keep, self._run.discard
 
         def record(part: Sweep) -> Floats:
             states = part.states(keep, discard)
@@ -59,7 +75,7 @@ class Bifurcation:
             )
             return states
 
-        orbit = self._sweep.in_pieces(record, discard + keep, keep).T
+        orbit = self._run.sweep.in_pieces(record, discard + keep, keep).T
         orbit.flags.writeable = False
         return orbit
 
@@ -67,26 +83,23 @@ class Bifurcation:
     def period(self) -> Integers:
         """The period of the attractor at each value. 0 for chaos, for a period above 256 and for
         an orbit that goes negative or diverges."""
-        return frozen(np.maximum(self._periods, 0))
-
-    @cached_property
-    def _periods(self) -> Integers:
-        return attractors(self._sweep)[0]
+        return frozen(np.maximum(self._run.periods, 0))
 
     @cached_property
     def lyapunov(self) -> Floats:
         """The Lyapunov exponent at each value."""
-        return frozen(exponents(self._sweep, self._discard, LYAPUNOV_STEPS))
-
-    def _over(self, values: Floats) -> Sweep:
-        """The same map at other values of the parameter."""
-        return make_sweep(self._sweep.model, {**self._given, self.parameter: values})[0]
+        return frozen(exponents(self._run.sweep, self._run.discard, LYAPUNOV_STEPS))
 
     def __repr__(self) -> str:
         return (
             f"Bifurcation of {self.model}: {self.values.size:,} values of {self.parameter} from "
-            f"{self.values.min():g} to {self.values.max():g}, {self._keep:,} steps each"
+            f"{self.values.min():g} to {self.values.max():g}, {self._run.keep:,} steps each"
         )
+
+
+def run_of(result: Bifurcation) -> SweepRun:
+    """The package's own view of a bifurcation diagram."""
+    return result._run
 
 
 def bifurcation(
@@ -116,7 +129,7 @@ def bifurcation(
     require_time(count, discard + keep, remedy)
     values = frozen(as_column(parameters.pop(name), name))
     sweep, _ = make_sweep(found, {**parameters, name: values})
-    result = Bifurcation(name, values, sweep, parameters, discard, keep)
+    result = Bifurcation(name, values, SweepRun(sweep, name, parameters, discard, keep))
     if count * keep <= _MADE_AT_ONCE:
         last = result.orbit[:, -1]
     else:
@@ -154,10 +167,9 @@ def lyapunov(
             f"In {escaped.sum():,} of {escaped.size:,} cases" if shape else "With these parameters"
         )
         fate = _fate(sweep.part([escaped.argmax()]), discard + keep)
-        warnings.warn(
+        warn(
             f"{where} the orbit is lost and has no exponent (NaN): "
-            f"{'the first' if shape else 'it'} {fate}. {NEVER_NEGATIVE}",
-            stacklevel=2,
+            f"{'the first' if shape else 'it'} {fate}. {NEVER_NEGATIVE}"
         )
     return found.reshape(shape) if shape else float(found[0])
 
@@ -178,11 +190,10 @@ def _warn_of_escapes(result: Bifurcation, escaped: Mask) -> None:
     if not escaped.any():
         return
     first = int(escaped.argmax())
-    fate = _fate(result._sweep.part([first]), result._discard + result._keep)
-    warnings.warn(
+    fate = _fate(result._run.sweep.part([first]), result._run.discard + result._run.keep)
+    warn(
         f"The orbit is lost (NaN) at {escaped.sum():,} of {escaped.size:,} values. With "
-        f"{result.parameter} = {result.values[first]:.6g} it {fate}. {NEVER_NEGATIVE}",
-        stacklevel=3,
+        f"{result.parameter} = {result.values[first]:.6g} it {fate}. {NEVER_NEGATIVE}"
     )
 
 

@@ -78,7 +78,9 @@ def update(
     if not noise.robust or turn == _MOST_ROBUST_ROUNDS:
         return False
     if turn <= _LAST_RESCALING:
-        least = 1.0 if noise.counts else _LEAST_SCALE * np.sqrt(series.norm / y.size) + TINY
+        least = (
+            1.0 if noise.fixed_dispersion else _LEAST_SCALE * np.sqrt(series.norm / y.size) + TINY
+        )
         series.robust_scale = max(_robust_scale(pearson, series), least)
     huber = turn < _HUBER_ROUNDS
     changes = _weigh(pearson, series.robust_scale, huber, inverse_sigma, weights, scratch)

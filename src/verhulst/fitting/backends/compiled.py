@@ -1,73 +1,19 @@
 """Problems that the compiled engine solves."""
 
-import functools
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
 from verhulst.engine import solver
-from verhulst.engine.descent.levenberg_marquardt import descend
-from verhulst.engine.robust.irls import reweight, screen
-from verhulst.engine.settings import SOLVED, TOLERANCE, Anchor, Settings
+from verhulst.engine.settings import SOLVED
+from verhulst.fitting.backends.settings import ROUGHLY, make_settings
 from verhulst.fitting.data.dataset import Dataset
-from verhulst.fitting.likelihoods import Likelihood, Normal
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.problems.base import Problem, Solution
-from verhulst.models.base import Unit
+from verhulst.fitting.options import Options
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Solution, Solutions, derive_rows
 from verhulst.models.curve import Formula
-
-# For a replicate. The tolerance leaves an error of a few thousandths of a standard error, and saves
-# a step in three. After so many steps along a ridge, the curve hardly changes where it is used.
-ROUGHLY: dict[str, Any] = {"tolerance": 1e-7, "steps": 120, "thorough": False}
-# A user's formula may have loosely determined parameters, whose last digits settle slowly.
-_SEARCH_TOLERANCE = 1e-13
-
-
-def make_settings(model: Formula, options: FitOptions, origin: float | None) -> Settings:
-    """The engine's description of this model under these options."""
-    flags = bool(options.robust), bool(options.increments), bool(options.baseline)
-    return _settings(model, options.likelihood, origin, *flags)
-
-
-@functools.lru_cache(maxsize=64)  # building them would be a notable part of the time of one fit
-def _settings(
-    model: Formula,
-    likelihood: Likelihood,
-    origin: float | None,
-    robust: bool,
-    increments: bool,
-    baseline: bool,
-) -> Settings:
-    return Settings(
-        model.kernel.address,
-        model.guess.address,
-        0 if type(likelihood) is Normal else likelihood.kernel().address,
-        descend.address,
-        screen.address if robust else 0,
-        reweight.address if robust or likelihood.estimates_size else 0,
-        likelihood.noise(robust),
-        model.attempts,
-        len(model.parameters) + baseline,
-        increments,
-        baseline,
-        int(model.anchor if origin is None else Anchor.ZERO),
-        origin or 0.0,
-        _SEARCH_TOLERANCE if model.searches else TOLERANCE,
-        model.searches,
-        terms=model.waves or 1,
-    )
-
-
-def derive_rows(
-    model: Formula, p: Floats, ends: Floats, shift: Floats | float
-) -> dict[str, Floats]:
-    """Derived quantities from parameters on the series' own clock, with times on the user's."""
-    found = model.derive_all(p[:, : len(model.parameters)], ends, shift)
-    timed = [each.name for each in model.derived if each.unit is Unit.TIME]
-    return found | {name: found[name] + shift for name in timed}
 
 
 class CompiledProblem(Problem):
@@ -77,7 +23,7 @@ class CompiledProblem(Problem):
     compiled = True
 
     def __init__(
-        self, model: Formula, data: Dataset, options: FitOptions, origin: float | None = None
+        self, model: Formula, data: Dataset, options: Options, origin: float | None = None
     ) -> None:
         super().__init__(model, data, options)
         self.origin = origin
@@ -112,28 +58,20 @@ class CompiledProblem(Problem):
 
     def derive(self, thetas: Floats) -> dict[str, Floats]:
         own = thetas - self.shift * self.parameters.is_time
-        return derive_rows(self.model, own, self.data.t[[0, -1]] - self.shift, self.shift)
+        return derive_rows(
+            self.model, self.options, own, self.data.t[[0, -1]] - self.shift, self.shift
+        )
 
     def solve(self) -> Solution:
         settings = make_settings(self.model, self.options, self.origin)
-        found = solver.solve(settings, self.parameters.table, self._readings(self.data.y), True)
-        series, q = found.first(), settings.parameters
-        if series.status != SOLVED:
+        results = solver.solve(settings, self.parameters.table, self._readings(self.data.y), True)
+        solutions = Solutions(self.model, self.options, self.parameters, results)
+        weights = results.weights[: self.data.y.size].copy()
+        if not (solution := solutions.row(0, self.likelihood, weights)):
             known = np.where(self.free, self.parameters.start, self.parameters.fixed)
-            raise self.model.failure(self.data.t, known)
-        self.shift = series.shift
-        return Solution(
-            found.theta[0] + self.shift * self.parameters.is_time,
-            found.stderr[0],
-            found.covariance.reshape(q, q),
-            series.deviance,
-            series.rss,
-            1 - series.rss / series.tss if series.tss else math.nan,
-            series.dispersion,
-            self.likelihood.as_fitted(series),
-            found.weights[: self.data.y.size].copy(),
-            series.grows or self.model.kind != "curve",
-        )
+            raise solutions.misnaming or self.model.failure(self.data.t, known)
+        self.shift = float(results.series["shift"][0])
+        return solution
 
     def refit(
         self, like: Solution, start: Floats, fixed: Mapping[int, float]
@@ -145,7 +83,7 @@ class CompiledProblem(Problem):
         table = self.parameters.table.copy()
         table["start"], table["fixed"][list(fixed)] = start, list(fixed.values())
         found = solver.solve(settings, table, self._readings(self.data.y, np.sqrt(like.weights)))
-        theta, deviance = found.theta[0], found.first().deviance
+        theta, deviance = found.theta[0], float(found.series["deviance"][0])
         return theta + self.shift * self.parameters.is_time, math.inf if math.isnan(
             deviance
         ) else deviance

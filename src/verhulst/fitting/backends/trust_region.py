@@ -14,8 +14,10 @@ from verhulst.engine.covariance import dispersion_of
 from verhulst.engine.robust import irls
 from verhulst.engine.solver import blank_series
 from verhulst.fitting.backends.covariance import Linearisation, goodness, linearise, uncertainty
+from verhulst.fitting.change import explains_change
 from verhulst.fitting.likelihoods import Likelihood, Normal
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Algorithm, Solution
 
 _LEAST_POSITIVE = 1e-140  # its square, and its inverse's, are still floats
 _FINEST = 1e-15  # tolerance that SciPy accepts without a warning
@@ -123,6 +125,7 @@ class SciPyProblem(Problem):
 
     tolerance = 1e-12  # on the relative fall in deviance; no finer than `mean` is accurate
     evaluations = 400  # a search that needs more is crawling along a ridge
+    method = Algorithm.TRUST_REGION  # of the last descent
     _last: tuple[Target, bytes, Linearisation] | None = None
     _refits: tuple[Floats | None, dict[bytes, tuple[Floats, float]]] = None, {}  # by the weights
 
@@ -131,6 +134,8 @@ class SciPyProblem(Problem):
         """Parameters to descend from. Fixed values are put in afterwards."""
 
     def descend(self, target: Target, start: Floats, free: Mask) -> tuple[Floats, float]:
+        """The best parameters near `start`, and their deviance. This also sets `method`."""
+        self.method = Algorithm.TRUST_REGION if free.any() else Algorithm.NONE
         return minimise(self, target, start, free, (self.tolerance, self.evaluations))
 
     def solve(self) -> Solution:
@@ -158,8 +163,10 @@ class SciPyProblem(Problem):
         _, weights, likelihood, _ = target
         rss, r2 = goodness(self.data, likelihood, self.fitted(theta))
         deviance = float(series.deviance)
+        changes = bool(self.data.y.any()) if self.options.increments else explains_change(r2)
+        measures = deviance, rss, r2, dispersion
         return Solution(
-            theta, stderr, covariance, deviance, rss, r2, dispersion, likelihood, weights
+            theta, stderr, covariance, *measures, likelihood, weights, changes, self.method
         )
 
     def linearised(self, target: Target, theta: Floats) -> Linearisation:

@@ -3,6 +3,8 @@
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,22 +13,21 @@ import pandas as pd
 from verhulst.common.clock import NUMBERS, Clock, read_times
 from verhulst.common.errors import InputError
 from verhulst.engine.threads import thread_count
-from verhulst.fitting.batch.plan import Plan
-from verhulst.fitting.batch.sources import make_source, result_frame, tidy_frame
-from verhulst.fitting.batch.stocks import make_plan
 from verhulst.fitting.data.columns import Columns
-from verhulst.fitting.options import FitOptions
-from verhulst.models.base import Model
+from verhulst.fitting.data.table import tidy_frame
+from verhulst.fitting.options import Options
+from verhulst.reading.tidy.facts import holds_bounds
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _IN_FLIGHT = 256  # pieces; it bounds the memory that waiting work takes
-_POSITION = "verhulst position"
+POSITION = "verhulst position"  # of the first row of a series in the whole table
 _ROW_BITS = 40  # of a position, for the row in its partition; none has 10¹² rows
 
 
 def is_dask(thing: object) -> bool:
-    return hasattr(thing, "__dask_graph__")
+    """Whether this is a lazy collection. An xarray has the method even if it is not one."""
+    return getattr(thing, "__dask_graph__", lambda: None)() is not None
 
 
 def in_executor(
@@ -50,72 +51,101 @@ def in_executor(
             future.cancel()
 
 
-def fit_collection(
-    t: Any,
-    Y: Any,
-    columns: Columns,
-    model: Model,
-    options: FitOptions,
+def by_partition(
+    work: Callable[[pd.DataFrame, Options, Clock], Result],
+    tidy: Any,
+    options: Options,
     threads: int | None,
     executor: Any,
-) -> pd.DataFrame:
-    """Fit a Dask array or DataFrame where its partitions are. Only the results are gathered."""
+) -> list[Result]:
+    """work(partition, options, clock) where the partitions of a Dask DataFrame are, once each holds
+    whole series. Only the results are gathered. Their series have the label `POSITION`."""
     import dask
 
-    for name, column in columns.given.items():
-        if np.ndim(column) > (Y is not None):
+    tidy_frame(getattr(tidy, "_meta", None))
+    where, columns = _scheduling(threads, executor), dict(options.columns)
+    for role, column in options.columns.items():
+        if is_dask(column):
+            tidy, columns[role] = tidy.assign(**{role: column}), role
+    _require_shared(columns, 0)
+    clock: Clock = NUMBERS
+    if tidy["t"].dtype.kind not in "fiu":
+        clock = read_times(tidy["t"].unique().compute(**where))[1]
+    numbered = tidy.map_partitions(_numbered, meta=tidy._meta.assign(**{POSITION: 0}))
+    # Tasks, unlike a peer-to-peer shuffle, are simply run again when a worker is lost.
+    parts = numbered.shuffle("series", shuffle_method="tasks").to_delayed()
+    if "censored" in tidy.columns and "censored" not in columns:  # the same answer for every part
+        bounded = dask.compute(*map(dask.delayed(_has_bounds), parts), **where)
+        columns |= {"censored": "censored"} if any(bounded) else {}
+    run = partial(_on_partition, work, replace(options, columns=columns), clock)
+    return list(dask.compute(*map(dask.delayed(run), parts), **where))
+
+
+def by_block(
+    work: Callable[[Any, Any], Result],
+    t: Any,
+    Y: Any,
+    options: Options,
+    threads: int | None,
+    executor: Any,
+) -> list[Result]:
+    """work(t, block) for each block of whole rows of a Dask array, where it is."""
+    import dask
+
+    Y = Y.data if hasattr(Y, "dims") else Y  # the array within an xarray
+    if Y.ndim != 2 or hasattr(Y, "columns"):
+        raise InputError("With times, Y must be a Dask array with a row for each series.")
+    _require_shared(options.columns, 1)
+    where, blocks = _scheduling(threads, executor), Y.rechunk({1: -1}).to_delayed().ravel()
+    run = partial(work, t.compute(**where) if is_dask(t) else t)
+    return list(dask.compute(*map(dask.delayed(run), blocks), **where))
+
+
+def gathered(tidy: Any, options: Options, executor: Any = None) -> tuple[Any, Options]:
+    """A table and its columns in this process's memory, for work that needs all series at once."""
+    where = _scheduling(None, executor)
+
+    def local(thing: Any) -> Any:
+        return thing.compute(**where) if is_dask(thing) else thing
+
+    return local(tidy), replace(options, columns={n: local(c) for n, c in options.columns.items()})
+
+
+def in_first_order(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """The partitions' rows together, with the series in the order in which they first appeared. A
+    column is a label only if it is one in every partition."""
+    frame = pd.concat([f for f in frames if len(f)] or frames, join="inner", ignore_index=True)
+    return frame.sort_values(POSITION).drop(columns=POSITION).reset_index(drop=True)
+
+
+def _scheduling(threads: int | None, executor: Any) -> dict[str, Any]:
+    if executor is not None:
+        return {"scheduler": executor}
+    return {} if threads is None else {"num_workers": thread_count(threads)}
+
+
+def _require_shared(columns: Columns, dimensions: int) -> None:
+    for name, column in columns.items():
+        if np.ndim(column) > dimensions:
             raise InputError(
                 f"With Dask, {name} can only be one number, one for each shared time, or the name "
                 "of a table's column."
             )
-    where = {} if executor is None else {"scheduler": executor}
-    if executor is None and threads is not None:
-        where = {"num_workers": thread_count(threads)}  # a Dask client keeps its own workers
-    if Y is None:
-        plan, parts = _tidy_parts(t, model, options, columns, where)
-        jobs = [(part, None) for part in parts]
-    else:
-        if not is_dask(Y) or Y.ndim != 2 or hasattr(Y, "columns"):
-            raise InputError("With times, Y must be a Dask array with a row for each series.")
-        t = t.compute(**where) if is_dask(t) else t
-        plan = make_plan(model, options, columns, read_times(t)[1])
-        jobs = [(t, block) for block in Y.rechunk({1: -1}).to_delayed().ravel()]
-    plan.check()
-    frames = dask.compute(*(dask.delayed(_fit_part)(plan, *job, columns) for job in jobs), **where)
-    # A column is a label only if it is one in every partition.
-    frame: pd.DataFrame = pd.concat(
-        [f for f in frames if len(f)] or frames, join="inner", ignore_index=True
-    )
-    if Y is not None:
-        return frame.assign(series=np.arange(len(frame)))
-    return frame.sort_values(_POSITION).drop(columns=_POSITION).reset_index(drop=True)
-
-
-def _tidy_parts(
-    tidy: Any, model: Model, options: FitOptions, columns: Columns, where: dict[str, Any]
-) -> tuple[Plan, list[Any]]:
-    """Partitions that each hold whole series, and one clock for them all."""
-    tidy_frame(getattr(tidy, "_meta", None))
-    clock: Clock = NUMBERS
-    if tidy["t"].dtype.kind not in "fiu":
-        clock = read_times(tidy["t"].unique().compute(**where))[1]
-    meta = tidy._meta.assign(**{_POSITION: 0})
-    numbered = tidy.map_partitions(_numbered, meta=meta)
-    # Tasks, unlike a peer-to-peer shuffle, are simply run again when a worker is lost.
-    shuffled = numbered.shuffle("series", shuffle_method="tasks")
-    return make_plan(model, options, columns, clock), list(shuffled.to_delayed())
 
 
 def _numbered(part: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
     first = (partition_info or {}).get("number", 0) << _ROW_BITS
-    return part.assign(**{_POSITION: first + np.arange(len(part))})
+    return part.assign(**{POSITION: first + np.arange(len(part))})
 
 
-def _fit_part(plan: Plan, t: Any, Y: Any, columns: Columns) -> pd.DataFrame:
-    if Y is None:
-        t = t.sort_values(_POSITION)
-        firsts = t.groupby("series", dropna=False, observed=True)[_POSITION].transform("min")
-        t = t.assign(**{_POSITION: firsts.to_numpy()})
-    source = make_source(t, Y, columns, plan.clock)
-    tables = [plan.solve(source.piece(part)) for part in source.parts(plan, 1)]
-    return result_frame(plan, source.labels, np.hstack([np.empty((len(plan.columns), 0)), *tables]))
+def _has_bounds(part: pd.DataFrame) -> bool:
+    sides = part["censored"]
+    return holds_bounds(sides, part["series"], part["value"]) and bool(sides.any())
+
+
+def _on_partition(
+    work: Callable[..., Result], options: Options, clock: Clock, part: pd.DataFrame
+) -> Result:
+    part = part.sort_values(POSITION)
+    firsts = part.groupby("series", dropna=False, observed=True)[POSITION].transform("min")
+    return work(part.assign(**{POSITION: firsts.to_numpy()}), options, clock)

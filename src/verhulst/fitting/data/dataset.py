@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ import pandas as pd
 from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times, time_text
 from verhulst.common.errors import InputError, TooFewPoints
+from verhulst.common.rows import Rows
 from verhulst.common.text import counted, listed
-from verhulst.fitting.data.columns import NO_COLUMNS, Columns
+from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.logs import PLAIN, Scale
 from verhulst.fitting.data.periods import period_lengths, usual_step
+from verhulst.reading.tidy.facts import HALVED, VALUE_NAME
 
 MOST_TIMES = 400  # in a forecast: more would show nothing new in a figure
 MOST_NAMED = 6  # rows in a message; the rest are counted
@@ -51,7 +54,7 @@ class Dataset:
     censoring: Integers | None = None
     catch: Floats | None = None  # for each of `all_t`
     scale: Scale = PLAIN  # on which the user keeps the values; `y` is always plain
-    substituted: Mask | None = None  # which of `y` are half of a bound, and were never measured
+    halved: Mask | None = None  # which of `y` are half of a bound, and were never measured
 
     @cached_property
     def weights(self) -> Floats:
@@ -94,11 +97,17 @@ class Dataset:
         order, missing = self.input_order, np.full(self.missing_t.size, np.nan)
         weighted = self.inverse_sigma.size and self.inverse_sigma.all()
         t = np.append(self.t[order], self.missing_t)
-        columns = Columns(1 / self.inverse_sigma if weighted else None, self.censoring)
-        columns = columns.taken(order).padded(missing.size)
+        known = {"sigma": 1 / self.inverse_sigma if weighted else None, "censored": self.censoring}
+        columns = {n: np.append(c[order], missing) for n, c in known.items() if c is not None}
         if self.catch is not None:
-            columns = columns._replace(catch=self.catch[np.searchsorted(self.all_t, t)])
+            columns["catch"] = self.catch[np.searchsorted(self.all_t, t)]
         return self.clock.times(t), np.append(self.shown[order], missing), columns
+
+    @property
+    def periods(self) -> Rows:
+        """The end of each period, with NaN for one whose amount is unknown and zero otherwise."""
+        t = np.unique(self.all_t)
+        return Rows.single(t, np.where(np.isin(t, self.missing_t), np.nan, 0.0))
 
     def period_lengths(self, t: Floats) -> Floats:
         """How long the period that ends at each t is. Later ones have the usual length, since the
@@ -141,9 +150,9 @@ class Dataset:
         return time_text(self.clock.time(t))
 
 
-def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS) -> Dataset:
+def make_dataset(t: Any, y: Any, columns: Columns = MappingProxyType({})) -> Dataset:
     """Check what the user passed, and sort it. Each column has a value for each of `t`."""
-    sigma, censored, catch, substituted = columns
+    sigma, censored, catch, halved = map(columns.get, ("sigma", "censored", "catch", HALVED))
     times, clock = read_times(t)
     values = _column(y, "y", times)
     weight = np.empty(0) if sigma is None else weights_from(sigma, values)
@@ -169,7 +178,7 @@ def make_dataset(t: Any, y: Any, columns: Columns = NO_COLUMNS) -> Dataset:
         _name(y),
         None if censored is None else _censoring(censored, times, values, rows),
         None if catch is None else _catches(catch, times)[timed],
-        substituted=None if substituted is None else np.asarray(substituted)[rows],
+        halved=None if halved is None else np.abs(_column(halved, HALVED, times)[rows]) > 0,
     )
 
 
@@ -268,4 +277,6 @@ def require_even_steps(data: Dataset, model: str) -> None:
 
 def _name(column: Any) -> str | None:
     name = getattr(column, "name", None)
+    if isinstance(column, pd.Series) and name == "value":  # as `read` names it
+        name = column.attrs.get(VALUE_NAME) or name
     return name if isinstance(name, str) and name else None

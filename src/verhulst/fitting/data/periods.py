@@ -1,13 +1,11 @@
 """Amounts per period, of which some are unknown."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
 
-from verhulst.common.arrays import Floats
-from verhulst.fitting.data.columns import Columns
-from verhulst.reading.tidy.empty_cells import ATTRIBUTE, with_empty_cells
+from verhulst.common.arrays import Floats, Mask
+from verhulst.common.clock import Clock, time_text
+from verhulst.common.errors import as_argument, warn, worded
+from verhulst.common.rows import Rows, changes
 
 GAP = 1.5  # times the usual step: a longer one has at least one row absent
 
@@ -36,20 +34,25 @@ def filled_amounts(ends: Floats, amounts: Floats) -> Floats:
     return np.where(np.isnan(amounts), rates * lengths, amounts)
 
 
-def table_with_unknown_periods(tidy: Any, columns: Columns) -> tuple[Any, Columns]:
-    """A table from `read`, with the rows of its empty cells back in, and its columns to match."""
-    described = tidy.attrs.get(ATTRIBUTE) if isinstance(tidy, pd.DataFrame) else None
-    if not described or not {"series", "t", "value"} <= set(tidy.columns):
-        return tidy, columns
-    whole = with_empty_cells(tidy, described)
-    return whole, columns.padded(len(whole) - len(tidy))
+def long_period_sentence(first: str) -> tuple[str, str]:
+    """What is assumed of an amount that follows a gap in the times, and how to say otherwise."""
+    return (
+        f"The times have a gap before {first}. The amount after a gap is taken to cover the whole "
+        "gap.",
+        "If the amounts in the gap are unknown instead, give {gaps:unknown}.",
+    )
 
 
-def with_unknown_periods(t: Any, y: Any, columns: Columns) -> tuple[Any, Any, Columns]:
-    """The same for one series, whose times are a column of such a table."""
-    if not (isinstance(t, pd.Series) and t.attrs.get(ATTRIBUTE) and np.shape(y) == t.shape):
-        return t, y, columns
-    frame = pd.DataFrame({"series": 0, "t": t.array, "value": np.asarray(y)})
-    frame.attrs = t.attrs
-    whole, columns = table_with_unknown_periods(frame, columns)
-    return whole["t"].rename(t.name), whole["value"].rename(getattr(y, "name", None)), columns
+def long_periods(ends: Rows) -> Mask:
+    """Which amounts follow a gap in the times. An amount of NaN is unknown, and so not in doubt."""
+    long = changes(ends.t) > GAP * ends.usual_step[:, None]
+    return np.column_stack([np.zeros(len(ends), bool), long & ~np.isnan(ends.y[:, 1:])])
+
+
+def warn_of_long_periods(ends: Rows, clock: Clock) -> bool:
+    """Warn if some amount follows a gap, for a verb that gives no findings. Returns whether so."""
+    if ends.t.shape[1] < 3 or not (long := long_periods(ends)).any():
+        return False
+    words = long_period_sentence(time_text(clock.time(ends.t[long][0])))
+    warn(worded(*words, as_argument))
+    return True

@@ -5,17 +5,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.fitting.censoring import likelihood_for, require_exact
 from verhulst.fitting.data.dataset import Dataset, require_points
-from verhulst.fitting.likelihoods import Likelihood
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.parameters import make_spec
+from verhulst.fitting.solutions import Solution
 from verhulst.models.base import Model, Quantity, Unit
+from verhulst.models.catalogue import usual_rivals
 
 STEP = 1e-5  # of a scale: a central difference then errs about equally by rounding and by curvature
 _FIRST_STEP = 6e-6  # the same of a parameter itself: the cube root of a float's precision
@@ -24,30 +25,16 @@ _LEAST_CHANGE, _MOST_CHANGE, _TRIES = 1e-8, 3e-4, 4
 _STEP_RANGE = 1e-9, 1e-4  # and if it is too short, lengthened within this range of the scale.
 
 
-class Solution(NamedTuple):
-    """An optimum. `theta` holds every parameter, fixed or free, with times as numbers."""
-
-    theta: Floats
-    stderr: Floats  # zero if fixed, infinite if the data do not determine it
-    covariance: Floats  # finite, and meaningless where `stderr` is infinite
-    deviance: float
-    rss: float
-    r2: float
-    dispersion: float  # a rise in deviance, divided by this, is on the chi-squared scale
-    likelihood: Likelihood  # with its size as fitted
-    weights: Floats  # on each squared residual: 1/sigma², times any robust weight
-    grows: bool = True
-
-
 class Problem(ABC):
     """A subclass says what the model predicts, and how to solve."""
 
     # Models can be ranked by likelihood only if they explain the same thing.
     explains = "the series"
     compiled = False  # whether the engine solves it, which makes a refit cheap
+    finds_starts = True  # whether starting values come from the data, and not only from the user
     noise_levels = 1  # more, once solved, if parts of the data were found to need their own
 
-    def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
+    def __init__(self, model: Model, data: Dataset, options: Options) -> None:
         self.model = model
         self.data = replace(data, scale=options.scale) if options.log_values else data
         self.options = options
@@ -141,6 +128,18 @@ class Problem(ABC):
         return float(np.abs(self.data.y).max()) or 1.0, self.data.span
 
     @property
+    def target(self) -> str:
+        """What the model is fitted to, as a report's methods put it."""
+        return "the amounts per period" if self.options.increments else "the observations"
+
+    @property
+    def rivals(self) -> tuple[str, ...]:
+        """The models that this one is usually compared with."""
+        return usual_rivals(
+            self.model, self.options.log_values is not None, not self.data.exact.all()
+        )
+
+    @property
     def timeline(self) -> Dataset:
         """The readings in time, where `data` is something else."""
         return self.data
@@ -166,6 +165,11 @@ class Problem(ABC):
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         """Times after the data at their own spacing, for this share of their span or to `until`."""
         return self.timeline.times_ahead(share, until)
+
+    @property
+    def planned_end(self) -> float | None:
+        """How far the model is run ahead if nobody says, where it has its own idea of that."""
+        return None
 
     @property
     def reported(self) -> tuple[str, ...]:

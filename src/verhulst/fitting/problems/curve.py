@@ -8,33 +8,29 @@ from typing import Any
 
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
-from verhulst.common.errors import FitError, InputError, TooFewPoints
-from verhulst.engine.settings import BAD_VALUES, NOT_CONVERGED, SOLVED
-from verhulst.engine.solver import Results
+from verhulst.common.errors import InputError, TooFewPoints
 from verhulst.fitting.backends.compiled import CompiledProblem
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.fitting.labelling import relabel
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import ParameterSpec, parameter_names
-from verhulst.fitting.problems.base import Solution
-from verhulst.models.base import Model, Quantity, Unit
+from verhulst.fitting.options import Options
+from verhulst.fitting.parameters import parameter_names
+from verhulst.fitting.solutions import UPPER_ASYMPTOTE, Solutions
+from verhulst.models.base import Quantity, Unit
 from verhulst.models.curve import Curve, refuse_negative_doses
 
 _LEVEL = re.compile("^the (curve|level)")
-UPPER_ASYMPTOTE = Quantity("upper_asymptote", "the top of the curve", Unit.VALUE)
 
 
 def make_problem(
-    model: Curve, t: Any, y: Any, columns: Columns, options: FitOptions
+    model: Curve, t: Any, y: Any, columns: Columns, options: Options
 ) -> "CurveProblem":
     return CurveProblem(model, make_dataset(t, y, columns), options)
 
 
-def form_to_fit(model: Curve, options: FitOptions) -> Curve:
+def form_to_fit(model: Curve, options: Options) -> Curve:
     """The form of the curve that suits `options`, and has the quantities named there as its
     parameters."""
-    options.refuse(model.name, "pairs")
     for given in (options.fixed, options.bounds, options.start):
         if isinstance(given, dict) and (named := model.variants.keys() & given.keys()):
             return model.variants[min(named)]
@@ -44,7 +40,7 @@ def form_to_fit(model: Curve, options: FitOptions) -> Curve:
     return model.forms.get("positive", model) if options.likelihood.lowest >= 0 else model
 
 
-def _without_level(model: Curve, options: FitOptions) -> Curve:
+def _without_level(model: Curve, options: Options) -> Curve:
     if form := model.forms.get("increments" if options.increments else "baseline"):
         return form
     floor = model.sets_level[0]
@@ -56,35 +52,24 @@ def _without_level(model: Curve, options: FitOptions) -> Curve:
     )
 
 
-def hold_to_model(model: Curve, spec: ParameterSpec, results: Results) -> None:
-    """What `CurveProblem` asks of one fit, asked of a batch: `results` are changed in place."""
-    series = results.series
-    if model.in_dose:
-        series["status"][series["first"] < 0] = BAD_VALUES
-    if model.labelling:
-        wrong = relabel(model, spec, results.theta, results.stderr, shift=series["shift"])
-        series["status"][wrong & series["grows"] & (series["status"] == SOLVED)] = NOT_CONVERGED
-
-
-def origin_of(model: Curve, options: FitOptions, clock: Clock) -> float | None:
+def origin_of(options: Options, clock: Clock) -> float | None:
     """The user's origin as a number, if there is one."""
-    if options.origin is None:
-        return None
-    if not model.has_origin:
-        options.refuse(model.name, "origin")
-    return clock.number(options.origin, "origin")
+    return None if options.origin is None else clock.number(options.origin, "origin")
 
 
-def has_raised_top(model: Model, options: FitOptions) -> bool:
-    """Whether the curve's limit is only a height above a baseline, and the top is their sum."""
-    return bool(options.baseline and model.limit)
+def reject_impossible_times(solutions: Solutions) -> None:
+    """Mark the series of a batch whose times `CurveProblem.check` would refuse."""
+    if solutions.model.x.logarithmic:
+        solutions.reject(solutions.series["first"] < 0)
+    if solutions.options.origin is not None:
+        solutions.reject(solutions.series["last"] <= 0)
 
 
 class CurveProblem(CompiledProblem):
     model: Curve
 
-    def __init__(self, model: Curve, data: Dataset, options: FitOptions) -> None:
-        origin = origin_of(model, options, data.clock)
+    def __init__(self, model: Curve, data: Dataset, options: Options) -> None:
+        origin = origin_of(options, data.clock)
         super().__init__(form_to_fit(model, options), data, options, origin)
         self.usual_form = model
 
@@ -99,7 +84,7 @@ class CurveProblem(CompiledProblem):
             )
         if self.origin is not None and self.origin >= self.data.t[-1]:
             raise InputError("origin is when growth could first begin: it must precede the data.")
-        if self.model.in_dose and self.data.t[0] < 0:
+        if self.model.x.logarithmic and self.data.t[0] < 0:
             raise InputError(
                 f"A dose cannot be negative, but it is in {self.data.name_rows(self.data.t < 0)}. "
                 "If these are logarithms of doses, give the doses themselves.",
@@ -115,18 +100,6 @@ class CurveProblem(CompiledProblem):
                 "Ask for fewer, or give {waves:auto}.",
             )
 
-    def solve(self) -> Solution:
-        found, labelling = super().solve(), self.model.labelling
-        if labelling is None:
-            return found
-        rows = found.theta[None], found.stderr[None], found.covariance[None]
-        if relabel(self.model, self.parameters, *rows)[0] and found.grows:
-            raise FitError(
-                f"In the {self.model.name} model {labelling.rule}. The data go against that under "
-                "these fixed values or bounds: check which parameter each belongs to, and its sign."
-            )
-        return found
-
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         thetas = super().solve_many(readings, start, search)
         relabel(self.model, self.parameters, thetas)
@@ -139,14 +112,6 @@ class CurveProblem(CompiledProblem):
     @property
     def reported(self) -> tuple[str, ...]:
         return parameter_names(self.usual_form, self.options)
-
-    def derive(self, thetas: Floats) -> dict[str, Floats]:
-        found = super().derive(thetas)
-        if not has_raised_top(self.model, self.options):
-            return found
-        own = dict(zip(self.parameters.names, thetas.T, strict=True))
-        height = (found | own)[str(self.model.limit)]
-        return {UPPER_ASYMPTOTE.name: height + thetas[:, -1], **found}
 
     @cached_property
     def quantities(self) -> Mapping[str, Quantity]:

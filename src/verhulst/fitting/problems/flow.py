@@ -18,34 +18,32 @@ from verhulst.fitting.backends.trust_region import SciPyProblem
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Normal
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.parameters import named_start
-from verhulst.fitting.problems.base import STEP, Solution
+from verhulst.fitting.problems.base import STEP
 from verhulst.fitting.problems.flow_noise import are_unequal, noise_by_state
 from verhulst.fitting.problems.flow_starts import search
 from verhulst.fitting.problems.flow_states import by_state, is_table, joined, naming
+from verhulst.fitting.solutions import Solution
 from verhulst.models.base import Unit
-from verhulst.models.flow import BuiltInFlow, Flow
+from verhulst.models.flow import Flow
 
 _LEAST_SCALE = 0.01  # of a parameter's usual one, so that a parameter at zero still has a step
 _NOISE_ROUNDS, _SAME_NOISE = 8, 1e-3  # of refitting under the states' own noise, until it settles
 _PATIENCE = {True: 20, False: 2}  # times a fit's steps, for a prediction: compiled ones are cheap
 
 
-def make_problem(
-    model: Flow, t: Any, y: Any, columns: Columns, options: FitOptions
-) -> "FlowProblem":
-    options.refuse(model.name, "pairs", "origin", "baseline")
+def make_problem(model: Flow, t: Any, y: Any, columns: Columns, options: Options) -> "FlowProblem":
     if model.method == "stochastic":
         raise InputError(
             f"{model.name} can be simulated but not fitted: each of its paths is different. "
             'Fit "logistic" with errors="lognormal" for its r and K.'
         )
-    parts = by_state(model, t, y, columns.sigma)
+    parts = by_state(model, t, y, columns.get("sigma"))
     return FlowProblem(model, parts, _with_defaults(model, options, parts), is_table(y))
 
 
-def _with_defaults(model: Flow, options: FitOptions, observed: Iterable[str]) -> FitOptions:
+def _with_defaults(model: Flow, options: Options, observed: Iterable[str]) -> Options:
     """A parameter that has a default is fixed at it, unless something asks for it to be fitted."""
     fixed = dict(options.fixed or {})
     asked = {*named_start(options.start, model.names), *(options.bounds or {})}
@@ -64,7 +62,7 @@ class FlowProblem(SciPyProblem):
     steps = 10_000  # after which a solution counts as failed
 
     def __init__(
-        self, model: Flow, parts: Mapping[str, Dataset], options: FitOptions, as_table: bool
+        self, model: Flow, parts: Mapping[str, Dataset], options: Options, as_table: bool
     ) -> None:
         super().__init__(model, joined(list(parts.values())), options)
         self.parts, self.observed, self.as_table = parts, tuple(parts), as_table
@@ -98,7 +96,7 @@ class FlowProblem(SciPyProblem):
         plain = type(self.likelihood) is Normal and not self.data.inverse_sigma.size
         if plain and len(self.parts) > 1 and self.free.any():
             best = self._under_own_noise(best)
-        return best._replace(grows=not flat)
+        return best._replace(changes=not flat)
 
     def _under_own_noise(self, best: Solution) -> Solution:
         """Weight each state by its own noise, if that clearly differs. Otherwise a large state
@@ -119,6 +117,11 @@ class FlowProblem(SciPyProblem):
         return best._replace(rss=rss, r2=r2)
 
     @property
+    def rivals(self) -> tuple[str, ...]:
+        """No curve explains several states."""
+        return () if len(self.parts) > 1 else super().rivals
+
+    @property
     def usual_weight(self) -> Floats:
         """One for each state, in a table. A state with no readings is given the least noise."""
         if not self.as_table:
@@ -127,6 +130,13 @@ class FlowProblem(SciPyProblem):
         for j in np.unique(self.column):
             usual[j] = np.median(self.data.weights[self.column == j])
         return np.where(usual > 0, usual, usual.max())
+
+    def state_label(self, state: str) -> str:
+        """An observed state under the name of its column in the data."""
+        column = self.parts[state].value_name
+        if len(self.model.states) == 1 or column in (None, state):
+            return column or state
+        return f"{column} ({'new ' * self.options.increments}{state})"
 
     def starts(self) -> Iterable[Floats]:
         return search(self)
@@ -199,7 +209,7 @@ class FlowProblem(SciPyProblem):
         if not real.any() or np.isnan(theta).any():
             return found
         s, places = np.unique(t[real] - self.began, return_inverse=True)
-        budget = self.steps * _PATIENCE[isinstance(self.model, BuiltInFlow)]
+        budget = self.steps * _PATIENCE[self.model.is_compiled]
         path = solve_quickly(self.model, theta[None], s, self.began, self.accuracy, budget)[0]
         if strict and np.isnan(path[s < 0]).any():
             raise InputError(

@@ -3,7 +3,8 @@
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Solution
 
 _FEWEST = 3  # degrees of freedom in each state; fewer could be fitted exactly, and take all weight
 _EXACT = 1e-6  # of a state's readings: residuals this small are the solver's own error

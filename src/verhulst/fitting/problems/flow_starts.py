@@ -33,7 +33,7 @@ def search(problem: "FlowProblem") -> list[Floats]:
     rough.accuracy, rough.steps = _ROUGH_SOLVER
     given = np.where(problem.free, problem.parameters.start, problem.parameters.fixed)
     whole = [] if np.isnan(given).any() else [given]
-    if not problem.free.any() or (whole and not isinstance(problem.model, BuiltInFlow)):
+    if not problem.free.any() or (whole and not problem.model.is_compiled):
         return whole
     with np.errstate(all="ignore"):
         cloud = _cloud(problem, given)

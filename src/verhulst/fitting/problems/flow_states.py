@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.errors import InputError, unknown
-from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset
 from verhulst.models.flow import Flow
 
@@ -43,7 +42,7 @@ def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Dataset]:
             if isinstance(sigma, Mapping) and name not in sigma:
                 raise InputError("sigma has no value for this state. Give one for each, or none.")
             own = sigma[name] if isinstance(sigma, Mapping) else sigma
-            part = make_dataset(t, values, Columns(own))
+            part = make_dataset(t, values, {"sigma": own})
         if part.y.size:
             parts[name] = part
     if not parts:

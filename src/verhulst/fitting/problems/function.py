@@ -14,7 +14,8 @@ from verhulst.fitting.backends.minpack import minimise_unbounded
 from verhulst.fitting.backends.trust_region import SciPyProblem, Target
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
+from verhulst.fitting.solutions import Algorithm
 from verhulst.models.base import Model, Quantity
 
 
@@ -24,7 +25,7 @@ class Function(Model):
     by_keyword: bool
 
 
-def as_model(function: Callable[..., Any], options: FitOptions) -> Function:
+def as_model(function: Callable[..., Any], options: Options) -> Function:
     """The function as a model, with its arguments after the first as parameters."""
     if options.start is None:
         raise InputError(
@@ -75,9 +76,8 @@ _read_once = lru_cache(maxsize=16)(_read)
 
 
 def make_problem(
-    model: Function, t: Any, y: Any, columns: Columns, options: FitOptions
+    model: Function, t: Any, y: Any, columns: Columns, options: Options
 ) -> "FunctionProblem":
-    options.refuse(model.name, "pairs", "origin", "baseline")
     return FunctionProblem(model, make_dataset(t, y, columns), options)
 
 
@@ -85,8 +85,9 @@ class FunctionProblem(SciPyProblem):
     model: Function
     tolerance = 1e-15
     evaluations = 5000
+    finds_starts = False
 
-    def __init__(self, model: Function, data: Dataset, options: FitOptions) -> None:
+    def __init__(self, model: Function, data: Dataset, options: Options) -> None:
         super().__init__(model, data, options)
         unset = self.free & np.isnan(self.parameters.start)
         if np.count_nonzero(unset):
@@ -105,6 +106,8 @@ class FunctionProblem(SciPyProblem):
         if self.parameters.free_count and not self.options.bounds:
             bare = None if self.options.increments or self.model.by_keyword else self.model.function
             quick = minimise_unbounded(self, target, start, bare)
+        if quick:
+            self.method = Algorithm.LEVENBERG_MARQUARDT
         return quick or super().descend(target, start, free)
 
     def scales(self, theta: Floats) -> Floats:

@@ -12,18 +12,16 @@ from verhulst.fitting.backends.trust_region import SciPyProblem, Target
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset, require_even_steps
 from verhulst.fitting.likelihoods import Normal
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
+from verhulst.fitting.solutions import Algorithm
 from verhulst.models.base import Model
 
 _FEWEST = 4  # one starts the sum, two fix a and b, and one shows the noise
 
 
-def make_problem(
-    model: Model, t: Any, y: Any, columns: Columns, options: FitOptions
-) -> "GreyProblem":
-    options.refuse(model.name, "pairs", "origin", "baseline", "robust")
-    if type(options.likelihood) is not Normal or columns.sigma is not None:
-        raise InputError("grey is defined by plain least squares, with no sigma or error model.")
+def make_problem(model: Model, t: Any, y: Any, columns: Columns, options: Options) -> "GreyProblem":
+    if type(options.likelihood) is not Normal:
+        raise InputError("grey is defined by plain least squares.", "Leave out {errors}.")
     data = make_dataset(t, y)
     # The first value starts the sum and is not explained.
     return GreyProblem(
@@ -32,7 +30,7 @@ def make_problem(
 
 
 class GreyProblem(SciPyProblem):
-    def __init__(self, model: Model, data: Dataset, options: FitOptions) -> None:
+    def __init__(self, model: Model, data: Dataset, options: Options) -> None:
         super().__init__(model, data, options)
         self.halfway = np.cumsum(data.y) - data.y / 2
 
@@ -45,6 +43,10 @@ class GreyProblem(SciPyProblem):
         super().check()
         require_even_steps(self.data, self.model.name)
 
+    @property
+    def target(self) -> str:
+        return "each value against the running sum halfway through its step"
+
     def starts(self) -> Iterable[Floats]:
         return [self._regression(self.data.y, self.data.weights)]
 
@@ -52,7 +54,10 @@ class GreyProblem(SciPyProblem):
         """A plain regression needs no search, and so no wait for SciPy to load."""
         if target.penalty or self.options.bounds or not free.all():
             return super().descend(target, start, free)
-        theta = self._regression(target.y, np.sqrt(target.weights))
+        theta, self.method = (
+            self._regression(target.y, np.sqrt(target.weights)),
+            Algorithm.REGRESSION,
+        )
         return theta, float(target.weights @ (target.y - self.mean(theta)) ** 2)
 
     def _regression(self, y: Floats, weights: Floats) -> Floats:

@@ -10,15 +10,16 @@ from verhulst.common.memory import require_memory
 from verhulst.common.text import counted
 from verhulst.dynamics.sweep import Sweep
 from verhulst.fitting.backends.compiled import CompiledProblem
+from verhulst.fitting.change import explains_change
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.problems.map_pairs import Pairs, given_pairs, steps_of, successive_pairs
+from verhulst.fitting.solutions import Solution
 from verhulst.models.map import Map
 
 
-def make_problem(model: Map, t: Any, y: Any, columns: Columns, options: FitOptions) -> "MapProblem":
-    options.refuse(model.name, "increments", "baseline", "origin")
+def make_problem(model: Map, t: Any, y: Any, columns: Columns, options: Options) -> "MapProblem":
     return MapProblem(model, make_dataset(t, y, columns), options)
 
 
@@ -29,7 +30,7 @@ class MapProblem(CompiledProblem):
     model: Map
     data: Pairs
 
-    def __init__(self, model: Map, given: Dataset, options: FitOptions) -> None:
+    def __init__(self, model: Map, given: Dataset, options: Options) -> None:
         self.steps = None if options.pairs else steps_of(given, model.name)
         pairs = successive_pairs(given, self.steps) if self.steps else given_pairs(given)
         super().__init__(model, pairs, options)
@@ -38,6 +39,10 @@ class MapProblem(CompiledProblem):
     @property
     def timeline(self) -> Dataset:
         return self.history or self.data
+
+    @property
+    def target(self) -> str:
+        return super().target if self.history is None else "each value against the one before"
 
     @property
     def sequence(self) -> Floats:
@@ -57,6 +62,11 @@ class MapProblem(CompiledProblem):
         times = super().times_ahead(share, until)
         counts, uneven = self.steps.count(times - first)
         return np.unique(np.where(uneven, first + length * counts, times))
+
+    def solve(self) -> Solution:
+        """The engine's test of change is for observations in time, and it was given pairs."""
+        solution = super().solve()
+        return solution._replace(changes=self.history is None or explains_change(solution.r2))
 
     def check(self) -> None:
         self._require_pairs()

@@ -12,30 +12,27 @@ from verhulst.common.errors import FitError, InputError
 from verhulst.common.memory import require_memory
 from verhulst.engine import solver
 from verhulst.engine.settings import SOLVED, TOO_FEW_POINTS, Settings
-from verhulst.fitting.backends.compiled import make_settings
+from verhulst.fitting.backends.settings import make_settings
 from verhulst.fitting.data.catches import check_catches
 from verhulst.fitting.data.columns import Columns
 from verhulst.fitting.data.dataset import Dataset, make_dataset
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.parameters import ParameterSpec
-from verhulst.fitting.problems.base import Problem, Solution
+from verhulst.fitting.problems.base import Problem
+from verhulst.fitting.solutions import Solution, Solutions
 from verhulst.models.base import Quantity
 from verhulst.models.stock import NO_INDEX, Stock, catch_so_far, checked_catches, refuse_beyond
 
 # The first start will do if it leaves under this share of the variation, and each standard error
 _CLOSE, _SHARP = 0.25, 0.5  # under this share of its estimate. Other optima are then very rare.
+_USUAL_STEPS = 10  # of a projection, as in most advice to fisheries managers
 _WHOLE = 0.04  # of a step: a time this near is the step itself, as a date in a leap year is
 
 
 def make_problem(
-    model: Stock, t: Any, y: Any, columns: Columns, options: FitOptions
+    model: Stock, t: Any, y: Any, columns: Columns, options: Options
 ) -> "StockProblem":
     return StockProblem(model, make_dataset(t, y, columns), options)
-
-
-def stock_settings(model: Stock, options: FitOptions) -> Settings:
-    options.refuse(model.name, "increments", "robust", "baseline", "pairs", "origin")
-    return make_settings(model, options, None)
 
 
 def stock_table(spec: ParameterSpec) -> Any:
@@ -69,7 +66,9 @@ def solve_stocks(
     # The engine has counted those steps among the degrees of freedom.
     df_resid = series["n"] - series["free"] - absent.sum(axis=1)
     series["status"][df_resid < 1] = TOO_FEW_POINTS
-    if settings.noise.estimates_size or not settings.noise.counts:
+    # An index that stays level under a catch says something of the stock too.
+    series["changes"], series["shift"] = True, 0.0
+    if settings.noise.estimates_size or not settings.noise.fixed_dispersion:
         factor = (series["n"] - series["free"]) / np.maximum(df_resid, 1)
         series["dispersion"] *= factor
         found.stderr[:] *= np.sqrt(factor)[:, None]
@@ -83,10 +82,10 @@ class StockProblem(Problem):
     model: Stock
     compiled = True
 
-    def __init__(self, model: Stock, data: Dataset, options: FitOptions) -> None:
+    def __init__(self, model: Stock, data: Dataset, options: Options) -> None:
         super().__init__(model, data, options)
         assert data.catch is not None  # `make_problem` has seen to that
-        self.catch, self.settings = data.catch, stock_settings(model, options)
+        self.catch, self.settings = data.catch, make_settings(model, options, None)
         self.steps = np.searchsorted(data.all_t, data.t)  # of each index
 
     def check(self) -> None:
@@ -143,32 +142,27 @@ class StockProblem(Problem):
     def derive(self, thetas: Floats) -> dict[str, Floats]:
         return self.model.derive_stock(thetas, self.model.biomass(thetas, self.catch)[:, -1])
 
+    @property
+    def planned_end(self) -> float:
+        times, steps = self.data.all_t, max(self.future_catch.size + 1, _USUAL_STEPS)
+        return float(times[-1] + steps * (times[-1] - times[0]) / (times.size - 1))
+
     def natural_scale(self, quantity: Quantity) -> float:
         whole = float(self._known.sum())
         scales = {"K": whole, "q": self.data.y.max() / whole, "msy": self._known.mean()}
         return float(scales.get(quantity.name, 1.0))
 
     def solve(self) -> Solution:
-        found = self._solve(self.settings, stock_table(self.parameters), self.data.y)
-        series, theta = found.first(), found.theta[0]
-        if series.status != SOLVED:
+        results = self._solve(self.settings, stock_table(self.parameters), self.data.y)
+        solutions = Solutions(self.model, self.options, self.parameters, results)
+        if not (solution := solutions.row(0, self.likelihood, self.data.weights**2)):
             raise FitError(
                 f"The model {self.model.name} has no usable fit to these data: the search did not "
                 "settle. Check that the index and the catch are the right way round, or fix r."
             )
         if self.options.future_catch is not None:
-            refuse_beyond(theta[1], self.future_catch)
-        return Solution(
-            theta,
-            found.stderr[0],
-            found.covariance.reshape(theta.size, -1),
-            series.deviance,
-            series.rss,
-            1 - series.rss / series.tss if series.tss else math.nan,
-            series.dispersion,
-            self.likelihood.as_fitted(series),
-            self.data.weights**2,
-        )
+            refuse_beyond(solution.theta[1], self.future_catch)
+        return solution
 
     def refit(
         self, like: Solution, start: Floats, fixed: Mapping[int, float]
@@ -178,7 +172,9 @@ class StockProblem(Problem):
         table = self.parameters.table.copy()
         table["start"], table["fixed"][list(fixed)] = start, list(fixed.values())
         found = self._solve(settings, table, self.data.y)
-        return found.theta[0], float(np.nan_to_num(found.first().deviance, nan=math.inf))
+        return found.theta[0], float(
+            np.nan_to_num(float(found.series["deviance"][0]), nan=math.inf)
+        )
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         table = self.parameters.table.copy()

@@ -1,6 +1,5 @@
 """Choosing how many waves a series has. The result is an ordinary curve's problem."""
 
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,8 +7,8 @@ import numpy as np
 
 from verhulst.common.errors import FitError, InputError
 from verhulst.fitting.data.columns import Columns
-from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.estimate import Estimate, solve
+from verhulst.fitting.options import Options
 from verhulst.fitting.problems import curve
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.problems.wave_scores import Score, score_of
@@ -23,14 +22,14 @@ _BRIEFEST = 1.0  # spacings, from 10% to 90%: anything quicker is a jump
 _GRID = 50  # times between two peaks at which the lull is sought
 
 
-def make_problem(model: AnyWaves, t: Any, y: Any, columns: Columns, options: FitOptions) -> Problem:
+def make_problem(model: AnyWaves, t: Any, y: Any, columns: Columns, options: Options) -> Problem:
     counts = range(_fewest(options), MOST_WAVES + 1)
     chosen, *others = (
         curve.make_problem(sum_of_waves(count), t, y, columns, options) for count in counts
     )
     scores = [_score(_solved(chosen))]
     if counts[0] == 1:  # two logistics can also mimic one wave that is lopsided
-        free = replace(options, fixed=None, start=None, bounds=None)
+        free = options.unconstrained()
         scores.append(_score(_solved(curve.make_problem(RICHARDS, t, y, columns, free))))
     for problem in others:
         estimate = _solved(problem)
@@ -45,12 +44,12 @@ def make_problem(model: AnyWaves, t: Any, y: Any, columns: Columns, options: Fit
 
 def needs_every_wave(estimate: Estimate) -> bool:
     """Whether a sum of waves beats the sum of one fewer."""
-    free = replace(estimate.options, fixed=None, start=None, bounds=None)
+    free = estimate.options.unconstrained()
     fewer = curve.CurveProblem(sum_of_waves(estimate.model.waves - 1), estimate.data, free)
     return score_of(estimate).beats(_score(_solved(fewer)))
 
 
-def _fewest(options: FitOptions) -> int:
+def _fewest(options: Options) -> int:
     """As many waves as it takes to have every parameter that the options name."""
     given = options.fixed, options.bounds, options.start
     named = {name for each in given if isinstance(each, dict) for name in each} - {"baseline"}
@@ -60,8 +59,7 @@ def _fewest(options: FitOptions) -> int:
 
 def _solved(problem: Problem) -> Estimate | None:
     try:
-        problem.check()
-        return Estimate(problem, problem.solve())
+        return solve(problem)
     except (InputError, FitError):
         return None  # if that is so of the chosen problem, its own fit says why
 
@@ -80,7 +78,7 @@ def _are_distinct(estimate: Estimate) -> bool:
     """Whether each wave is a rise that can be seen in the record, with a lull before the next."""
     count, t = estimate.model.waves, np.unique(estimate.data.t)
     K, r, middle = estimate.theta[: 3 * count].reshape(count, 3).T
-    if not (estimate.solution.grows and ((r > 0).all() or (r < 0).all())):
+    if not (estimate.solution.changes and ((r > 0).all() or (r < 0).all())):
         return False
     peaks, logged = np.clip(middle, t[0], t[-1]), estimate.likelihood.logarithmic
     ends = np.abs(each_wave(estimate.theta, count, t[[0, -1]]))

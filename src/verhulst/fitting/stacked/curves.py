@@ -6,83 +6,74 @@ import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.clock import Clock
-from verhulst.common.rows import Rows, cached, pick
+from verhulst.common.rows import Rows, numbered, pick
 from verhulst.engine import solver
 from verhulst.engine.settings import SOLVED, Settings
-from verhulst.fitting.backends.compiled import ROUGHLY, derive_rows, make_settings
+from verhulst.fitting.backends.settings import ROUGHLY, make_settings
 from verhulst.fitting.estimate import Estimate
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.options import Options
 from verhulst.fitting.parameters import make_spec, parameter_names
-from verhulst.fitting.problems.base import Solution
 from verhulst.fitting.problems.curve import (
-    UPPER_ASYMPTOTE,
     CurveProblem,
     form_to_fit,
-    has_raised_top,
     origin_of,
+    reject_impossible_times,
 )
+from verhulst.fitting.solutions import UNDETERMINED, Solutions
 from verhulst.fitting.stacked.fits import Fits
-from verhulst.fitting.stacked.sheet import Sheet
+from verhulst.fitting.stacked.padded import PaddedSeries
 from verhulst.models.base import Quantity
 from verhulst.models.curve import Curve
 
 
-class CurveFits(Fits):
-    """Only the rows that are `solved` mean anything."""
+class CurveFits(Solutions, Fits):
+    """A curve fitted to each of many series. Only the rows that are `solved` mean anything."""
 
     model: Curve
     of_the_series = compiled = True
 
-    def __init__(self, model: Curve, options: FitOptions, sheet: Sheet) -> None:
-        self._usual_form, self.model, self.options = model, form_to_fit(model, options), options
-        self.parameters = make_spec(self.model, options, sheet.clock)
-        self.reported, self.quantities = parameter_names(model, options), self.model.quantities
-        self.sheet, self.data = sheet, sheet.data
-        self.weights, self.value_names = sheet.weights, sheet.value_names
+    def __init__(self, model: Curve, options: Options, padded: PaddedSeries) -> None:
+        form, self._usual_form = form_to_fit(model, options), model
+        self.options, self.parameters = options, make_spec(form, options, padded.clock)
+        self.reported, self.quantities = parameter_names(model, options), form.quantities
+        self.padded, self.data = padded, padded.data
+        self.weights, self.value_names = padded.weights, padded.value_names
         self.df_resid = self.data.n - self.parameters.free_count
-        settings = make_settings(self.model, options, origin_of(model, options, sheet.clock))
-        series, self._final_weights, own, stderr, covariance = self._first_solve(settings)
-        self.shift, q = series["shift"], settings.parameters
-        self.solved = series["status"] == SOLVED
-        if options.origin is not None:
-            self.solved &= series["last"] > 0
-        self.theta = own + self._moved
-        self.stderr = np.where(stderr >= 0, stderr, np.inf)
-        self.covariance = covariance.reshape(-1, q, q)
-        self.deviance, self.dispersion = series["deviance"], series["dispersion"]
-        self.rss, self.size, self.grows = series["rss"], series["negbin_size"], series["grows"]
-        self.r2 = 1 - self.rss / np.where(series["tss"] > 0, series["tss"], np.nan)
+        results = self._first_solve(make_settings(form, options, origin_of(options, padded.clock)))
+        super().__init__(form, options, self.parameters, results)
+        self._final_weights = results.weights
+        self.stderr = np.where(self.stderr >= 0, self.stderr, np.inf)
+        reject_impossible_times(self)
 
     def estimate(self, row: int) -> Estimate:
-        problem = CurveProblem(self._usual_form, self.sheet.dataset(row), self.options)
+        problem = CurveProblem(self._usual_form, self.padded.dataset(row), self.options)
         problem.shift = float(self.shift[row])
-        numbers = (float(each[row]) for each in (self.deviance, self.rss, self.r2, self.dispersion))
-        likelihood = problem.likelihood.at_size(float(self.size[row]))
-        arrays = self.theta[row], self.stderr[row], self.covariance[row]
-        rest = likelihood, self._final_weights[row, : self.data.n[row]], bool(self.grows[row])
-        return Estimate(problem, Solution(*arrays, *numbers, *rest))  # type: ignore[arg-type,call-arg]
+        solution = self.row(row, problem.likelihood, self._final_weights[row, : self.data.n[row]])
+        assert solution is not None
+        return Estimate(problem, solution._replace(changes=bool(self.changes[row])))
 
-    def judged(self, grows: Mask) -> Self:
-        found = self.take(slice(None))
-        found.grows = grows
-        return found
+    def with_changes(self, changes: Mask) -> Self:
+        copy = self.take(slice(None))
+        vars(copy).pop("status", None)
+        copy.changes = changes
+        return copy
 
     def clocks(self) -> tuple[Clock, Floats]:
-        return self.sheet.clock, self.sheet.offsets
+        return self.padded.clock, self.padded.offsets
 
     def numbers_of(self, time: Any) -> Floats:
-        return self.sheet.clock.number(time, "The end of the forecast") - self.sheet.offsets
+        return self.padded.clock.number(time, "The end of the forecast") - self.padded.offsets
 
     def timeline(self) -> tuple[Rows, Floats | None]:
-        return self.data, None if self.sheet.sigma is None else self.weights
+        return self.data, None if self.padded.sigma is None else self.weights
 
     def missing_times(self) -> dict[int, Floats]:
-        return self.sheet.missing_times()
+        return self.padded.missing_times()
 
     def mean(self, theta: Floats) -> Floats:
         found = self._curve(theta, self.data.t)
         if self.options.increments:
-            found -= self._curve(theta, self.sheet.period_starts)
+            found -= self._curve(theta, self.padded.period_starts)
         return found
 
     def curve(self, t: Floats) -> Floats:
@@ -92,7 +83,7 @@ class CurveFits(Fits):
         kernel, own, shift = self.model.kernel, theta - self._moved, self.shift[:, None]
         found = solver.jacobians(kernel, self.data.t - shift, own)
         if self.options.increments:
-            found -= solver.jacobians(kernel, self.sheet.period_starts - shift, own)
+            found -= solver.jacobians(kernel, self.padded.period_starts - shift, own)
         if self.options.baseline:
             found[:, -1] = 1
         return found[:, self.parameters.free]
@@ -112,7 +103,9 @@ class CurveFits(Fits):
 
     def solve_without(self, aside: Mask, start: Floats) -> Floats:
         settings = self._settings._replace(**ROUGHLY)
-        batch = self._batch(np.where(aside, np.nan, self.data.y), self.timeline()[1])
+        batch = self._batched(
+            np.where(aside, np.nan, self.data.y), self.timeline()[1], self.shift[:, None]
+        )
         found = solver.solve(settings, self._table(start).ravel(), batch)
         usable = (found.series["status"] == SOLVED) & (found.series["tss"] > 0)
         return np.where(usable[:, None], found.theta + self._moved, np.nan)
@@ -125,36 +118,30 @@ class CurveFits(Fits):
         for size in np.unique(self.size).tolist():  # the engine takes one for a whole batch
             rows = self.size == size
             part, noise = self.take(rows), likelihood.at_size(size).noise(False)
-            batch = part._batch(part.data.y, np.sqrt(part._final_weights))
+            batch = part._batched(part.data.y, np.sqrt(part._final_weights), part.shift[:, None])
             found = solver.solve(settings._replace(noise=noise), table[rows].ravel(), batch)
             theta[rows], deviance[rows] = found.theta, found.series["deviance"]
         return theta + self._moved, np.where(np.isnan(deviance), np.inf, deviance)
 
-    def rival(self, model: Curve, options: FitOptions) -> Floats:
-        found = CurveFits(model, options, self.sheet)
+    def rival(self, model: Curve, options: Options) -> Floats:
+        found = CurveFits(model, options, self.padded)
         return np.where(found.solved[:, None], found.fitted, np.nan)
 
-    def value(self, name: str) -> Floats | None:
-        if name in self.parameters.names:
-            return self.theta[:, self.parameters.names.index(name)]
-        return self._derived[name] if name in (self._derived.dtype.names or ()) else None
+    def error(self, name: str) -> Floats:
+        errors = super().error(name)
+        for row in () if name in self.parameters.names else numbered(self.status == UNDETERMINED):
+            errors[row] = self.estimate(row).stderr[name]  # which follows the ridge
+        return errors
+
+    def periods(self) -> Rows:
+        return self.padded.given
 
     def whitening(self) -> Floats:
         deviation = self.likelihood.deviation(self.data.y, self.fitted)
         return np.asarray(np.sqrt(self._final_weights) / deviation)
 
-    @cached
-    def _derived(self) -> Any:
-        """A record for each series."""
-        ends = self.data.t[:, [0, -1]] - self.shift[:, None]
-        found = derive_rows(self.model, self.theta - self._moved, ends, self.shift)
-        if has_raised_top(self.model, self.options):
-            own = dict(zip(self.parameters.names, self.theta.T, strict=True))
-            found[UPPER_ASYMPTOTE.name] = (found | own)[str(self.model.limit)] + self.baseline
-        records = np.empty(len(self), [(name, float) for name in found])
-        for name, column in found.items():
-            records[name] = column
-        return records
+    def _observations(self, rows: Mask) -> Rows:
+        return self.data.take(rows)
 
     @property
     def _moved(self) -> Floats:
@@ -177,32 +164,30 @@ class CurveFits(Fits):
         values = solver.values(self.model.kernel, t - self.shift[:, None], theta - self._moved)
         return values + theta[:, -1:] if self.options.baseline else values
 
-    def _first_solve(self, settings: Settings) -> tuple[Any, ...]:
-        table, weights = self.parameters.table, self.timeline()[1]
-        self.shift = np.zeros(len(self))
-        batch = self._batch(self.data.y, weights)
+    def _first_solve(self, settings: Settings) -> solver.Results:
+        """The engine's results, with the final weights of every series."""
+        table, batch = self.parameters.table, self._batched(self.data.y, self.timeline()[1], 0.0)
         if not self.options.robust:
-            found = solver.solve(settings, table, batch, True)
-            return found.series, self.weights**2, found.theta, found.stderr, found.covariance
+            return solver.solve(settings, table, batch, True)._replace(weights=self.weights**2)
         # The engine keeps the robust weights of its last series only.
         parts, width = [], batch.edges[1]
         for row, n in enumerate(self.data.n.tolist()):
             t, y, given = (each[row * width : (row + 1) * width] for each in batch[:3])
-            found = solver.solve(settings, table, solver.Batch(t, y, given, batch.edges[:2]), True)
-            final = found.weights[: max(n, 1)].take(self.data.columns, mode="clip")
-            parts.append((found.series, final[None], found.theta, found.stderr, found.covariance))
-        return tuple(np.concatenate(each) for each in zip(*parts, strict=True))
+            one = solver.solve(settings, table, solver.Batch(t, y, given, batch.edges[:2]), True)
+            final = one.weights[: max(n, 1)].take(self.data.columns, mode="clip")
+            parts.append(one._replace(weights=final[None]))
+        return solver.Results(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _batch(self, y: Floats, weights: Floats | None) -> solver.Batch:
+    def _batched(self, y: Floats, weights: Floats | None, shift: Any) -> solver.Batch:
         """The engine leaves out NaN. Increments need the times without a reading too."""
-        t, y, slots = self.data.t, np.where(self.data.valid, y, np.nan), self.sheet.slots
+        t, y, slots = self.data.t, np.where(self.data.valid, y, np.nan), self.padded.slots
         if self.options.increments and slots is not None:
             rows, columns = self.data.valid.nonzero()
-            t, places, given = self.sheet.given.t, (rows, slots[rows, columns]), (y, weights)
+            t, places, given = self.padded.given.t, (rows, slots[rows, columns]), (y, weights)
             y, weights = np.full(t.shape, np.nan), None if weights is None else np.ones(t.shape)
             for whole, part in zip((y, weights), given, strict=True):
                 if whole is not None and part is not None:
                     whole[places] = part[rows, columns]
         flat = np.empty(0) if weights is None else weights.ravel()
-        t = t - self.shift[:, None]
+        t = t - shift
         return solver.Batch(t.ravel(), y.ravel(), flat, np.arange(len(t) + 1) * t.shape[1])

@@ -1,6 +1,6 @@
 """Fits of one model, with a row for each series."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -11,39 +11,31 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.clock import Clock
 from verhulst.common.errors import FitError
-from verhulst.common.rows import Rows, Stacked, cached
+from verhulst.common.rows import Rows, cached
+from verhulst.engine.settings import SOLVED
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import Likelihood
-from verhulst.fitting.options import FitOptions
-from verhulst.fitting.parameters import ParameterSpec
+from verhulst.fitting.options import Options
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.models.base import Model, Quantity
+from verhulst.fitting.solutions import FitTable
+from verhulst.models.base import Quantity
 from verhulst.models.curve import Curve
 
 
-class Fits(Stacked, ABC):
+class Fits(FitTable):
     """What `Estimate` and `Problem` are to one series. Findings are worked out from this alone, so
     a series gets the same ones by itself, as `OneFit`, and among others, as `CurveFits`."""
 
-    model: Model
-    options: FitOptions
-    parameters: ParameterSpec
     reported: tuple[str, ...]
     quantities: Mapping[str, Quantity]
     of_the_series: bool  # whether the model explains one series, not pairs or several states
     compiled: bool
     data: Rows
     weights: Floats  # 1/sigma, or 1
-    theta: Floats
-    stderr: Floats
     covariance: Floats
     deviance: Floats
     dispersion: Floats
-    rss: Floats
-    r2: Floats
-    size: Floats  # the negative binomial's
     df_resid: Integers
-    grows: Mask
     value_names: Any  # objects: text or None
 
     def __len__(self) -> int:
@@ -54,8 +46,8 @@ class Fits(Stacked, ABC):
         """One series, as the rest of the package takes it."""
 
     @abstractmethod
-    def judged(self, grows: Mask) -> Self:
-        """The same, with another word on which series grow."""
+    def with_changes(self, changes: Mask) -> Self:
+        """Return a copy with a new mask of the series that change."""
 
     @abstractmethod
     def clocks(self) -> tuple[Clock, Floats]:
@@ -72,6 +64,10 @@ class Fits(Stacked, ABC):
     @abstractmethod
     def missing_times(self) -> dict[int, Floats]:
         """By row, the times at which a series has no reading, if there are any."""
+
+    @abstractmethod
+    def periods(self) -> Rows:
+        """The end of each period of amounts, with NaN for one whose amount is unknown."""
 
     @abstractmethod
     def mean(self, theta: Floats) -> Floats:
@@ -102,12 +98,8 @@ class Fits(Stacked, ABC):
         """Parameters and deviance, with one parameter of each row held at its start."""
 
     @abstractmethod
-    def rival(self, model: Curve, options: FitOptions) -> Floats:
+    def rival(self, model: Curve, options: Options) -> Floats:
         """Another curve's fitted values, which are NaN where it has no fit."""
-
-    @abstractmethod
-    def value(self, name: str) -> Floats | None:
-        """A parameter or a derived quantity, if the model has it."""
 
     @abstractmethod
     def whitening(self) -> Floats:
@@ -116,12 +108,6 @@ class Fits(Stacked, ABC):
     def value_or(self, name: str, otherwise: float = np.nan) -> Floats:
         found = self.value(name)
         return np.full(len(self), otherwise) if found is None else found
-
-    def error(self, name: str) -> Floats:
-        """The standard error of a quantity."""
-        if name in self.parameters.names:
-            return self.stderr[:, self.parameters.names.index(name)]
-        return np.array([self.estimate(row).stderr[name] for row in range(len(self))])
 
     def in_time(self, table: Any) -> Any:
         """A table of the readings in order of time, one state after another."""
@@ -148,7 +134,7 @@ class Fits(Stacked, ABC):
     @property
     def regular(self) -> Mask:
         """Whether the status is "ok"."""
-        return np.asarray(self.grows & (self.stderr < np.inf).all(axis=1))
+        return np.asarray(self.status == SOLVED)
 
     @property
     def baseline(self) -> Floats:
@@ -174,16 +160,17 @@ class OneFit(Fits):
         self.stderr = np.array([[estimate.stderr[name] for name in problem.parameters.names]])
         numbers = best.deviance, best.dispersion, best.rss, best.r2, best.likelihood.size
         self.deviance, self.dispersion, self.rss, self.r2, self.size = np.array(numbers)[:, None]
-        self.df_resid, self.grows = np.array([problem.df_resid]), np.array([best.grows])
+        self.df_resid, self.changes = np.array([problem.df_resid]), np.array([best.changes])
+        self.sigma = np.array([best.likelihood.estimates.get("sigma", np.nan)])
         self.value_names = np.array([data.value_name], object)
 
     def estimate(self, row: int) -> Estimate:
         return self._estimate
 
-    def judged(self, grows: Mask) -> Any:
-        if grows[0] == self.grows[0]:
+    def with_changes(self, changes: Mask) -> Any:
+        if changes[0] == self.changes[0]:
             return self
-        solution = self._estimate.solution._replace(grows=bool(grows[0]))
+        solution = self._estimate.solution._replace(changes=bool(changes[0]))
         return fits_of(replace(self._estimate, solution=solution))
 
     def clocks(self) -> tuple[Clock, Floats]:
@@ -200,6 +187,9 @@ class OneFit(Fits):
     def missing_times(self) -> dict[int, Floats]:
         missing = self._problem.timeline.missing_t
         return {0: missing} if missing.size else {}
+
+    def periods(self) -> Rows:
+        return self._problem.timeline.periods
 
     def mean(self, theta: Floats) -> Floats:
         return np.array([self._problem.mean(each) for each in theta])
@@ -224,7 +214,7 @@ class OneFit(Fits):
         found = [self._problem.refit(best, each, {j: each[j]}) for each, j in rows]
         return np.array([each[0] for each in found]), np.array([each[1] for each in found])
 
-    def rival(self, model: Curve, options: FitOptions) -> Floats:
+    def rival(self, model: Curve, options: Options) -> Floats:
         problem = CurveProblem(model, self._estimate.data, options)
         try:
             return problem.mean(problem.solve().theta)[None]
@@ -233,6 +223,9 @@ class OneFit(Fits):
 
     def value(self, name: str) -> Floats | None:
         return self._values[name].repeat(len(self)) if name in self._values else None
+
+    def error(self, name: str) -> Floats:
+        return np.full(len(self), self._estimate.stderr[name])
 
     @cached
     def _values(self) -> Mapping[str, Floats]:
@@ -249,7 +242,7 @@ class OneFit(Fits):
     @property
     def exact(self) -> Mask:
         data = self._estimate.data
-        return self.data.valid & data.exact & (data.substituted is None or ~data.substituted)
+        return self.data.valid & data.exact & (data.halved is None or ~data.halved)
 
     def in_time(self, table: Any) -> Any:
         return table[..., self._problem.order_in_time]

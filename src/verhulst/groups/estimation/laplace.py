@@ -88,7 +88,11 @@ class MixedModel:
     def known_dispersion(self) -> float:
         """Zero where it is profiled out. That takes a sum of squares, which bounds do not give."""
         likelihood = self.likelihood
-        return likelihood.sigma**2 if isinstance(likelihood, Censored) else 1.0 * likelihood.counts
+        return (
+            likelihood.sigma**2
+            if isinstance(likelihood, Censored)
+            else 1.0 * likelihood.fixed_dispersion
+        )
 
     def to_phi(self, theta: Floats) -> Floats:
         own = theta - self.design.time_shifts
@@ -207,7 +211,7 @@ class MixedModel:
     def _constant(self) -> float:
         """What makes the value that of the readings as they are, as a single fit's is."""
         data, likelihood = self.design.problem.data, self.likelihood
-        if likelihood.counts:
+        if likelihood.fixed_dispersion:
             return -2 * likelihood.log_likelihood(data.y, data.y, data.weights)
         y, weights = data.y[data.exact], data.weights[data.exact]
         jacobian = np.log(weights / y if likelihood.logarithmic else weights).sum()

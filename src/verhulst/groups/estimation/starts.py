@@ -9,10 +9,8 @@ import pandas as pd
 
 from verhulst.common.arrays import TINY, Floats, Integers, Mask
 from verhulst.engine import solver
-from verhulst.engine.settings import SOLVED
-from verhulst.fitting.backends.compiled import make_settings
-from verhulst.fitting.labelling import relabel
-from verhulst.fitting.problems.base import Solution
+from verhulst.fitting.backends.settings import make_settings
+from verhulst.fitting.solutions import Solution, Solutions
 from verhulst.groups.design import Design
 from verhulst.models.base import Unit
 
@@ -84,11 +82,9 @@ class Starts:
         batch = solver.Batch(
             data.t[rows], data.y[rows], weights, edges, self.design.censoring(rows)
         )
-        found = solver.solve(settings, table, batch)
-        theta = found.theta + self.design.time_shifts
-        solved = found.series["status"] == SOLVED
-        theta[~solved] = overall.theta
-        relabel(problem.model, problem.parameters, theta, found.stderr)
-        flat = solved & ~found.series["grows"].astype(bool)
-        determined = solved & ~flat & np.isfinite(found.stderr).all(axis=1)
-        return SeparateFits(theta, found.stderr, found.series["dispersion"], determined, flat)
+        results = solver.solve(settings, table, batch)
+        fits = Solutions(problem.model, problem.options, problem.parameters, results, batch)
+        theta = np.where(fits.solved[:, None], fits.theta, overall.theta)
+        determined = fits.has_estimates & np.isfinite(fits.stderr).all(axis=1)
+        flat = fits.solved & ~fits.has_estimates
+        return SeparateFits(theta, fits.stderr, fits.dispersion, determined, flat)

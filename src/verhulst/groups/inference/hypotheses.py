@@ -16,6 +16,7 @@ from verhulst.groups.inference.quantities import ByGroup
 
 WHOLE_CURVE = "all"
 EXTRA_SQUARES, LIKELIHOOD_RATIO = "extra sum of squares", "likelihood ratio"
+CENSORED_F = "approximate F"
 WALD, HOTELLING, SIMES = "Wald", "Hotelling–Lawley", "Simes"
 # Degrees of freedom for each parameter. With fewer, the individuals cannot show how the estimates
 # are correlated, and a multivariate test would miss even a plain difference.
@@ -57,14 +58,14 @@ def _nested(found: Optimum, starts: Starts, covariance: Covariance, shared: Mask
     """Against the joint fit in which these parameters are shared."""
     from scipy.special import chdtrc
 
-    null, counts = with_shared(found, starts, shared), found.model.likelihood.counts
+    null, counts = with_shared(found, starts, shared), found.model.likelihood.fixed_dispersion
     df = int(shared.sum()) * (found.model.design.group_count - 1)
     rise = max(null.point.value - found.point.value, 0.0) if null.converged else math.nan
     if counts:
         return Test(rise, df, math.inf, float(chdtrc(df, rise)), LIKELIHOOD_RATIO)
     # As a share of the sum of squares. Bounds have none, but the same scale suits small samples.
     extra = math.expm1(min(rise / found.model.design.exact, LARGEST_LOG))
-    method = LIKELIHOOD_RATIO if found.model.known_dispersion else EXTRA_SQUARES
+    method = CENSORED_F if found.model.known_dispersion else EXTRA_SQUARES
     return _f_test(extra * covariance.df_resid / df, df, covariance.df_resid, method)
 
 

@@ -54,6 +54,7 @@ def _derive(K: Floats, r: Floats, N0: Floats, lag: Floats) -> dict[str, Floats]:
 
 MODEL = Curve(
     name="baranyi",
+    title="Baranyi",
     summary="the logistic after a lag phase, for cultures",
     equations=(
         "dN/dt = r*N*(1 - N/K)/(1 + (exp(r*lag) - 1)*exp(-r*s))",

@@ -48,6 +48,7 @@ def _derive(K: Floats, p: Floats, q: Floats) -> dict[str, Floats]:
 
 MODEL = Curve(
     name="bass",
+    title="Bass",
     summary="adoption of a product by innovators and imitators",
     equations=(
         "dN/dt = (p + q*N/K)*(K - N)",

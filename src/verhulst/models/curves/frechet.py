@@ -50,6 +50,7 @@ def _derive(K: Floats, alpha: Floats, beta: Floats) -> dict[str, Floats]:
 
 MODEL = Curve(
     name="frechet",
+    title="Fréchet",
     summary="a sharp take-off and a very long tail, as of attention to a topic",
     equations=("dN/dt = (alpha/tau)*N*log(K/N)", "N(t) = K*exp(-(tau/beta)**(-alpha))"),
     parameters=(

@@ -45,6 +45,7 @@ def _from_start(s: Floats, N0: float, K: float, r: float) -> Floats:
 
 MODEL = Curve(
     name="gompertz",
+    title="Gompertz",
     summary="S-shaped growth with an early inflection and a long approach",
     equations=("dN/dt = r*N*log(K/N)", "N(t) = K*exp(-exp(-r*(t - t_inflection)))"),
     parameters=(curve.K, curve.R, curve.T_INFLECTION),

@@ -11,10 +11,10 @@ from verhulst.engine.jit.compiler import helper, summing
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.engine.vector_math import clamp, exp, log
-from verhulst.models.base import Quantity, Unit
+from verhulst.models.base import DOSE, Quantity, Unit
 from verhulst.models.curve import LARGEST_EXPONENT, Curve, Labelling
 
-USUAL_LEVELS = (10.0, 90.0)  # percent of the effect
+_USUAL_LEVELS = (10.0, 90.0)  # percent of the effect
 # Starts of hill, times the range of the log doses: the whole S in view, and a step.
 _STEEPNESS = (8.0, 40.0)
 _PLACES = 6  # doses at which ec50 is tried for each
@@ -107,8 +107,8 @@ def _dose_of(level: float) -> Quantity:
 
 @functools.lru_cache(maxsize=16)
 def with_levels(levels: tuple[float, ...]) -> Curve:
-    """The curve that derives the dose for each of these percentages of the effect."""
-    levels = tuple(each for each in levels if each != 50)
+    """The curve that derives the dose for the usual percentages of the effect, and these."""
+    levels = tuple(sorted({*_USUAL_LEVELS, *levels} - {50}))
     ends = (
         Quantity("bottom", "the lower plateau", Unit.VALUE),
         Quantity("top", "the upper plateau", Unit.VALUE),
@@ -121,7 +121,8 @@ def with_levels(levels: tuple[float, ...]) -> Curve:
         parameters=(*ends, *shape),
         derived=tuple(map(_dose_of, levels)),
         headline=tuple(map(_name, levels)),
-        in_time=False,
+        x=DOSE,
+        midpoint="ec50",
         source="Ritz, C., Baty, F., Streibig, J. C. and Gerhard, D. (2015). Dose-response analysis "
         "using R. PLoS ONE 10, e0146021.",
         kernel=_evaluate,
@@ -129,7 +130,7 @@ def with_levels(levels: tuple[float, ...]) -> Curve:
         attempts=len(_STEEPNESS),
         derive=functools.partial(_derive, levels),
         anchor=Anchor.ZERO,
-        in_dose=True,
+        with_effective_doses=with_levels,
         direction="hill",
         sets_level=("bottom", "top"),
         labelling=Labelling(
@@ -140,4 +141,4 @@ def with_levels(levels: tuple[float, ...]) -> Curve:
     return replace(plain, forms={"positive": positive})
 
 
-MODEL = with_levels(USUAL_LEVELS)
+MODEL = with_levels(())

@@ -4,7 +4,7 @@ from verhulst.common.arrays import Floats
 from verhulst.engine.jit.kernels import curve_kernel, guess_kernel
 from verhulst.engine.settings import Anchor
 from verhulst.models import curve
-from verhulst.models.base import Quantity, Unit
+from verhulst.models.base import Quantity, Unit, Variable
 from verhulst.models.curve import Curve
 
 
@@ -29,6 +29,7 @@ def _guess(substrate: Floats, y: Floats, attempt: int, p: Floats) -> None:
 
 MODEL = Curve(
     name="monod",
+    title="Monod",
     summary="growth rate against substrate concentration",
     equations=("mu(S) = mu_max*S/(Ks + S)",),
     parameters=(
@@ -37,7 +38,8 @@ MODEL = Curve(
     ),
     derived=(curve.SHARE_OF_LIMIT,),
     limit="mu_max",
-    in_time=False,
+    midpoint="Ks",
+    x=Variable("substrate concentration"),
     source="Monod, J. (1949). The growth of bacterial cultures. Annual Review of Microbiology 3, "
     "371–394.",
     kernel=_evaluate,

@@ -70,6 +70,7 @@ def _from_start(s: Floats, N0: float, K: float, r: float, nu: float) -> Floats:
 
 MODEL = Curve(
     name="richards",
+    title="Richards",
     summary="S-shaped growth whose inflection may come early or late",
     equations=(
         "dN/dt = (r/nu)*N*(1 - (N/K)**nu)",

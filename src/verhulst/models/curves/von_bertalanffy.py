@@ -84,6 +84,7 @@ def _derive_from_zero(K: Floats, r: Floats) -> dict[str, Floats]:
 
 _PLAIN = Curve(
     name="von-bertalanffy",
+    title="von Bertalanffy",
     summary="growth that is fastest at its start, as of a body's length with age",
     equations=("dN/dt = r*(K - N)", "N(t) = K*(1 - exp(-r*(t - t0)))"),
     parameters=(

@@ -81,6 +81,7 @@ def _guess(clues: Clues) -> dict[str, Floats]:
 
 MODEL = BuiltInFlow(
     name="competition",
+    title="Lotka–Volterra competition",
     summary="two species that crowd each other, as in Lotka–Volterra theory",
     equations=("dx/dt = r1*x*(1 - (x + a12*y)/K1)", "dy/dt = r2*y*(1 - (y + a21*x)/K2)"),
     states=("x", "y"),

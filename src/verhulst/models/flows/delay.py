@@ -58,6 +58,7 @@ def _guess(clues: Clues) -> dict[str, Floats]:
 
 MODEL = BuiltInFlow(
     name="delay",
+    title="delayed logistic",
     summary="logistic growth in which crowding acts after a delay",
     equations=("dN/dt = r*N*(1 - N(t - tau)/K)",),
     parameters=(

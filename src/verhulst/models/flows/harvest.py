@@ -104,6 +104,7 @@ def _released(fixed: Mapping[str, Any]) -> tuple[str, ...]:
 
 MODEL = BuiltInFlow(
     name="harvest",
+    title="harvested logistic",
     summary="logistic growth less a fixed quota or a fixed effort",
     equations=("dN/dt = r*N*(1 - N/K) - H - E*N",),
     parameters=(

@@ -80,6 +80,7 @@ def _guess(clues: Clues) -> dict[str, Floats]:
 
 MODEL: BuiltInFlow = BuiltInFlow(
     name="predator-prey",
+    title="Lotka–Volterra predator–prey",
     summary="a predator and its prey, in lasting Lotka–Volterra cycles",
     equations=(
         "dprey/dt = prey*(alpha - beta*predator)",

@@ -90,6 +90,7 @@ def _guess(clues: Clues) -> dict[str, Floats]:
 
 MODEL = BuiltInFlow(
     name="seir",
+    title="SEIR",
     summary="an epidemic with a latent stage: susceptible, exposed, infected, recovered",
     equations=(
         "dS/dt = -beta*S*I/(S + E + I + R)",

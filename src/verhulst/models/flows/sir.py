@@ -48,6 +48,7 @@ def _peak(_: Solve, p: Floats) -> dict[str, float]:
 
 MODEL = BuiltInFlow(
     name="sir",
+    title="SIR",
     summary="an epidemic: susceptible, infected, recovered",
     equations=(
         "dS/dt = -beta*S*I/(S + I + R)",

@@ -37,6 +37,7 @@ def _outcome(r: float, K: float, sigma: float, N0: float) -> tuple[str, str]:
 
 MODEL = BuiltInFlow(
     name="stochastic-logistic",
+    title="stochastic logistic",
     summary="logistic growth in a randomly changing environment",
     equations=("dN = r*N*(1 - N/K)*dt + sigma*N*dW",),
     parameters=(

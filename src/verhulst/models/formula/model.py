@@ -11,7 +11,7 @@ from verhulst.common.errors import FitError
 from verhulst.engine import solver
 from verhulst.engine.settings import Anchor, Role
 from verhulst.engine.starts.search import search
-from verhulst.models.base import Quantity
+from verhulst.models.base import TIME, Quantity, Variable
 from verhulst.models.curve import Curve
 from verhulst.models.formula.graph import gradient
 from verhulst.models.formula.hints import hints_for
@@ -63,13 +63,14 @@ def _curve(text: str) -> FormulaCurve:
     hints = hints_for(curve, len(names))
     return FormulaCurve(
         name=text,
+        title="user-defined",
         summary="a curve given as a formula",
         equations=(equation,),
         parameters=tuple(
             Quantity(name, "", unit, hint=hint)
             for name, (hint, unit) in zip(names, hints, strict=True)
         ),
-        in_time=variable in TIME_NAMES,
+        x=TIME if variable in TIME_NAMES else Variable(variable),
         kernel=kernel_for([curve, *gradient(curve, len(names))]),
         guess=search,
         searches=True,

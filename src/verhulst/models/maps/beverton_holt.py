@@ -47,6 +47,7 @@ def _derive(nu: Floats, K: Floats) -> dict[str, Floats]:
 
 MODEL = Map(
     name="beverton-holt",
+    title="Beverton–Holt",
     summary="generations that contest for resources, and reach K without overshooting",
     equations=("N(t + 1) = nu*K*N/(K + (nu - 1)*N)",),
     parameters=(

@@ -42,6 +42,7 @@ def _derive(r: Floats, K: Floats) -> dict[str, Floats]:
 
 MODEL = Map(
     name="discrete-logistic",
+    title="discrete logistic",
     summary="logistic growth in steps, which can overshoot K and go negative",
     equations=("N(t + 1) = N + r*N*(1 - N/K)", "N(t + 1) = R*N*(1 - N/k)"),
     parameters=(Quantity("r", "the growth per head a step, while unchecked", logged=True), K),

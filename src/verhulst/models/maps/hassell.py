@@ -57,6 +57,7 @@ def _derive(a: Floats, b: Floats, c: Floats) -> dict[str, Floats]:
 
 MODEL = Map(
     name="hassell",
+    title="Hassell",
     summary="generations anywhere between contest and scramble",
     equations=("N(t + 1) = a*N/(1 + b*N)**c",),
     parameters=(A, B, Quantity("c", "1 for contest, and more for scramble", logged=True)),

@@ -37,6 +37,7 @@ def _derive(r: Floats) -> dict[str, Floats]:
 
 MODEL = Map(
     name="logistic-map",
+    title="logistic map",
     summary="generations as a share from 0 to 1, with cycles and chaos as r nears 4",
     equations=("N(t + 1) = r*N*(1 - N)",),
     parameters=(Quantity("r", "the growth ratio a step, while growth is unchecked", low=0.0),),

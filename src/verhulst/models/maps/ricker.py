@@ -43,6 +43,7 @@ def _derive(a: Floats, b: Floats) -> dict[str, Floats]:
 
 MODEL = Map(
     name="ricker",
+    title="Ricker",
     summary="generations that scramble for resources, so that crowding brings a crash",
     equations=("N(t + 1) = a*N*exp(-b*N)",),
     parameters=(A, B),

@@ -90,6 +90,7 @@ def _derive(r: Floats, K: Floats, q: Floats) -> dict[str, Floats]:
 
 MODEL = Stock(
     name="schaefer",
+    title="Schaefer",
     summary="a fished stock, from its catches and an index of its abundance",
     equations=("B_next = B + r*B*(1 - B/K) - catch", "index = q*B"),
     parameters=(

@@ -16,6 +16,27 @@ _OTHER_LOGS = frozenset(
     {"phase", "in", "ins", "out", "on", "file", "book", "id", "entry", "entries", "data", "error"}
     | {"event", "timber", "saw", "diameter", "length", "logistic", "odds"}
 )
+_PER_PERIOD = re.compile(
+    r"(?<![a-z])(new|daily|weekly|monthly|quarterly|incidence|sales|sold|shipments|downloads"
+    r"|admissions|visits|searches|per[ _](day|week|month|quarter))(?![a-z])|新增|销量",
+    re.IGNORECASE,
+)
+_OF_A_TOTAL = re.compile(r"total|cum|running|累计", re.IGNORECASE)
+_NOT_OPTICAL = re.compile(
+    r"fluor|lumin|conflu|weight|mass|length|height|diameter|area|volume|count|index|percent|%"
+    r"|(?<![a-z])(r[fl]u|[a-z]?[gyrcb]fp|cfu)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def names_amounts(name: str) -> bool:
+    """Whether this is a column of amounts per period, such as new cases, and not of their total."""
+    return bool(_PER_PERIOD.search(name) and not _OF_A_TOTAL.search(name))
+
+
+def names_another_measure(name: str) -> bool:
+    """Whether the values are clearly not optical densities, as fluorescence or length is not."""
+    return bool(_NOT_OPTICAL.search(name))
 
 
 def names_a_catch(name: str) -> bool:

@@ -35,15 +35,15 @@ def table_of_frame(frame: pd.DataFrame, context: Context) -> RawTable:
 
 
 def _column_data(column: "pd.Series[Any]") -> Any:
-    """A pandas column in one of the forms that `Column` holds."""
+    """A copy of a pandas column, in one of the forms that `Column` holds."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.start_time
     if column.dtype.kind in "fiu":
-        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+        return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     if column.dtype.kind == "M":
-        return pd.DatetimeIndex(column).tz_localize(None).to_numpy()
+        return pd.DatetimeIndex(column).tz_localize(None).to_numpy(copy=True)
     if column.dtype.kind == "m":
-        return pd.TimedeltaIndex(column).to_numpy()
+        return pd.TimedeltaIndex(column).to_numpy(copy=True)
     try:
         codes, levels = pd.factorize(column)
     except TypeError:  # lists and the like

@@ -39,8 +39,6 @@ def assemble(found: Observations, context: Context) -> TidyTable:
     sizes = _check(names, *_known(series, fields), doubt, context)
     if "censored" in fields:
         fields["censored"] = np.nan_to_num(fields["censored"]).astype(np.int8)
-    # A view of a DataFrame is read-only, and the table is the user's to change.
-    fields = {name: np.require(each, requirements="W") for name, each in fields.items()}
     index = pd.Index(names)
     rows = {"series": pd.Categorical.from_codes(series, index, validate=False), **fields}
     cells = (label_column(each).array for each in found.labels.values())

@@ -38,4 +38,7 @@ def concatenate(tables: Sequence[TidyTable]) -> TidyTable:
     shared = {key: {getattr(each, key) for each in tables} for key in ("value_name", "time_unit")}
     agreed: dict[str, Any] = {key: x.pop() if len(x) == 1 else None for key, x in shared.items()}
     agreed["blanks"] = tuple(name for part in parts.values() for name in part.blanks)
+    agreed["marks_blanks"] = any(table.marks_blanks for table in tables)
+    agreed["keeps_bounds"] = any(table.keeps_bounds for table in tables)
+    agreed["changes_made"] = tuple(dict.fromkeys(s for table in tables for s in table.changes_made))
     return replace(tables[0], rows=rows, labels=labels, source=f"{len(tables)} files", **agreed)

@@ -7,14 +7,14 @@ import numpy as np
 from verhulst.common.text import counted, listed
 from verhulst.reading.context import Context
 from verhulst.reading.locate.raw_table import RawTable, distinct, titles
-from verhulst.reading.parse.observations import Observations, concatenated
+from verhulst.reading.parse.observations import Fields, Observations, concatenated
 from verhulst.reading.roles.roles import Roles, first_rows
 
 _FREQUENCIES = {12: "yearly", 6: "half-yearly", 3: "quarterly", 1: "monthly"}
 
 
-def melt(table: RawTable, roles: Roles) -> Observations:
-    """The parsed readings of `table`, each with its series and time."""
+def melt(table: RawTable, roles: Roles, facts: Fields) -> Observations:
+    """The parsed readings of `table`, each with its series, its time and its row's `facts`."""
     if len({times.values.dtype for times in roles.values.values()}) > 1:
         raise table.error("some time columns hold dates and some hold numbers.")
     wanted = table.context.options.covariates
@@ -31,6 +31,7 @@ def melt(table: RawTable, roles: Roles) -> Observations:
             ),
             **table.measurements(column),
             **covariates,
+            **facts,
         }
         for at, (column, times) in enumerate(roles.values.items())
     ]

@@ -32,7 +32,10 @@ def trim_time(
             f"{first.removesuffix('.0')} to {last.removesuffix('.0')}.",
             "Check {from} and {to}.",
         )
-    return table.keeping(keep)
+    if keep.all():
+        return table
+    stretch = f" from {start}" * (start is not None) + f" up to {end}" * (end is not None)
+    return table.changed(table.rows, f"Only the observations{stretch} were used.").keeping(keep)
 
 
 def _match(wanted: str, names: list[str]) -> str:

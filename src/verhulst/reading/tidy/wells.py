@@ -1,9 +1,12 @@
 """A table's series as wells: their names, the labels of a layout, and the blanks among them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import pandas as pd
+from numpy.typing import NDArray
 
 from verhulst.common.text import counted, listed
 from verhulst.reading.cells.cell import text_of
@@ -16,27 +19,19 @@ from verhulst.reading.formats.source import display_name
 from verhulst.reading.locate.raw_table import distinct
 from verhulst.reading.parse.times import ParsedTimes, in_hours
 from verhulst.reading.tidy.assemble import label_column
+from verhulst.reading.tidy.facts import IS_BLANK, YES
 from verhulst.reading.tidy.layout import Layout, read_layout, well_key
 from verhulst.reading.tidy.table import TidyTable
 
 _ORGANISM = {"strain", "isolate", "organism", "species", "stamm", "souche", "cepa", "菌株"}
 _NOTHING = {"", "0", "none", "na", "-"}
-_YES = {"1", "true", "yes", "y", "x"}
 _SAMPLE = 20  # names: if most are wells, one of these is
 
 
 def as_plate(table: TidyTable, context: Context) -> TidyTable:
     """`table` with its wells spelled one way and its times in hours, if it is a plate."""
-    names = table.names
-    if not any(well_name(name.rpartition("/")[2]) for name in names[:: len(names) // _SAMPLE + 1]):
-        return table
-    parts = {name: name.rpartition("/") for name in names}
-    wells = {name: a + b + well for name, (a, b, c) in parts.items() if (well := well_name(c))}
-    if 2 * len(wells) <= len(names) or len(set(wells.values())) < len(wells):
-        return table
-    t = table.rows["t"].to_numpy()
-    is_calendar = (t == t.astype("datetime64[D]")).all() if t.dtype.kind == "M" else are_years(t)
-    if is_calendar or not is_plate({well.rpartition("/")[2] for well in wells.values()}):
+    names, t = table.names, table.rows["t"].to_numpy()
+    if not (wells := wells_among(names, t)):
         return table
     hours = in_hours(ParsedTimes(t, table.time_unit), table.time_name)
     table = table.renamed([wells.get(name, name) for name in names])
@@ -84,28 +79,52 @@ def with_layout(table: TidyTable, context: Context) -> TidyTable:
 
 def with_blanks(table: TidyTable, context: Context) -> TidyTable:
     """`table` with the series that their names or labels mark as medium alone."""
-    names = table.names
-    labels = {
+    blanks, note = find_blanks(table.labels, table.blanks)
+    if note:
+        context.note(note)
+    labels = table.labels.drop(columns=IS_BLANK, errors="ignore")
+    return replace(table, labels=labels, blanks=blanks, marks_blanks=True)
+
+
+def find_blanks(labels: pd.DataFrame, known: Iterable[str] = ()) -> tuple[tuple[str, ...], str]:
+    """The wells that hold medium alone, and a note if that was inferred. `labels` is indexed by
+    well."""
+    names, note = labels.index.tolist(), ""
+    texts = {
         str(title): ["" if pd.isna(cell) else text_of(cell).lower() for cell in label]
-        for title, label in table.labels.items()
+        for title, label in labels.items()
     }
-    marked = {*table.blanks, *filter(is_blank, names)}
-    for title, cells in labels.items():
+    marked = {*known, *filter(is_blank, names)}
+    for title, cells in texts.items():
         marked.update(compress(names, _says_blank(title, cells)))
-    organism = next((t for t in labels if tokens(t) and _ORGANISM.issuperset(tokens(t))), None)
+    organism = next((t for t in texts if tokens(t) and _ORGANISM.issuperset(tokens(t))), None)
     if not marked and organism:
-        described = map(any, zip(*labels.values(), strict=True))
-        rows = compress(zip(names, labels[organism], strict=True), described)
+        described = map(any, zip(*texts.values(), strict=True))
+        rows = compress(zip(names, texts[organism], strict=True), described)
         empty = [name for name, cell in rows if cell in _NOTHING]
         if 0 < len(empty) < len(names):
             marked = set(empty)
-            context.note(f"Wells with no {quoted(organism)} count as blanks: {listed(empty)}.")
-    return replace(table, blanks=tuple(name for name in names if name in marked))
+            note = f"Wells with no {quoted(organism)} count as blanks: {listed(empty)}."
+    return tuple(name for name in names if name in marked), note
+
+
+def wells_among(names: list[str], t: NDArray[Any]) -> dict[str, str]:
+    """The usual spelling of each series that is a well. Empty unless the table is a plate."""
+    if not any(well_name(name.rpartition("/")[2]) for name in names[:: len(names) // _SAMPLE + 1]):
+        return {}
+    parts = {name: name.rpartition("/") for name in names}
+    wells = {name: a + b + well for name, (a, b, c) in parts.items() if (well := well_name(c))}
+    if 2 * len(wells) <= len(names) or len(set(wells.values())) < len(wells):
+        return {}
+    is_calendar = (t == t.astype("datetime64[D]")).all() if t.dtype.kind == "M" else are_years(t)
+    if is_calendar or not is_plate({well.rpartition("/")[2] for well in wells.values()}):
+        return {}
+    return wells
 
 
 def _says_blank(title: str, cells: list[str]) -> list[bool]:
     if is_blank(title) or tokens(title) == ["is", "blank"]:
-        return [cell in _YES or is_blank(cell) for cell in cells]
+        return [cell in YES or is_blank(cell) for cell in cells]
     # A lone "b" is a blank among names, but not among the replicates a, b and c.
     letters = {cell for cell in cells if len(cell) == 1 and cell.isalpha()} - {"x"}
     is_short = letters == {"b"}

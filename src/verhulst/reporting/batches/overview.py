@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from verhulst.analysis.many import Analyses, Failure
+from verhulst.analysis.batch import BatchAnalysis
+from verhulst.analysis.table import Failure
 from verhulst.common import terms
 from verhulst.common.text import counted
-from verhulst.plates.plate import Plate
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reading.cells.wells import well_name
 from verhulst.reporting import tables
 from verhulst.reporting.batches.plates import condition_tables
@@ -19,21 +20,21 @@ from verhulst.reporting.voice import Voice
 _MOST_FAILURES = 5
 
 
-def overview_title(result: Analyses) -> str:
-    count, source = len(result._outcomes), result._about.get("source")
+def overview_title(result: BatchAnalysis) -> str:
+    count, source = len(result.outcomes), result.about.get("source")
     # Conditions can be asked of any table, whose series need not be wells.
-    wells = result._about.get("is_plate") or well_name(str(next(iter(result._outcomes), "")))
-    wells = wells and isinstance(result, Plate)
+    wells = result.about.get("is_plate") or well_name(str(next(iter(result.outcomes), "")))
+    wells = wells and isinstance(result, PlateAnalysis)
     what = counted(count, "well") if wells else counted(count, "series", "series")
     named = f"{Path(source).name}: " if source else ""
-    return f"{named}{terms.model(result._model.name)} fits to {what}"
+    return f"{named}{result.model.label} fits to {what}"
 
 
-def summarise_many(result: Analyses, most: int | None = None) -> Document:
+def summarise_many(result: BatchAnalysis, most: int | None = None) -> Document:
     blocks: list[Block] = [
         _with_rest(
-            tables.series_table(result._table.iloc[:most], result._request.level),
-            len(result._table),
+            tables.series_table(result.table.iloc[:most], result.options.level),
+            len(result.table),
         )
     ]
     blocks += [Paragraph(counts(result), lead=True), *failure_blocks(result)]
@@ -42,11 +43,11 @@ def summarise_many(result: Analyses, most: int | None = None) -> Document:
     return Document(overview_title(result), blocks)
 
 
-def summarise_well(result: Plate, voice: Voice) -> Document:
+def summarise_well(result: PlateAnalysis, voice: Voice) -> Document:
     """One well: the account of its series, and then its own measures."""
-    ((name, analysis),) = result.items()
+    ((name, analysis),) = result.fitted.items()
     document = summarise_analysis(analysis, voice)
-    measures = result._measures[name]._asdict()
+    measures = result.measures[name]._asdict()
     table = Table(
         [*map(terms.quantity, measures)], [[tables.cell(each) for each in measures.values()]]
     )
@@ -65,14 +66,14 @@ def summarise_comparison(name: str, frame: pd.DataFrame) -> Document:
     return Document(f"{name}: models compared", tables.comparison_blocks(frame))
 
 
-def counts(result: Analyses, time_unit: str | None = None) -> str:
-    return tables.counts_sentence(result._table, result._about.get("time_unit") or time_unit)
+def counts(result: BatchAnalysis, time_unit: str | None = None) -> str:
+    return tables.counts_sentence(result.table, result.about.get("time_unit") or time_unit)
 
 
-def failure_blocks(result: Analyses) -> list[Block]:
+def failure_blocks(result: BatchAnalysis) -> list[Block]:
     failed = [
         (str(name), each.message)
-        for name, each in result._outcomes.items()
+        for name, each in result.outcomes.items()
         if isinstance(each, Failure)
     ]
     more = len(failed) - _MOST_FAILURES

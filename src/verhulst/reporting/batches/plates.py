@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from verhulst.analysis.many import Analyses
+from verhulst.analysis.batch import BatchAnalysis
 from verhulst.common import numbers, terms
 from verhulst.common.text import counted, listed
-from verhulst.plates.plate import Plate
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.tables import cell
 from verhulst.reporting.verdict import percent
@@ -16,13 +16,13 @@ from verhulst.reporting.verdict import percent
 _MOST_NAMED = 3  # conditions in a sentence; their names can be long
 
 
-def condition_tables(result: Analyses, every: bool = False) -> list[Block]:
-    if not isinstance(result, Plate) or not result._has_conditions:
+def condition_tables(result: BatchAnalysis, every: bool = False) -> list[Block]:
+    if not isinstance(result, PlateAnalysis) or result.conditions is None:
         return []
     blocks: list[Block] = []
-    for name, frame in result._conditions.groupby("quantity", sort=False):
+    for name, frame in result.conditions.groupby("quantity", sort=False):
         if every or name in ("log_rate", "K"):
-            blocks.append(_conditions_table(frame, quantity_cell(str(name)), result._request.level))
+            blocks.append(_conditions_table(frame, quantity_cell(str(name)), result.options.level))
             gaps = " ".join(_about_gaps(frame, terms.quantity(str(name))))
             blocks += [Paragraph(gaps)] * bool(gaps)
     return blocks

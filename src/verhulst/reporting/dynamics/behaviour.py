@@ -36,7 +36,7 @@ def fitted_sentences(fit: Fit, level: float) -> list[str]:
     estimate = estimate_of(fit)
     ranges, quantities = shown_ranges(estimate, level), estimate.problem.quantities
     unknown = ranges.undetermined()
-    if not unknown and estimate.model.kind == "map" and "K" in fit.derived:
+    if not unknown and "K" in fit.derived:
         unknown = ["K"] * ranges.is_undetermined("K")
     if unknown:
         raise InputError(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from verhulst.common.errors import InputError
 from verhulst.dynamics.bifurcation.cycles import ESCAPED
-from verhulst.dynamics.bifurcation.diagram import Bifurcation
+from verhulst.dynamics.bifurcation.diagram import Bifurcation, run_of
 from verhulst.dynamics.bifurcation.doubling import period_doublings
 
 _CHAOS, _ESCAPED = "chaos, with narrow windows of cycles", "goes negative or diverges"
@@ -22,7 +22,9 @@ def sweep_lines(result: Bifurcation) -> list[str]:
     """What the orbit does along a sweep, in ranges, and the doublings solved for within it."""
     order = np.argsort(result.values, kind="stable")
     values, name = result.values[order], result.parameter
-    pairs = zip(result._periods[order].tolist(), result.lyapunov[order].tolist(), strict=True)
+    pairs = zip(
+        run_of(result).periods[order].tolist(), result.lyapunov[order].tolist(), strict=True
+    )
     digits = 4 + max(0, int(np.log10(np.abs(values).max() / np.ptp(values)) + 0.5))
     lines = [repr(result), ""]
     for regime, first, last in _ranges([_regime(*pair) for pair in pairs]):
@@ -30,7 +32,9 @@ def sweep_lines(result: Bifurcation) -> list[str]:
         lines.append(f"{name} = {span:<{2 * digits + 8}} {regime}")
     try:
         ends = {name: (values[0], values[-1])}
-        found = period_doublings(result._sweep.model, _DOUBLINGS, **result._given, **ends)
+        found = period_doublings(
+            run_of(result).sweep.model, _DOUBLINGS, **run_of(result).given, **ends
+        )
     except InputError:  # there are none, which the ranges show
         return lines
     lines += ["", "The period doubles"]
@@ -76,7 +80,7 @@ def sweep_tables(result: Bifurcation) -> Iterator[pd.DataFrame]:
         yield pd.DataFrame(
             {
                 result.parameter: result.values[which],
-                "t": result._discard + step,
+                "t": run_of(result).discard + step,
                 "N": result.orbit[which, step],
                 "period": result.period[which],
                 "lyapunov": result.lyapunov[which],

@@ -44,8 +44,9 @@ def summarise_groups(fit: GroupFit, voice: Voice) -> Document:
 
 
 def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
-    from verhulst import plot
-    from verhulst.plot.style import COLOURS
+    from verhulst.figures.groups.contrasts import contrasts
+    from verhulst.figures.groups.curves import group_curves, mean_curves
+    from verhulst.figures.style import COLOURS
     from verhulst.reporting.groups.methods import method_blocks
 
     found = group_estimate_of(fit)
@@ -56,10 +57,10 @@ def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     caption = f"Each group's {whose} with its {level} confidence band, over the observations."
     many = found.design.group_count > len(COLOURS)
     caption += " The dashed curve is the control's." * many
-    blocks.append(Picture("groups", partial(plot.group_curves, fit), caption, wide=many))
+    blocks.append(Picture("groups", partial(group_curves, fit), caption, wide=many))
     if found.notes:  # which only a plate has
         caption = "The mean of each condition's wells, less their blank, on a logarithmic axis."
-        blocks.append(Picture("mean-curves", partial(plot.mean_curves, fit), caption, wide=many))
+        blocks.append(Picture("mean-curves", partial(mean_curves, fit), caption, wide=many))
     equations = list(found.problem.model.equations[-1:])
     blocks += [*_findings(fit, voice), Heading("Estimates")]
     blocks += [
@@ -76,7 +77,7 @@ def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     blocks += _comparisons(found, [*parameters, *derived])
     if len(found.contrasts):
         caption = f"Each group against its control, with {level} confidence intervals."
-        blocks.append(Picture("contrasts", partial(plot.contrasts, fit), caption, wide=True))
+        blocks.append(Picture("contrasts", partial(contrasts, fit), caption, wide=True))
     return Document(_title(found), [*blocks, *method_blocks(found, origin)])
 
 
@@ -147,4 +148,4 @@ def _title(found: GroupEstimate) -> str:
     what = what if design.by else counted(len(design.series), "series", "series")
     name = str(source).replace("\\", "/").rpartition("/")[2]
     prefix = f"{name}: " * (source not in (None, "table"))
-    return f"{prefix}{terms.model(found.problem.model.name)} fit to {what}"
+    return f"{prefix}{found.problem.model.label} fit to {what}"

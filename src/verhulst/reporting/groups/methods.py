@@ -1,20 +1,26 @@
 """How a fit to groups was reached, in the words that a journal expects."""
 
-import hashlib
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import replace
 
 import numpy as np
 
 from verhulst.common import terms
 from verhulst.common.text import counted, joined
 from verhulst.common.version import __version__
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.likelihoods import Normal
 from verhulst.groups.estimate import GroupEstimate
-from verhulst.groups.inference.hypotheses import HOTELLING, LIKELIHOOD_RATIO, SIMES
+from verhulst.groups.inference.hypotheses import (
+    CENSORED_F,
+    EXTRA_SQUARES,
+    HOTELLING,
+    LIKELIHOOD_RATIO,
+    SIMES,
+)
 from verhulst.groups.inference.profile import is_profiled
 from verhulst.reporting.document import Block
-from verhulst.reporting.methods import Origin, closing_blocks, on_constraints
+from verhulst.reporting.methods import closing_blocks, completed, stated
+from verhulst.reporting.procedure import Origin, procedure_of
 from verhulst.reporting.verdict import percent
 
 _REFERENCES = {
@@ -53,35 +59,49 @@ _REFERENCES = {
         "with a control. Journal of the American Statistical Association 50, 1096–1121."
     ),
 }
+_NESTED_TESTS = {
+    EXTRA_SQUARES: "extra-sum-of-squares F tests",
+    LIKELIHOOD_RATIO: "likelihood ratio tests",
+    CENSORED_F: "approximate F tests of the censored likelihood,",
+}
 _ERRORS = {"poisson": "Poisson", "negbin": "negative binomial"}
-_USUAL = ("None", "'auto'")  # the defaults of the keywords, as they are written
 
 
 def method_blocks(found: GroupEstimate, origin: Origin) -> Iterator[Block]:
-    text = " ".join([*_on_model(found), *_on_individuals(found), *_on_tests(found)])
+    """A report's last sections, for a fit to groups."""
+    problem = found.problem
+    ran = procedure_of(problem.usual_form, found.options, [problem])
+    # The groups' readings are pooled in one problem, whose gaps are not those of any series.
+    observations = replace(ran, unknown_periods=0, long_periods=0).on_observations()
+    sentences = (
+        *origin.changes_made,
+        *_on_model(found),
+        *observations,
+        *_on_individuals(found),
+        *_on_tests(found),
+    )
+    text = " ".join(sentences)
     cited = [full for short, full in _REFERENCES.items() if short in text]
-    data = found.problem.data
-    digest = hashlib.sha256(np.concatenate([data.t, data.y]).astype("<f8").tobytes()).hexdigest()
-    sums = origin.checksums or (("the times and values", digest),)
-    origin = Origin(origin.command or _call(found), sums)
-    return closing_blocks(text, [found.problem.model.source, *cited], origin)
+    origin = completed(origin, ran.call("fit_groups", "table", found.options.columns), [problem])
+    return closing_blocks(text, [problem.model.source, *cited], origin)
 
 
 def _on_model(found: GroupEstimate) -> Iterator[str]:
     problem, design, options = found.problem, found.design, found.problem.options
-    yield from (note for note in found.notes if not note.startswith("If "))  # advice
+    yield from stated(found.notes)
     yield from (each.message for each in found.left_out)
     whose = f" of {counted(len(design.series), 'individual')}" * design.is_replicated
     where = f" in {counted(design.group_count, 'group')}, defined by {joined(map(str, design.by))},"
     kind, errors = "amount" if options.increments else "observation", problem.likelihood.name
+    by_squares = isinstance(problem.likelihood, Normal) and design.exact == design.readings
     how = (
         f"as a nonlinear mixed-effects model with {_ERRORS.get(errors, errors)} errors, by maximum "
         "likelihood under the Laplace approximation (Pinheiro and Bates 1995)"
         if found.covariance.clustered
-        else f"jointly by {problem.likelihood.criterion} (Bates and Watts 1988)"
+        else f"jointly by {problem.likelihood.criterion}" + " (Bates and Watts 1988)" * by_squares
     )
     yield (
-        f"The {terms.model(problem.model.name)} model"
+        f"The {problem.model.label} model"
         f"{', with a constant baseline,' * options.baseline} was fitted to "
         f"{counted(design.readings, kind)}{whose}{where * bool(design.by)} {how}, in Verhulst "
         f"{__version__}."
@@ -94,13 +114,6 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
             + f", and all had the same {common}" * bool(common)
             + "."
         )
-    if bounds := design.readings - design.exact:
-        yield f"The likelihood took {counted(bounds, 'censored observation')} as bounds."
-    if options.log_values:
-        yield f"The data were {problem.data.scale.name} values; estimates are on the plain scale."
-    if problem.data.inverse_sigma.size:
-        yield "Each observation was weighted by the inverse of its given variance."
-    yield from on_constraints(options)
 
 
 def _on_individuals(found: GroupEstimate) -> Iterator[str]:
@@ -144,9 +157,9 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
             f"free{''.join(text for method, text in whole.items() if method in methods)}."
         )
     elif methods:
-        test = "likelihood ratio" if LIKELIHOOD_RATIO in methods else "extra-sum-of-squares F"
+        test = _NESTED_TESTS[found.tests["method"].iloc[0]]
         yield (
-            f"Each parameter, and the whole curves, were compared between groups by {test} tests "
+            f"Each parameter, and the whole curves, were compared between groups by {test} "
             "against the fit in which they were shared."
         )
     profiled = "from the profile likelihood for contrasts of parameters, and otherwise "
@@ -162,15 +175,3 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
         * bool(methods)
         + adjusted * (len(found.pairs) > 1 and bool(methods))
     )
-
-
-def _call(found: GroupEstimate) -> str:
-    """The Python call that gives this result."""
-    options, usual = found.problem.options, FitOptions()
-    keywords = {name: value for name, value in found.asked.items() if repr(value) not in _USUAL}
-    for each in fields(options):
-        if repr(value := getattr(options, each.name)) != repr(getattr(usual, each.name)):
-            keywords[each.name] = value
-    words = [f"{name}={value!r}" for name, value in (keywords | {"level": found.level}).items()]
-    words += [f"{name}={name}" for name in found.problem.data.as_given()[2].given]
-    return f"vh.fit_groups(table, {found.problem.model.name!r}, {', '.join(words)})"

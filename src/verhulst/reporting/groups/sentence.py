@@ -61,7 +61,8 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     name = problem.model.limit or problem.parameters.names[int(np.argmax(problem.free))]
     quantity = found.quantities[name]
     whose = "typical individual" if found.design.is_replicated else "curve"
-    if not quantity.known[0]:
+    names = problem.parameters.names
+    if not quantity.known[0] or (name in names and found.undetermined[0, names.index(name)]):
         return f"The data do not determine the {whose}'s {_noun(found, name)}."
     value, low, high = (
         numbers.moment(problem.for_user(name, float(each[0])), quantity.stderr[0], voice.time_unit)
@@ -75,7 +76,7 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
 
 def _of_pair(found: GroupEstimate, rows: list[Row], voice: Voice) -> str:
     group, control = (in_words(found, rows[0][role]) for role in ("group", "control"))
-    tested = [row for row in rows if row["p_adjusted"] >= 0]
+    tested = [row for row in rows if row["p_adjusted"] >= 0 and _is_determined(found, row)]
     if not tested:
         places = [found.design.names.index(rows[0][role]) for role in ("group", "control")]
         flat = joined(np.array([group, control])[found.covariance.flat[places]])
@@ -112,8 +113,18 @@ def _of_whole_curve(found: GroupEstimate) -> Iterator[str]:
             yield f"{_DEPENDENT[doubts[0]]}, so these tests may well overstate the evidence."
 
 
+def _is_determined(found: GroupEstimate, row: Row) -> bool:
+    """Whether the data determine the quantity in both groups of a contrast."""
+    names, groups = found.problem.parameters.names, found.design.names
+    pair = [groups.index(row[role]) for role in ("group", "control")]
+    return (
+        row["quantity"] not in names
+        or not found.undetermined[pair, names.index(row["quantity"])].any()
+    )
+
+
 def _differs(found: GroupEstimate, row: Row) -> bool:
-    return bool(row["p_adjusted"] < 1 - found.level)
+    return bool(row["p_adjusted"] < 1 - found.level) and _is_determined(found, row)
 
 
 def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:

@@ -8,6 +8,7 @@ import numpy as np
 from verhulst.common import numbers
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.inference.hypotheses import (
+    CENSORED_F,
     EXTRA_SQUARES,
     LIKELIHOOD_RATIO,
     SIMES,
@@ -23,6 +24,7 @@ from verhulst.reporting.voice import Voice
 _METHODS = {
     EXTRA_SQUARES: "F tests of the extra sum of squares",
     LIKELIHOOD_RATIO: "Likelihood ratio tests",
+    CENSORED_F: "Approximate F tests from the censored likelihood",
     WALD: "Wald F tests with the individuals as the replicates",
 }
 
@@ -100,7 +102,7 @@ def contrasts_table(found: GroupEstimate, names: Collection[str]) -> Table:
 def variation_table(found: GroupEstimate) -> Table:
     logged = dict(zip(found.problem.parameters.names, found.model.logged, strict=True))
     parts = [(quantity_cell(name), logged[name], sd) for name, sd in found.random_sd.items()]
-    if not found.model.likelihood.counts:
+    if not found.model.likelihood.fixed_dispersion:
         on_logs = found.model.likelihood.logarithmic and not found.problem.options.log_values
         parts.append(("residual", on_logs, found.sigma))
     rows = [

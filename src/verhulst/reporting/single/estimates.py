@@ -16,8 +16,6 @@ from verhulst.reporting.voice import MEANINGS, Voice, value_text
 from verhulst.reporting.waves import wave_sentences
 from verhulst.uncertainty.ranges import Ranges, shown_ranges
 
-# Of a curve's derived quantities.
-_HEADLINE = ("upper_asymptote", "N0", "t_inflection", "doubling_time", "halving_time", "Q")
 _OF_A_FALL = {
     "K": "the level from which the curve falls",
     "t_inflection": "when the fall is steepest",
@@ -33,7 +31,7 @@ def title(fit: Fit, kind: str = "fit") -> str:
     timeline = estimate_of(fit).problem.timeline
     first, last = (timeline.name_time(each) for each in (timeline.t.min(), timeline.t.max()))
     named = f"{timeline.value_name}: " if timeline.value_name else ""
-    return f"{named}{terms.model(fit.model)} {kind} to {counted_data(fit)}, {first} to {last}"
+    return f"{named}{estimate_of(fit).model.label} {kind} to {counted_data(fit)}, {first} to {last}"
 
 
 def counted_data(fit: Fit) -> str:
@@ -44,20 +42,11 @@ def counted_data(fit: Fit) -> str:
 
 
 def if_right(fit: Fit, word: str = "If") -> str:
-    return f"{word} the {terms.model(fit.model)} model is right"
+    return f"{word} the {estimate_of(fit).model.label} model is right"
 
 
-def estimates_table(fit: Fit, voice: Voice, level: float, everything: bool) -> Table:
-    """Value ± standard error, and the profile interval."""
-    kind = estimate_of(fit).model.kind
-    extra = [
-        name
-        for name in fit.derived
-        if everything
-        or kind != "curve"
-        or name in (*_HEADLINE, *estimate_of(fit).model.headline)
-        or name not in fit.stderr
-    ]
+def estimates_table(fit: Fit, voice: Voice, level: float, extra: Sequence[str]) -> Table:
+    """Value ± standard error and the profile interval, of the parameters and `extra` quantities."""
     # A Q on a calendar's clock can pass the largest float.
     names: Sequence[str] = [
         *fit.params,
@@ -116,7 +105,7 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     else:
         estimate = numbers.with_error(value, error) if not math.isnan(value) else "none"
     meaning = quantity.meaning
-    if estimate_of(fit).model.kind == "curve" and estimate_of(fit).falls:
+    if estimate_of(fit).model.monotonic and estimate_of(fit).falls:
         raised = name == "K" and estimate_of(fit).options.baseline
         meaning = meaning if raised else _OF_A_FALL.get(name, meaning)
     return [quantity_cell(name), Numeric(estimate), Numeric(interval), unit, meaning]

@@ -21,7 +21,7 @@ def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
         "RSS": (fit.rss, numbers.number(fit.rss) + scale),
         "RMSE": (errors.rmse, f"{rmse} on logs" if base else voice.amount(rmse)),
         "MAPE": (errors.mape, f"{numbers.number(errors.mape, 3, trim=False)}%{zeros}"),
-        "AICc": (math.nan if estimate.model.kind == "grey" else fit.aicc, f"{fit.aicc:.1f}"),
+        "AICc": (fit.aicc if estimate.model.has_likelihood else math.nan, f"{fit.aicc:.1f}"),
     }
     return {name: text for name, (value, text) in measures.items() if math.isfinite(value)}
 

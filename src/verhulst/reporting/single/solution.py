@@ -1,15 +1,15 @@
 """A fitted model's equations, plain and with its numbers put in."""
 
 import math
-import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.fitting.data.dataset import Dataset
-from verhulst.fitting.data.periods import GAP
-from verhulst.fitting.problems.curve import CurveProblem
+from verhulst.fitting.data.periods import long_periods
+from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.curve import Curve
 from verhulst.reporting.document import Block, Equation, Paragraph
@@ -18,8 +18,9 @@ _FAITHFUL = 0.02  # of the readings' range: how near a printed equation must com
 _MOST_EXTRA_DIGITS = 4
 
 
-def equation_blocks(fit: Fit) -> list[Block]:
-    """The model's equations, and then the same with the fitted numbers, if all are determined."""
+def equation_blocks(fit: Fit, solved: slice, clock: str) -> list[Block]:
+    """The model's equations, and then the `solved` ones with the fitted numbers, if all are
+    determined. `clock` says how they count time."""
     estimate = estimate_of(fit)
     problem = estimate.problem
     general = list(problem.model.equations)
@@ -32,13 +33,11 @@ def equation_blocks(fit: Fit) -> list[Block]:
             (k for k in range(_MOST_EXTRA_DIGITS) if _is_faithful(fit, k)), _MOST_EXTRA_DIGITS
         )
         values = _rounded(fit, extra)
-        solved = general if problem.model.kind in ("flow", "stock") else general[-1:]
-        solved = general[:-1] if problem.model.waves else solved
-        blocks += [Equation(each, values) for each in solved]
+        blocks += [Equation(each, values) for each in general[solved]]
         if extra:
             blocks.append(Paragraph("It has more digits than are known, so as to give the curve."))
-    clock = _clock_sentence(fit)
-    return [*blocks, Paragraph(clock)] if clock and blocks else blocks
+    notes = " ".join([clock, *_on_observations(estimate)]).strip()
+    return [*blocks, Paragraph(notes)] if notes and blocks else blocks
 
 
 def from_start_blocks(fit: Fit) -> list[Block]:
@@ -48,7 +47,7 @@ def from_start_blocks(fit: Fit) -> list[Block]:
     if not (isinstance(model, Curve) and model.from_start and model.from_start_equation):
         return []
     source = model.from_start_equation + " + baseline" * estimate.options.baseline
-    told = f"In terms of the initial value N₀, where {_since_first(data, data.t[0])[:-1]}:"
+    told = f"In terms of the initial value N₀, where {since_first(data, data.t[0])[:-1]}:"
     blocks: list[Block] = [Paragraph(told), Equation(source)]
     if fit.status != "ok" or not estimate.values["N0"] > 0:
         return blocks
@@ -82,26 +81,24 @@ def _is_faithful(fit: Fit, extra: int) -> bool:
     return bool(gap <= _FAITHFUL * np.ptp(estimate.data.y))
 
 
-def _clock_sentence(fit: Fit) -> str:
-    problem, told = estimate_of(fit).problem, []
-    series, written = problem.timeline, " ".join(problem.model.equations)
-    if series.clock.epoch is not None and problem.model.kind != "map":
-        told.append(f"Time is in {series.clock.unit}s since {time_text(series.clock.epoch)}.")
-    if isinstance(problem, CurveProblem) and problem.model.has_origin:
-        told.append(f"tau is the time since the origin, {series.name_time(problem.shift)}.")
-    elif isinstance(problem, CurveProblem) and re.search(r"\bs\b", written):
-        told.append(_since_first(series, problem.shift))
+def epoch_sentence(series: Dataset) -> str:
+    """How dates became numbers, if the times were dates."""
+    epoch = series.clock.epoch
+    return "" if epoch is None else f"Time is in {series.clock.unit}s since {time_text(epoch)}."
+
+
+def _on_observations(estimate: Estimate) -> Iterator[str]:
+    series = estimate.problem.timeline
     if series.scale.base:
-        told.append(f"The observations are the {series.scale.name} of the curve.")
-    if problem.options.increments:
-        told.append("An observation is the gain over the period that ends at its time.")
-        lengths = series.period_lengths(series.t)
-        if lengths.max() > GAP * np.median(lengths):
-            told.append("One that follows a gap is taken to include the absent periods.")
+        yield f"The observations are the {series.scale.name} of the curve."
+    if estimate.options.increments:
+        yield "An observation is the gain over the period that ends at its time."
+        if long_periods(series.periods).any():
+            yield "One that follows a gap is taken to include the absent periods."
         if (series.missing_t > series.t[0]).any():
-            told.append("Unknown amounts are left out of the fit, and filled in for the total.")
-    return " ".join(told)
+            yield "Unknown amounts are left out of the fit, and filled in for the total."
 
 
-def _since_first(data: Dataset, first: float) -> str:
+def since_first(data: Dataset, first: float) -> str:
+    """What s stands for in an equation."""
     return f"s is the time since the first observation, {data.name_time(first)}."

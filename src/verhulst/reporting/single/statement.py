@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from verhulst.analysis.analysis import Analysis, assessment_of
+from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import terms
 from verhulst.common.text import joined
 from verhulst.fitting.result import estimate_of
@@ -21,6 +21,7 @@ _CAVEATS = {
     "rise_and_fall": "the series fell from a peak",
     "several_waves": "growth came in more than one wave",
     "amounts_per_period": "the values looked like amounts per period",
+    "no_growth": "the series changed no more than its noise",
     "outlier": "some observations were outliers",
     "logged_values": "the values looked like logarithms, and were fitted as plain ones",
     "saturated": "the last observations were above the measurable range",
@@ -31,12 +32,12 @@ _CAVEATS = {
 }
 
 
-def results_statement(analysis: Analysis, voice: Voice) -> str:
+def results_statement(analysis: SeriesAnalysis, voice: Voice) -> str:
     return " ".join((*_of_fit(analysis, voice), *_of_limit(analysis, voice)))
 
 
-def _of_fit(analysis: Analysis, voice: Voice) -> Iterator[str]:
-    fit, estimate = analysis.fit, estimate_of(analysis.fit)
+def _of_fit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
+    fit, estimate = analysis.fit, analysis.estimate
     ranges = shown_ranges(estimate, analysis.level)
     fixed = [name for name in fit.params if name in (estimate.options.fixed or ())]
     unknown = [name for name in ranges.undetermined() if name not in fixed]
@@ -56,7 +57,7 @@ def _of_fit(analysis: Analysis, voice: Voice) -> Iterator[str]:
         f"{name} = {_typeset(measures[name])}" for name in ("R²", "RMSE") if name in measures
     )
     yield (
-        f"The {terms.model(fit.model)} model was fitted to {estimates.counted_data(fit)}"
+        f"The {estimate_of(fit).model.label} model was fitted to {estimates.counted_data(fit)}"
         + f" with {joined(map(stated, fixed))} fixed" * bool(fixed)
         + f", and gave {joined(parts)}" * bool(parts)
         + f"; {quality}" * bool(quality)
@@ -66,24 +67,23 @@ def _of_fit(analysis: Analysis, voice: Voice) -> Iterator[str]:
         yield f"The data did not determine {joined(map(terms.phrase, unknown))}."
     if ranges.correlated:
         yield "The intervals allow for correlated errors."
-    dropped = {each.code for each in assessment_of(analysis).prior_findings}
-    if "outlier" in dropped:
+    if analysis.dropped:
         yield "Outliers were left out."
-    codes = {each.code for each in analysis.findings} - dropped
+    codes = set(analysis.codes) - ({"outlier"} if analysis.dropped else set())
     if caveats := [text for code, text in _CAVEATS.items() if code in codes]:
         yield f"However, {joined(caveats)}."
 
 
-def _of_limit(analysis: Analysis, voice: Voice) -> Iterator[str]:
-    limit, assessment = analysis.limit, assessment_of(analysis)
+def _of_limit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
+    limit = analysis.limit
     if limit is None or limit.verdict == "none" or limit.low == limit.high:
         return
-    thing = "limit of the total" if assessment.estimate.options.increments else "limit"
-    thing = "floor" if assessment.description.course.falling else thing
-    if limit.verdict == "open" or assessment.description.course.turned:
+    thing = "limit of the total" if analysis.estimate.options.increments else "limit"
+    thing = "floor" if analysis.description.course.falling else thing
+    if limit.verdict == "open" or analysis.description.course.turned:
         yield "The data do not show where, or whether, the series will level off."
         return
-    scale = assessment.estimate.data.scale
+    scale = analysis.estimate.data.scale
     ends = in_step(*map(scale.shown, (limit.low, limit.median, limit.high)))
     low, median, high = map(_typeset, ends)
     doubt = ", so the data do not determine it" * (limit.verdict != "determined")

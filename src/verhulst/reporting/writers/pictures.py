@@ -17,8 +17,8 @@ class Rendered(NamedTuple):
 
 
 def rendered(picture: Picture, form: str) -> Rendered:
-    from verhulst.plot.canvas import off_screen, render
-    from verhulst.plot.style import described
+    from verhulst.figures.canvas import off_screen, render
+    from verhulst.figures.style import described
 
     stream = io.BytesIO()
     with off_screen():

@@ -8,15 +8,7 @@ from itertools import zip_longest
 
 from verhulst.common.text import printable
 from verhulst.reporting import equations
-from verhulst.reporting.document import (
-    Block,
-    Document,
-    Equation,
-    Heading,
-    Paragraph,
-    Points,
-    Table,
-)
+from verhulst.reporting.document import Block, Document, Equation, Heading, Paragraph, Points, Table
 
 _WIDEST, _LONGEST_NAME, _LEAST_HEAD = 100, 44, 11
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.many import Readings
 from verhulst.common import numbers, terms
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import time_text
+from verhulst.figures.chart import COLOURS, Axis, Chart, Plain, line, places, x_label
+from verhulst.fitting.data.table import Readings
+from verhulst.plates.analysis import PlateAnalysis
 from verhulst.plates.conditions import condition_columns
 from verhulst.plates.controls import label_text
 from verhulst.plates.places import well_places
-from verhulst.plates.plate import Plate
-from verhulst.workflow.fitting import Study
 from verhulst.workflow.grouping import offered_labels
-from verhulst.workflow.outcomes import Analysed
-from verhulst.workflow.views.chart import COLOURS, Axis, Plain, chart, line, places, time_label
+from verhulst.workflow.outcomes import AnalysisOutcome
+from verhulst.workflow.pipeline import Pipeline
 from verhulst.workflow.views.marks import MOST_MARKS
 
 _TRACE = 32  # points: as many as a thumbnail can show
@@ -28,14 +28,14 @@ _SHADED = "log_rate", "K", "r", "lag_time", "auc"
 _RARE = 0.02  # so that one odd well does not set the scale for all
 
 
-def batch_view(outcome: Analysed, labels: pd.DataFrame, grouped_by: Sequence[str]) -> Plain:
+def batch_view(outcome: AnalysisOutcome, labels: pd.DataFrame, grouped_by: Sequence[str]) -> Plain:
     """Everything is in the order of the results' table. `labels` is indexed by series."""
-    table, is_plate = outcome.result.table, isinstance(outcome.result, Plate)
+    table, is_plate = outcome.batch.table, isinstance(outcome.batch, PlateAnalysis)
     names = table["series"].astype(str).tolist()
     labels = labels.reindex(names)
     told = {str(title): list(map(label_text, column)) for title, column in labels.items()}
     groups = next((told[title] for title in grouped_by if title in told), names)
-    every = [outcome.readings[name] for name in names[:_MOST_TRACES]]
+    every = [outcome.batch.readings[name] for name in names[:_MOST_TRACES]]
     return {
         "names": names,
         "labels": {title: texts for title, texts in told.items() if texts != names},
@@ -45,19 +45,19 @@ def batch_view(outcome: Analysed, labels: pd.DataFrame, grouped_by: Sequence[str
     }
 
 
-def label_choices(study: Study) -> tuple[Plain, Plain]:
+def label_choices(pipeline: Pipeline) -> tuple[Plain, Plain]:
     """The names that the options about labels may take, and the labels that serve unless others
     are chosen."""
-    offered = offered_labels(study) if study.count > 1 else {}
-    if not study.is_plate:  # a label that names each series is the same as "series"
+    offered = offered_labels(pipeline) if pipeline.count > 1 else {}
+    if not pipeline.is_plate:  # a label that names each series is the same as "series"
         offered = {
-            n: each for n, each in offered.items() if len(each) < study.count or n == "series"
+            n: each for n, each in offered.items() if len(each) < pipeline.count or n == "series"
         }
     labels = [name for name in offered if name != "series"]
-    named = [name for name in study.batch.condition or () if name in labels]
-    wells = study.chosen.labels.drop(index=list(study.chosen.blanks))[labels]
-    usual = named or condition_columns(wells, None)[: None if study.is_plate else 1]
-    groups = usual or [name for name in offered if not study.is_plate]
+    named = [name for name in pipeline.batch.condition or () if name in labels]
+    wells = pipeline.chosen.labels.drop(index=list(pipeline.chosen.blanks))[labels]
+    usual = named or condition_columns(wells, None)[: None if pipeline.is_plate else 1]
+    groups = usual or [name for name in offered if not pipeline.is_plate]
     values = {name: each[:_MOST_OFFERED] for name, each in offered.items()}
     names = {"condition": labels, "group": list(offered) if groups else [], "values": values}
     return names, {"condition": usual, "group": groups}
@@ -70,7 +70,7 @@ def _thinned(readings: Readings, most: int = _TRACE) -> tuple[Any, Floats]:
     return t[kept], y[kept]
 
 
-def _overview(every: list[Readings], groups: list[str], outcome: Analysed) -> Plain:
+def _overview(every: list[Readings], groups: list[str], outcome: AnalysisOutcome) -> Plain:
     """The observations of the first series on one chart, with marks that name them. They are
     coloured by group, if there are colours enough."""
     layers, marks, count = [], [], len(groups)
@@ -83,17 +83,12 @@ def _overview(every: list[Readings], groups: list[str], outcome: Analysed) -> Pl
         marks += [
             {"x": x, "y": value, "use": "hidden", "name": name}
             | {"text": f"{name}, {time_text(when)}: {numbers.number(value, 6)}"}
-            for x, when, value in zip(layers[-1]["x"], pd.Index(t), y.tolist(), strict=True)
+            for x, when, value in zip(places(t), pd.Index(t), y.tolist(), strict=True)
         ]
     table = outcome.tables[0]
     axis: Axis = "date" if every[0].t.dtype.kind == "M" else "plain"
-    drawn = chart(
-        time_label(table.time_name, table.time_unit),
-        table.value_name or "value",
-        layers[::-1],
-        marks,
-        axis,
-    )
+    x = x_label(outcome.batch.model.x, table.time_name, table.time_unit)
+    drawn = Chart(x, table.value_name or "value", layers[::-1], axis).plain(marks)
     which = "each series" if len(every) == count else f"the first {len(every)} series"
     return drawn | {"note": f"The observations of {which}. Choose one to open it."}
 
@@ -112,8 +107,8 @@ def _scaled(points: Floats, among: Floats) -> list[list[int]]:
     return scaled
 
 
-def _plate(table: pd.DataFrame, outcome: Analysed) -> Plain:
-    grid = well_places(outcome.labels)
+def _plate(table: pd.DataFrame, outcome: AnalysisOutcome) -> Plain:
+    grid = well_places(outcome.batch.labels)
     return {
         "rows": grid.rows,
         "columns": grid.columns,

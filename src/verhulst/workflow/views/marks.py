@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.many import Readings
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
+from verhulst.figures.chart import Plain, places
+from verhulst.fitting.data.table import Readings
 from verhulst.workflow.omissions import reading_name
-from verhulst.workflow.views.chart import Plain, places
 
 MOST_MARKS = 2000  # more would not be told apart on a screen, and would slow every redraw
 _SAID = {
@@ -24,13 +24,16 @@ _SAID = {
 
 
 def readings_frame(readings: Readings) -> pd.DataFrame:
-    """`t`, `y`, `state` and `side` of the readings that exist, indexed by their place."""
+    """`t`, `y`, `state`, `colour` and `side` of the readings that exist, indexed by their place."""
     values = readings.y if isinstance(readings.y, Mapping) else {"": readings.y}
-    side = 0 if readings.columns.censored is None else np.asarray(readings.columns.censored)
+    side = np.nan_to_num(np.asarray(readings.columns.get("censored", 0), float)).astype(int)
     columns = {"t": readings.t.to_numpy(), "side": side}
     parts = [
-        pd.DataFrame(columns | {"y": np.asarray(y, float), "state": state})
-        for state, y in values.items()
+        pd.DataFrame(
+            columns
+            | {"y": np.asarray(y, float), "state": state, "colour": i if len(values) > 1 else None}
+        )
+        for i, (state, y) in enumerate(values.items())
     ]
     return pd.concat(parts, ignore_index=True).dropna(subset="y")
 
@@ -67,7 +70,7 @@ def with_use(frame: pd.DataFrame, used: pd.DataFrame | None, omitted: list[str])
     return frame
 
 
-def marks_of(frame: pd.DataFrame, states: list[str]) -> Iterator[Plain]:
+def marks_of(frame: pd.DataFrame) -> Iterator[Plain]:
     """`frame` may have the model's value for each reading, as `fit`."""
     for x, row in zip(places(frame["t"]), frame.to_dict("records"), strict=True):
         value = {-1: "below ", 1: "above "}.get(row["side"], "") + numbers.number(row["y"], 6)
@@ -79,7 +82,7 @@ def marks_of(frame: pd.DataFrame, states: list[str]) -> Iterator[Plain]:
             "y": row["y"],
             "use": row["use"],
             "side": int(row["side"]),
-            "colour": states.index(row["state"]) if row["state"] in states else None,
+            "colour": row["colour"],
             "name": row["name"],
             "text": f"{time_text(row['t'])}: {', '.join(filter(None, said))}",
         }

@@ -14,12 +14,12 @@ from verhulst.common.errors import InputError, unknown
 from verhulst.dynamics.bifurcation.diagram import bifurcation
 from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.flows import flow_parameters
+from verhulst.figures.chart import Chart, Layer, Plain, dots, line, places, rule
 from verhulst.models.catalogue import find_model
 from verhulst.reporting.document import Block, Document, Equation, Paragraph
 from verhulst.workflow.settings import Times
 from verhulst.workflow.simulating import Simulation
-from verhulst.workflow.views.chart import Plain, chart, dots, line, places, rule
-from verhulst.workflow.views.inquiry import command_line
+from verhulst.workflow.views.page_request import command_line
 from verhulst.workflow.views.script import call, literal
 
 Given = dict[str, float]
@@ -61,27 +61,27 @@ def _rates(given: Given, _: pd.DataFrame) -> Plain:
         if at := [each.state["N"] for each in rests if each.stable == (role == "stable")]:
             layers.append(dots(role, role, at, change(at, H=0, E=0)))
     title = "Growth against the population"
-    return chart("population N", "change per unit of time", layers) | {"title": title}
+    return Chart("population N", "change per unit of time", layers).plain() | {"title": title}
 
 
 def _lagged(given: Given, frame: pd.DataFrame) -> Plain:
     earlier = np.interp(frame["t"] - given["tau"], frame["t"], frame["N"])
     layers = [line("fit", "", frame["N"], earlier), dots("guide", "K", *[[given["K"]]] * 2)]
     title = "Now against one delay earlier"
-    return chart("population N", "N one delay earlier", layers) | {"title": title}
+    return Chart("population N", "N one delay earlier", layers).plain() | {"title": title}
 
 
 def _long_run(given: Given, _: pd.DataFrame) -> Plain:
     layers = [_diagram(), rule("limit", f"r = {given['r']:g}", x=given["r"])]
     title = "Bifurcation diagram"
-    return chart("growth ratio r", "N in the long run", layers) | {"title": title}
+    return Chart("growth ratio r", "N in the long run", layers).plain() | {"title": title}
 
 
 @functools.cache
-def _diagram() -> Plain:
+def _diagram() -> Layer:
     found = bifurcation("logistic-map", discard=300, keep=40, r=np.linspace(2.5, 4, 301))
     pairs = [np.repeat(found.values, found.orbit.shape[1]), found.orbit.ravel()]
-    return dots("fit", "", *np.unique(np.round(pairs, 3), axis=1)) | {"kind": "dust"}
+    return dots("fit", "", *np.unique(np.round(pairs, 3), axis=1))._replace(kind="dust")
 
 
 _R = Slider("r", "Growth rate r", 0.05, 2, 0.05, 0.5)
@@ -143,7 +143,7 @@ def play(name: str, typed: Mapping[str, Any]) -> tuple[Document, Plain]:
     simulation = Simulation(model, given, Times(scene.until, step=scene.step))
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the sentences say it
         frame = simulation.table()
-    is_map = model.kind == "map"
+    is_map = model.in_steps
     layers = [rule("guide", "", y=0)]
     layers += [rule("limit", "K", y=given["K"])] if "K" in given else []
     layers.append(line("fit", "", frame["t"], frame["N"]))
@@ -153,7 +153,7 @@ def play(name: str, typed: Mapping[str, Any]) -> tuple[Document, Plain]:
         for t, N in zip(frame["t"].tolist(), places(frame["N"]), strict=True)
         if N is not None
     ]
-    course = chart("generation" if is_map else "time", "population N", layers, marks)
+    course = Chart("generation" if is_map else "time", "population N", layers).plain(marks)
     words = [f"{each}={value:g}" for each, value in given.items()]
     times = f"np.linspace(0, {scene.until:g}, {len(frame)})"
     script = call("result = vh.simulate", [literal(name), times], given)

@@ -11,43 +11,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from verhulst.analysis.many import Readings
-from verhulst.fitting.options import FitOptions
+from verhulst.fitting.data.table import Readings
+from verhulst.fitting.options import Options
 from verhulst.reading.read import read
+from verhulst.reading.tidy.facts import HALVED
 from verhulst.workflow.flags import options_of
 from verhulst.workflow.omissions import omitted_rows
-from verhulst.workflow.readings import one_series, tidy_readings
 from verhulst.workflow.settings import Modelling
-from verhulst.workflow.views.inquiry import CUTS, Inquiry, file_word
+from verhulst.workflow.views.page_request import CUTS, PageRequest, file_word
 
 _WIDTH = 88
 _MOST_WRITTEN = 500  # readings that a script may hold as numbers
 # The options that make other readings of a file's, which `read` does not do.
-_PREPARING = options_of(Modelling).keys() - {f.name for f in fields(FitOptions)} - {"fix", "bound"}
+_PREPARING = options_of(Modelling).keys() - {f.name for f in fields(Options)} - {"fix", "bound"}
 
 
-def fit_script(inquiry: Inquiry) -> str:
+def fit_script(request: PageRequest) -> str:
     """It leaves its answer in `result`."""
-    study, values = inquiry.study, inquiry.values
+    pipeline, values = request.pipeline, request.values
     if "method" in values or "fit_only" in values:
-        return command_script(inquiry.words())
-    is_alone = study.count == 1 and not study.is_plate
-    if not is_prepared(inquiry):
-        data, given = list(reading_lines(inquiry)), ['data["t"]', 'data["value"]']
-    elif is_alone and len(study.chosen.rows) <= _MOST_WRITTEN:
-        data, given = _written_out(one_series(study.chosen, study.modelling))
+        return command_script(request.words())
+    is_alone = pipeline.count == 1 and not pipeline.is_plate
+    if not is_prepared(request):
+        data, given = list(reading_lines(request)), ['data["t"]', 'data["value"]']
+    elif is_alone and len(pipeline.chosen.rows) <= _MOST_WRITTEN:
+        data, given = _written_out(pipeline.series)
     else:
-        return command_script(inquiry.words())
-    verb = "analyze" if is_alone else "analyze_plate" if study.is_plate else "analyze_many"
+        return command_script(request.words())
+    verb = "analyze" if is_alone else "analyze_plate" if pipeline.is_plate else "analyze_many"
     given = given if is_alone else ["data"]
-    lines = [*data, call(f"result = vh.{verb}", given, _keywords(inquiry))]
-    if study.is_plate and study.count == 1:
-        lines.append(f"result = result[{literal(study.chosen.names[0])}]")
+    lines = [*data, call(f"result = vh.{verb}", given, keywords_for(verb, request))]
+    if pipeline.is_plate and pipeline.count == 1:
+        lines.append(f"result = result[{literal(pipeline.chosen.names[0])}]")
     lines.append("print(result)")
-    if study.count == 1 and study.is_plate and study.request.until is not None:
-        lines.append(f"print(result.forecast([{literal(study.request.until)}]))")
-    if study.count == 1 and study.request.time_to is not None:
-        lines.append(f"print(result.time_to({literal(study.request.time_to)}))")
     return whole_script(lines)
 
 
@@ -65,31 +61,32 @@ def command_script(words: list[str]) -> str:
     )
 
 
-def is_prepared(inquiry: Inquiry) -> bool:
+def is_prepared(request: PageRequest) -> bool:
     """Whether the readings that are fitted are other than some of those that `read` gives."""
-    values = inquiry.values
-    has_columns = bool(tidy_readings(inquiry.study.chosen, inquiry.study.modelling)[1].given)
-    return (
-        has_columns or bool(_PREPARING & values.keys()) or values.keys() >= {"increments", "omit"}
+    values, pipeline = request.values, request.pipeline
+    is_bare = pipeline.count == 1 and not pipeline.is_plate  # so that only t and y are passed
+    has_columns = pipeline.chosen.carried or (is_bare and HALVED in pipeline.chosen.frame)
+    return bool(
+        has_columns or _PREPARING & values.keys() or values.keys() >= {"increments", "omit"}
     )
 
 
-def reading_lines(inquiry: Inquiry) -> Iterator[str]:
+def reading_lines(request: PageRequest) -> Iterator[str]:
     """They leave the tidy table in `data`."""
-    study, values = inquiry.study, inquiry.values
+    pipeline, values = request.pipeline, request.values
     keywords = {name: values[name] for name in inspect.signature(read).parameters if name in values}
-    keywords |= {"layout": file_word(inquiry.layout)} if inquiry.layout else {}
-    yield call("data = vh.read", [literal(file_word(inquiry.upload))], keywords)
-    table = inquiry.without(CUTS).study.whole
+    keywords |= {"layout": file_word(request.layout)} if request.layout else {}
+    yield call("data = vh.read", [literal(file_word(request.upload))], keywords)
+    table = request.without(CUTS).pipeline.whole
     if "omit" in values:
-        rows = omitted_rows(table, values["omit"], study.given.day_first)
+        rows = omitted_rows(table, values["omit"], pipeline.given.day_first)
         places = table.rows["value"].notna().cumsum().iloc[rows] - 1
         yield f"data = data.drop(index={literal(places.tolist())})  # left out"
     if "from_time" in values or "to_time" in values:
-        t = study.whole.rows["t"]
+        t = pipeline.whole.rows["t"]
         yield f'data = data[data["t"].between({literal(t.min())}, {literal(t.max())})]'
     # A plate's blanks are needed even if only some wells are asked for.
-    if not study.is_plate and len(names := study.chosen.names) < len(table.names):
+    if not pipeline.is_plate and len(names := pipeline.chosen.names) < len(table.names):
         yield call('data = data[data["series"].isin', [literal(names)], {}) + "]"
 
 
@@ -119,26 +116,12 @@ def literal(value: Any) -> str:
     return repr(value)
 
 
-def model_keywords(inquiry: Inquiry) -> dict[str, Any]:
-    """The model, and those of the keywords of `fit` that differ from their defaults."""
-    request = inquiry.study.request
-    keywords = {"model": request.model} if "model" in inquiry.values else {}
-    for each in fields(FitOptions):
-        if (value := getattr(request.options, each.name)) != each.default or (
-            each.name in inquiry.values
-        ):
-            keywords[each.name] = value
-    return keywords | {name: inquiry.values[name] for name in ("level",) if name in inquiry.values}
-
-
-def _keywords(inquiry: Inquiry) -> dict[str, Any]:
-    study, values = inquiry.study, inquiry.values
-    names = {"ceiling": "ceiling", "drop_outliers": "drop_outliers", "seed": "seed"}
-    names |= {"blank": "blank", "condition": "by", "control": "control"}
-    keywords = {keyword: values[name] for name, keyword in names.items() if name in values}
-    if study.request.until is not None and not study.is_plate:
-        keywords["until"] = study.request.until
-    return model_keywords(inquiry) | keywords
+def keywords_for(verb: str, request: PageRequest) -> dict[str, Any]:
+    """The model, and the options that differ from their defaults or that the user chose."""
+    pipeline = request.pipeline
+    keywords = {"model": pipeline.question.model} if "model" in request.values else {}
+    keywords |= {"errors": pipeline.options.errors} if "errors" in request.values else {}
+    return keywords | pipeline.options.keywords_of(verb)
 
 
 def _written_out(readings: Readings) -> tuple[list[str], list[str]]:
@@ -151,7 +134,7 @@ def _written_out(readings: Readings) -> tuple[list[str], list[str]]:
         return "\n    ".join([f"{name} = [", *lines]).replace("\0", " ") + "\n]"
 
     states = readings.y if isinstance(readings.y, Mapping) else {}
-    more = {name: each for name, each in readings.columns._asdict().items() if each is not None}
+    more = dict(readings.columns)
     columns = {"t": readings.t, **(states or {"y": readings.y}), **more}
     y = "{" + ", ".join(f'"{state}": {state}' for state in states) + "}" if states else "y"
     lines = ["# The observations as they were fitted.", *map(column, columns, columns.values())]

@@ -3,25 +3,18 @@
 import { html, svg } from "./dom.js";
 import { doseScale, extent, scale } from "./scales.js";
 
-const HEADROOM = 0.6; // of the data's range: a band that reaches further runs off the chart
 const LETTER = 7; // px: the width of a digit on an axis
-const USES = { used: "observations", later: "what happened", earlier: "before the range", omitted: "left out", outlier: "outlier", dropped: "dropped outlier" };
 
 const look = ({ role, use, colour }) => `${role ?? use} ${Number.isInteger(colour) ? `colour-${colour}` : ""}`;
 
-function ranges({ layers, marks }, log) {
-  const usable = (values) => values.filter((each) => each !== null && (!log || each > 0));
-  const xs = [...marks.map((each) => each.x), ...layers.flatMap((each) => each.x)];
-  const isLoose = (layer) => layer.kind === "band" || ["ahead", "forecast"].includes(layer.role);
-  const seen = marks.filter((each) => each.use !== "forecast").map((each) => each.y);
-  // On a log scale a curve that starts from nothing would leave no room for the observations.
-  const firm = log && seen.length ? [] : layers.filter((each) => !isLoose(each));
-  let [low, high] = extent(usable([...seen, ...firm.flatMap((each) => each.y)]));
-  if (low > high) [low, high] = [1, 1];
-  const [least, most] = extent(usable(layers.filter(isLoose).flatMap((each) => [...each.y, ...(each.low ?? [])])));
-  const room = HEADROOM * (high - low);
-  const y = [Math.min(low, Math.max(least, log ? low : low - room)), Math.max(high, Math.min(most, high + room))];
-  return { xs: xs.filter((each) => each !== null), y };
+/** The chart's own range, or on a log scale that of what is above zero within it. */
+function ranges({ layers, marks, range }, log) {
+  const xs = [...marks.map((each) => each.x), ...layers.flatMap((each) => each.x)].filter((each) => each !== null);
+  if (!log) return { xs, y: range };
+  // A curve that starts from nothing would leave no room for the observations.
+  const seen = marks.length ? marks.map((each) => each.y) : layers.flatMap((each) => each.y);
+  const [low] = extent(seen.filter((each) => each > 0));
+  return { xs, y: low <= range[1] ? [low, range[1]] : [1, 1] };
 }
 
 function path(xs, ys, { x, y }) {
@@ -38,8 +31,11 @@ function rule(layer, { x, y, box }) {
 }
 
 function band(layer, frame) {
-  const upper = path(layer.x, layer.y.map((each) => each ?? Number.MAX_VALUE), frame);
-  const lower = path(layer.x.toReversed(), layer.low.toReversed(), frame).replaceAll("M", "L");
+  const from = layer.x.lastIndexOf(null) + 1; // after the break that sets a dose of zero apart
+  const [xs, lows, highs] = [layer.x, layer.low, layer.y].map((each) => each.slice(from));
+  if (lows.every((each) => each === null)) return [];
+  const upper = path(xs, highs.map((each) => each ?? Number.MAX_VALUE), frame);
+  const lower = path(xs.toReversed(), lows.toReversed(), frame).replaceAll("M", "L");
   return svg("path", { class: `band ${look(layer)} ${layer.x.length === 1 ? "lone" : ""}`, d: `${upper}${lower}Z` });
 }
 
@@ -52,7 +48,7 @@ const LAYERS = {
   dust: specks,
   line: (layer, frame) => svg("path", { class: `line ${look(layer)}`, d: path(layer.x, layer.y, frame) }),
   dots: (layer, { x, y }) =>
-    layer.x.map((at, i) => svg("circle", { class: `dot ${look(layer)}`, cx: x(at), cy: y(layer.y[i]), r: layer.role === "fit" ? 2.5 : 5 })),
+    layer.x.map((at, i) => svg("circle", { class: `dot ${look(layer)}`, cx: x(at), cy: y(layer.y[i]), r: ["fit", "step"].includes(layer.role) ? 2.5 : 5 })),
 };
 
 /** A censored observation is a triangle that points to where the value lies. */
@@ -100,21 +96,21 @@ export function draw(chart, width, height, log) {
     "svg",
     { ...size, viewBox: Object.values(size).join(" ") },
     chart.layers.map((layer) => LAYERS[layer.kind](layer, frame)),
-    spots.filter((each) => each.mark.use in USES).map((each) => mark(each.mark, each.x, each.y, radius)),
+    spots.filter((each) => each.mark.use in chart.uses).map((each) => mark(each.mark, each.x, each.y, radius)),
   );
   return { elements: [axes(chart, frame, yTicks, height), clipped], spots };
 }
 
 export function key(chart) {
   const entry = (label, sample) => html("li", {}, svg("svg", { width: 20, height: 12, "aria-hidden": "true" }, sample), label);
-  const kinds = Object.keys(USES).filter((use) => chart.marks.some((each) => each.use === use));
+  const kinds = Object.keys(chart.uses).filter((use) => chart.marks.some((each) => each.use === use));
   const sides = { "below this value": -1, "above this value": 1 };
   const sample = (layer) =>
     layer.kind === "dots"
       ? svg("circle", { class: `dot ${look(layer)}`, cx: 10, cy: 6, r: 4 })
       : svg("path", { class: `${layer.kind} ${look(layer)}`, d: layer.kind === "band" ? "M0,1h20v10h-20Z" : "M0,6h20" });
   return [
-    kinds.map((use) => entry(USES[use], mark({ use }, 10, 6, 3.6))),
+    kinds.map((use) => entry(chart.uses[use], mark({ use }, 10, 6, 3.6))),
     Object.entries(sides)
       .filter(([, side]) => chart.marks.some((each) => each.side === side))
       .map(([label, side]) => entry(label, mark({ use: "used", side }, 10, 6))),

@@ -1,0 +1,1 @@
+"""Drawing with Matplotlib. `verhulst.plot` is the public face of this folder."""

@@ -1,0 +1,53 @@
+"""What a figure marks on a fitted curve: its limit, its inflection and its waves."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from verhulst.common.arrays import Floats
+from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.result import Fit, estimate_of
+
+TALLEST = 2.2  # times the highest reading: a limit above that would squash the data
+_WAVE_COLOURS = 1, 3, 4, 5, 7  # neither the sum's nor a forecast's
+_MOST_NAMED = 3  # waves in a key, which more would make taller than its panel
+
+
+def shows_limit(fit: Fit) -> bool:
+    """Whether the fitted limit is known well enough, and near enough, to be drawn."""
+    estimate = estimate_of(fit)
+    problem, name = estimate.problem, estimate.model.limit
+    if name is None or not estimate.stderr[name] < 0.5 * abs(estimate.values[name]):
+        return False
+    seen = problem.data.y.sum() if problem.options.increments else np.abs(problem.data.y).max()
+    return bool(abs(estimate.values[name]) < TALLEST * seen)
+
+
+def has_inflection(fit: Fit, end: float) -> bool:
+    """Whether the data place an inflection between their start and `end`."""
+    known = all(
+        fit.stderr.get(name, math.inf) < math.inf for name in ("t_inflection", "N_inflection")
+    )
+    known = known and not estimate_of(fit).options.log_values  # on logs it is no inflection
+    return known and estimate_of(fit).data.t[0] <= estimate_of(fit).values["t_inflection"] <= end
+
+
+def each_wave_alone(estimate: Estimate) -> Iterator[tuple[Floats, int, str]]:
+    """For each wave: the parameters with the others and any baseline at zero, a colour, a label."""
+    for i, colour in zip(range(estimate.model.waves), _WAVE_COLOURS, strict=False):
+        theta = estimate.theta.copy()
+        theta[::3], theta[3 * i] = 0.0, theta[3 * i]
+        yield theta, colour, f"wave {i + 1}"
+
+
+def wave_parts(estimate: Estimate) -> list[tuple[Floats, int, str]]:
+    """The waves to draw beneath their sum: none if there is one, or if logs would not add up."""
+    if estimate.model.waves < 2 or estimate.options.log_values:
+        return []
+    parts = list(each_wave_alone(estimate))
+    if len(parts) > _MOST_NAMED:
+        return [
+            (theta, colour, "each wave" * (not i)) for i, (theta, colour, _) in enumerate(parts)
+        ]
+    return parts

@@ -1,0 +1,1 @@
+"""A presenter for each family of models, which has its words and its figures."""
