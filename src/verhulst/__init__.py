@@ -28,11 +28,11 @@ _HOMES = {
     "GroupFit": "groups.result",
     "sensitivity": "uncertainty.sensitivity",
     "sample": "uncertainty.sampling",
-    "simulate": "dynamics.simulate",
-    "equilibria": "dynamics.equilibria.find",
+    "simulate": "dynamics.verbs",
+    "equilibria": "dynamics.verbs",
     "Equilibrium": "dynamics.equilibria.equilibrium",
     "Bifurcation": "dynamics.bifurcation.diagram",
-    "behaviour": "dynamics.behaviour",
+    "behaviour": "dynamics.verbs",
     "define_flow": "models.flow",
     "bifurcation": "dynamics.bifurcation.diagram",
     "lyapunov": "dynamics.bifurcation.diagram",
@@ -52,14 +52,14 @@ if _TYPE_CHECKING:
     from verhulst.classroom import LogisticGrowth as LogisticGrowth
     from verhulst.classroom import plot_logistic_fit as plot_logistic_fit
     from verhulst.diagnostics.finding import Finding as Finding
-    from verhulst.dynamics.behaviour import behaviour as behaviour
     from verhulst.dynamics.bifurcation.diagram import Bifurcation as Bifurcation
     from verhulst.dynamics.bifurcation.diagram import bifurcation as bifurcation
     from verhulst.dynamics.bifurcation.diagram import lyapunov as lyapunov
     from verhulst.dynamics.bifurcation.doubling import period_doublings as period_doublings
     from verhulst.dynamics.equilibria.equilibrium import Equilibrium as Equilibrium
-    from verhulst.dynamics.equilibria.find import equilibria as equilibria
-    from verhulst.dynamics.simulate import simulate as simulate
+    from verhulst.dynamics.verbs import behaviour as behaviour
+    from verhulst.dynamics.verbs import equilibria as equilibria
+    from verhulst.dynamics.verbs import simulate as simulate
     from verhulst.fitting.batch.fit_many import fit_many as fit_many
     from verhulst.fitting.fit import fit as fit
     from verhulst.fitting.result import Fit as Fit

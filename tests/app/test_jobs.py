@@ -170,11 +170,17 @@ def test_a_fit_that_fails_still_shows_the_readings(ask, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", [each.name for each in all_models() if each.kind != "flow"])
+@pytest.mark.parametrize(
+    "model", [each for each in all_models() if each.kind != "flow"], ids=lambda each: each.name
+)
 def test_every_model_on_the_menu_gives_a_chart(ask, folder, model):
-    shown = ask("explore", folder / "beetles.csv", model=model)
+    shown = ask("explore", folder / "beetles.csv", model=model.name)
     json.dumps(shown, allow_nan=False)
-    assert "problem" in shown or any(each["role"] == "fit" for each in shown["chart"]["layers"])
+    if model.needs:  # a column, which this file does not have
+        assert model.needs[0] in str(shown["problem"]["message"])
+    else:
+        assert "problem" not in shown
+        assert any(each["role"] == "fit" for each in shown["chart"]["layers"])
 
 
 def test_each_scene_of_the_sandbox_is_what_its_code_gives(ask, run):

@@ -117,7 +117,7 @@ class StackedAnalyses:
         """Every finding that some series has, in the order in which they are told."""
         fits, changes = self.fits, self.fits.changes
         prior = (
-            [as_flag(findings.about_dropped(*self.dropped), np.ones(1, bool))]
+            [as_flag(findings.about_dropped(*self.dropped, self.fits.model.x), np.ones(1, bool))]
             if self.dropped
             else []
         )

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def warm_up() -> None:
 
 
 def _curves() -> list[Curve]:
-    return [each for each in all_models() if isinstance(each, Curve)]
+    return [cast(Curve, each) for each in all_models() if each.is_curve]
 
 
 def _rehearse(model: Any, **options: Any) -> None:

@@ -37,10 +37,10 @@ def ends_saturated(fits: Fits) -> Mask:
 def about_saturation(fits: Fits) -> Flag:
     def words(_: int, estimate: Estimate) -> str:
         data = estimate.data
+        last = estimate.model.x.at(data.name_time(data.t[data.exact].max()))
         return (
-            f"After t = {data.name_time(data.t[data.exact].max())} the observations are above what "
-            "could be measured, so where the curve ends comes from its shape. Dilute the samples, "
-            "or lower the gain, to see the plateau."
+            f"After {last} the observations are above what could be measured, so where the curve "
+            "ends comes from its shape. Dilute the samples, or lower the gain, to see the plateau."
         )
 
     return Flag("saturated", ends_saturated(fits), words)

@@ -16,7 +16,7 @@ from verhulst.fitting.data.periods import long_period_sentence, long_periods
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.forecasting.limit import Limits
-from verhulst.models.base import Model
+from verhulst.models.base import Model, Variable
 from verhulst.uncertainty.ranges import any_undetermined, shown_ranges
 
 NO_GROWTH = Finding(
@@ -31,12 +31,11 @@ def no_growth(model: Model) -> Finding:
     """The finding for a series that does not change, in the terms of the model's x."""
     if model.x.is_time:
         return NO_GROWTH
-    x, lacking = model.x.name, "EC50" if "ec50" in model.names else "shape to fit"
+    x, lacking = model.x.name, terms.label(model.midpoint or "shape to fit")
     return Finding(
         NO_GROWTH.code,
         f"The response changes with {'the ' * (len(x) > 1)}{x} no more than its noise does, so it "
-        f"has no {lacking}. "
-        "Check that this is the right column, or try a wider range.",
+        f"has no {lacking}. Check that this is the right column, or try a wider range.",
     )
 
 
@@ -45,7 +44,8 @@ def about_outliers(outliers: Mask) -> Flag:
         it = "it" if np.count_nonzero(outliers[row]) == 1 else "them"
         return (
             "Far from the curve and from neighbouring observations: "
-            f"{name_observations(estimate.data, outliers[row])}. Check {it} against your records.",
+            f"{name_observations(estimate.data, outliers[row], estimate.model.x)}. "
+            f"Check {it} against your records.",
             f"The robust fit gives {it} little weight."
             if estimate.options.robust
             else "Give {robust:True} or {drop_outliers:True}.",
@@ -54,16 +54,16 @@ def about_outliers(outliers: Mask) -> Flag:
     return Flag("outlier", np.asarray(outliers.any(axis=1)), words)
 
 
-def about_dropped(data: Dataset, outliers: Mask) -> Finding:
+def about_dropped(data: Dataset, outliers: Mask, x: Variable) -> Finding:
     count = counted(int(np.count_nonzero(outliers)), "outlier")
-    seen = f"Dropped {count}, as asked: {name_observations(data, outliers)}."
+    seen = f"Dropped {count}, as asked: {name_observations(data, outliers, x)}."
     return finding("outlier", seen, "Say so when you report the fit.")
 
 
-def name_observations(data: Dataset, chosen: Mask) -> str:
-    """The value and the time of each chosen observation."""
+def name_observations(data: Dataset, chosen: Mask, x: Variable) -> str:
+    """The value and the x of each chosen observation."""
     places = np.flatnonzero(chosen)
-    return ", ".join(f"{data.shown[i]:.6g} at t = {data.name_time(data.t[i])}" for i in places)
+    return ", ".join(f"{data.shown[i]:.6g} at {x.at(data.name_time(data.t[i]))}" for i in places)
 
 
 def about_fits(

@@ -11,6 +11,7 @@ from verhulst.common.arrays import Floats, Integers, as_column
 from verhulst.common.errors import InputError, warn
 from verhulst.common.memory import require_memory
 from verhulst.dynamics.bifurcation.cycles import ESCAPED, attractors
+from verhulst.dynamics.equilibria.maps import map_equilibria
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.sweep import (
     DISCARD,
@@ -28,9 +29,10 @@ _DESCRIBED = 3  # escaped orbits that a warning describes
 _CHAOTIC = 1e-3  # a smaller Lyapunov exponent is within the error of its average
 _EXTINCT = 1e-7  # of the start: a cycle solved for at zero comes out below it
 _WHOLE = 2**53  # past it, floats skip whole numbers
+equilibria = map_equilibria
 
 
-def simulate_map(model: Map, t: Any, parameters: Mapping[str, Any]) -> pd.DataFrame:
+def simulate(model: Map, parameters: Mapping[str, Any], t: Any) -> pd.DataFrame:
     """The orbit from N0 at the earliest step of `t`. A parameter that is a list adds a column,
     and an orbit for each of its values."""
     steps = _steps(t)
@@ -50,7 +52,7 @@ def simulate_map(model: Map, t: Any, parameters: Mapping[str, Any]) -> pd.DataFr
     return pd.DataFrame({"t": np.tile(steps, sweep.count), "N": values, **labels})
 
 
-def map_behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
+def behaviour(model: Map, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """`outcome` is "equilibrium", "extinction", "cycle", "chaos", "long cycle", "negative" or
     "divergence". `period` and `cycle` are given for the first three, and `lyapunov` for the first
     five. `step` says when an orbit went negative or overflowed."""

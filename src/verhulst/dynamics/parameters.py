@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verhulst.common.arrays import as_number
-from verhulst.common.clock import NUMBERS, Clock
+import numpy as np
+
+from verhulst.common.arrays import Floats, as_number
+from verhulst.common.clock import NUMBERS, Clock, read_times
 from verhulst.common.errors import InputError, unknown
 from verhulst.models.base import Quantity, Unit
 
@@ -37,3 +39,11 @@ def _value(quantity: Quantity, given: Any, clock: Clock) -> float:
         allowed = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{name} must be {allowed}, not {value:g}.")
     return value
+
+
+def checked_times(t: Any) -> tuple[Floats, Clock]:
+    """The times of a simulation as numbers, and their clock."""
+    times, clock = read_times(t)
+    if not times.size or not np.isfinite(times).all():
+        raise InputError("t must hold at least one time, and none may be missing or infinite.")
+    return times, clock

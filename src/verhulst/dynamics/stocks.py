@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common.arrays import Floats
-from verhulst.common.clock import Clock
 from verhulst.common.errors import InputError
-from verhulst.dynamics.parameters import checked
+from verhulst.dynamics import flows
+from verhulst.dynamics.equilibria.equilibrium import Equilibrium, named_rests
+from verhulst.dynamics.parameters import checked, checked_times
+from verhulst.models.flows.harvest import MODEL as HARVEST
 from verhulst.models.stock import Stock, checked_catches, refuse_beyond
 
 _UNEVEN = 0.12  # of a step: months differ by as much
 
 
-def simulate_stock(model: Stock, t: Floats, clock: Clock, given: Mapping[str, Any]) -> pd.DataFrame:
+def simulate(model: Stock, given: Mapping[str, Any], times: Any) -> pd.DataFrame:
     """Each time is a step. If the stock collapses, `attrs["collapse_time"]` says when."""
-    values, catch = _parameters(model, given)
+    (t, clock), (values, catch) = checked_times(times), _parameters(model, given)
     steps = np.diff(t)
     if steps.size and not (steps.min() > 0 and np.ptp(steps) <= _UNEVEN * steps.min()):
         raise InputError(f"{model.name} moves a step at a time: t must rise by equal steps.")
@@ -31,7 +33,17 @@ def simulate_stock(model: Stock, t: Floats, clock: Clock, given: Mapping[str, An
     return frame
 
 
-def as_harvest(model: Stock, given: Mapping[str, Any]) -> dict[str, float]:
+def equilibria(model: Stock, given: Mapping[str, Any]) -> list[Equilibrium]:
+    rests = flows.equilibria(HARVEST, _as_harvest(model, given))
+    return named_rests(model.states, [((each.state["N"],), each.kind) for each in rests])
+
+
+def behaviour(model: Stock, given: Mapping[str, Any]) -> dict[str, Any]:
+    own = flows.behaviour(HARVEST, _as_harvest(model, given))
+    return {"msy" if name == "largest_quota" else name: each for name, each in own.items()}
+
+
+def _as_harvest(model: Stock, given: Mapping[str, Any]) -> dict[str, float]:
     """The parameters of the flow `harvest` that has the same equilibria, equally stable."""
     values, catch = _parameters(model, given)
     if np.ptp(catch):

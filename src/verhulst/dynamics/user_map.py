@@ -6,9 +6,10 @@ from numbers import Real
 from typing import Any
 
 from verhulst.common.errors import InputError
+from verhulst.dynamics.verbs import model_for
 from verhulst.engine.jit.user_step import UserStep
-from verhulst.models.base import Model, Quantity
-from verhulst.models.catalogue import all_models, find_model
+from verhulst.models.base import Quantity
+from verhulst.models.catalogue import all_models
 from verhulst.models.map import Map, UserMap
 
 _EXAMPLE = "such as lambda N, r: r*N*(1 - N)"
@@ -16,11 +17,9 @@ _EXAMPLE = "such as lambda N, r: r*N*(1 - N)"
 
 def find_map(model: Any, parameter_names: Collection[str] = ()) -> Map:
     """Whatever the user gave as a map, as a Map."""
-    if callable(model) and not isinstance(model, Model):
-        return as_map(model, parameter_names)
-    found = find_model(model)
+    found = model_for(model, parameter_names)
     if not isinstance(found, Map):
-        maps = ", ".join(each.name for each in all_models() if each.kind == "map")
+        maps = ", ".join(each.name for each in all_models() if isinstance(each, Map))
         raise InputError(f"{found.name} is not a map: it has no generations. Choose from: {maps}.")
     return found
 

@@ -86,7 +86,7 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
 
 def _on_outliers(found: GroupEstimate) -> Iterator[Finding]:
     named = [
-        f"{name} ({name_observations(each.estimate.data, each.outliers.which)})"
+        f"{name} ({name_observations(each.estimate.data, each.outliers.which, each.model.x)})"
         for name, each in found.individuals.fitted.items()
         if each.changes and each.outliers.which.any()
     ]
@@ -94,8 +94,7 @@ def _on_outliers(found: GroupEstimate) -> Iterator[Finding]:
         yield Finding(
             "outlier",
             "Far from their own series' curve and from neighbouring observations: "
-            f"{listed(named)}. "
-            "Check them against your records, since one outlier can make groups differ.",
+            f"{listed(named)}. Check them against your records: one can make groups differ.",
         )
 
 

@@ -48,6 +48,10 @@ class Variable(NamedTuple):
     is_time: bool = False  # only a series in time has a limit, a forecast and a backtest
     logarithmic: bool = False  # it is never negative, and is drawn on a log axis
 
+    def at(self, value: str) -> str:
+        """One of its values in a sentence: "t = 3", or "dose 3"."""
+        return f"t = {value}" if self.is_time else f"{self.name} {value}"
+
 
 TIME, DOSE = Variable("time", is_time=True), Variable("dose", logarithmic=True)
 BASELINES = ("grey", "arima")

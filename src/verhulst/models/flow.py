@@ -63,6 +63,9 @@ class Flow(Model):
     derive_on_path: Callable[[Solve, Floats], dict[str, float]] = _nothing
     # The parameters with a default that are fitted all the same, given those that are fixed.
     released: Callable[[Mapping[str, Any]], Iterable[str]] = _nothing
+    rests: Callable[..., list[Rest]] | None = None  # the equilibria, if they are known exactly
+    outcome: Callable[..., tuple[str, str]] | None = None  # the long run, in a word and a sentence
+    guess: Callable[[Clues], dict[str, Floats]] | None = None  # many starts for each parameter
 
     @cached_property
     def takes(self) -> frozenset[str]:
@@ -80,14 +83,11 @@ class Flow(Model):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BuiltInFlow(Flow):
-    """A flow whose rates are compiled, and whose equilibria are known exactly."""
+    """A flow whose rates are compiled."""
 
     is_compiled: ClassVar[bool] = True
 
     rates: Callable[[Floats, Floats, Floats], None]  # f(x, p, out) sets out[0, i] for state i
-    rests: Callable[..., list[Rest]]
-    outcome: Callable[..., tuple[str, str]]  # what will happen, as a word and as a sentence
-    guess: Callable[[Clues], dict[str, Floats]] = _nothing  # many candidates for each parameter
 
     def derivatives(self, t: float, x: Floats, p: Floats) -> Floats:
         out = np.empty((1, x.size))

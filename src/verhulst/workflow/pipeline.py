@@ -106,7 +106,9 @@ class Pipeline:
             analysis = analyse_series(t, y, first, options)
             if analysis.dropped:
                 self.listener.note(
-                    message_of(about_dropped(*analysis.dropped), self.listener.spell)
+                    message_of(
+                        about_dropped(*analysis.dropped, analysis.model.x), self.listener.spell
+                    )
                 )
             t, y, options = as_fitted(analysis.fit)
         return ComparisonOutcome(self.tables, self.voice, name, rank(t, y, models, options))

@@ -11,10 +11,8 @@ import pandas as pd
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.memory import require_memory
-from verhulst.dynamics.behaviour import behaviour
-from verhulst.dynamics.equilibria.find import equilibria
-from verhulst.dynamics.simulate import simulate
 from verhulst.dynamics.solvers.stochastic import SETTINGS
+from verhulst.dynamics.verbs import behaviour, equilibria, simulate
 from verhulst.models.base import Model
 from verhulst.reporting.dynamics.behaviour import sentences
 from verhulst.reporting.records import as_json

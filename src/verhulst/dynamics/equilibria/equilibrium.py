@@ -1,8 +1,10 @@
 """A state in which a model stays."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from verhulst.common.frozen import FrozenDict
+from verhulst.models.flow import Rest
 
 
 @dataclass(frozen=True)
@@ -19,3 +21,8 @@ class Equilibrium:
         object.__setattr__(self, "state", state)
         object.__setattr__(self, "stable", bool(self.stable))
         object.__setattr__(self, "kind", self.kind or ("stable" if self.stable else "unstable"))
+
+
+def named_rests(states: Sequence[str], rests: Iterable[Rest]) -> list[Equilibrium]:
+    """An equilibrium for each pair of a state's values and its kind."""
+    return [Equilibrium(dict(zip(states, x, strict=True)), k == "stable", k) for x, k in rests]

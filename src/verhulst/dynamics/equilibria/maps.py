@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verhulst.common.arrays import Floats
-from verhulst.dynamics.equilibria.equilibrium import Equilibrium
+from verhulst.dynamics.equilibria.equilibrium import Equilibrium, named_rests
 from verhulst.dynamics.parameters import checked
 from verhulst.dynamics.sweep import Sweep, make_sweep
 from verhulst.models.map import Map
@@ -27,10 +27,7 @@ def map_equilibria(model: Map, parameters: Mapping[str, Any]) -> list[Equilibriu
         states = [0.0, capacity] if capacity > 0 else [0.0]
     else:
         states = _search(sweep)
-    kinds = [_kind(sweep, state) for state in states]
-    return [
-        Equilibrium({"N": N}, kind == "stable", kind) for N, kind in zip(states, kinds, strict=True)
-    ]
+    return named_rests(["N"], [((N,), _kind(sweep, N)) for N in states])
 
 
 def starting(sweep: Sweep, states: Any) -> Sweep:

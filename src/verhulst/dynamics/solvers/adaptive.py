@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from verhulst.common.arrays import TINY, Floats
-from verhulst.models.flow import BuiltInFlow, Flow
+from verhulst.models.flow import Flow
 
 _LOWEST, _HIGHEST = 1e-250, 1e120  # a state is kept between these, so that its rates are finite
 _WINDOW = 50_000  # evaluations between two looks at the solver's progress
@@ -60,7 +60,7 @@ def by_lsoda(
     from scipy.integrate import odeint
 
     system, n = _System(model, thetas, shift, s[-1], budget), len(model.states)
-    first, built_in = system.first, isinstance(model, BuiltInFlow)
+    first, built_in = system.first, model.is_compiled
     if s[-1] == 0:
         return np.repeat(first.reshape(-1, 1, n), s.size, axis=1)
     floor = _floor(model, first, tolerance)
@@ -96,7 +96,7 @@ def by_radau(model: Flow, p: Floats, s: Floats, shift: float) -> Floats:
     at rest, and crawl. A user's flow may be truly endless, so it is given up on sooner."""
     from scipy.integrate import solve_ivp
 
-    built_in = isinstance(model, BuiltInFlow)
+    built_in = model.is_compiled
     system = _System(model, p[None], shift, 0.0, _RADAU_BUDGET[built_in])
     floor = _floor(model, system.first, _RADAU_TOLERANCE)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -132,5 +132,5 @@ def _floor(model: Flow, first: Floats, tolerance: float) -> float:
         return tolerance
     least = float(np.abs(first[first != 0]).min()) if first.any() else 1.0
     share = tolerance * (_TIMED_FLOOR if model.timed else _USER_FLOOR)
-    share = _BUILT_IN_FLOOR if isinstance(model, BuiltInFlow) else share
+    share = _BUILT_IN_FLOOR if model.is_compiled else share
     return max(least * share, TINY)

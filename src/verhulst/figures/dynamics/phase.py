@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
+from verhulst.dynamics.curves import rate_parameters
 from verhulst.dynamics.equilibria.equilibrium import Equilibrium
-from verhulst.dynamics.equilibria.find import equilibria, rate_parameters
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.simulate import model_for
+from verhulst.dynamics.verbs import equilibria, model_for
 from verhulst.figures import style
 from verhulst.figures.dynamics.plane import Plane
 from verhulst.figures.style import GUIDE, INK, READINGS, axes, key_above, plain, styled

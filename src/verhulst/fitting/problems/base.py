@@ -160,7 +160,7 @@ class Problem(ABC):
         return np.arange(self.data.y.size)
 
     def name_reading(self, index: int) -> str:
-        return f"t = {self.data.name_time(self.data.t[index])}"
+        return self.model.x.at(self.data.name_time(self.data.t[index]))
 
     def times_ahead(self, share: float, until: float | None = None) -> Floats:
         """Times after the data at their own spacing, for this share of their span or to `until`."""

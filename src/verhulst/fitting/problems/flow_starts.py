@@ -13,7 +13,6 @@ from verhulst.common.arrays import Floats
 from verhulst.fitting.backends.trust_region import Target, minimise
 from verhulst.fitting.data.dataset import means_by_time
 from verhulst.fitting.problems.user_flow_starts import guess_blindly
-from verhulst.models.flow import BuiltInFlow
 from verhulst.models.starts.flows import Clues
 
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ def _clues(problem: "FlowProblem") -> Clues:
 
 def _cloud(problem: "FlowProblem", given: Floats) -> Floats:
     model, clues = problem.model, _clues(problem)
-    if isinstance(model, BuiltInFlow):
+    if model.guess:
         guessed = model.guess(clues)
         cloud = np.column_stack([guessed[name] for name in model.names])
     else:

@@ -10,14 +10,12 @@ from verhulst.common import terms
 from verhulst.common.errors import InputError
 from verhulst.common.numbers import number
 from verhulst.common.text import listed
-from verhulst.dynamics.behaviour import behaviour
 from verhulst.dynamics.equilibria.equilibrium import Equilibrium
-from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.simulate import model_for
+from verhulst.dynamics.verbs import behaviour, equilibria, model_for
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.models.base import Model, Quantity, Unit
-from verhulst.models.flow import BuiltInFlow, Flow
+from verhulst.models.base import Quantity, Unit
+from verhulst.models.flow import Flow
 from verhulst.reporting.voice import value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
@@ -61,17 +59,16 @@ def sentences(
 ) -> list[str]:
     """What will happen, then each equilibrium, then, unless brief, the numbers that apply.
     `written` words the level of a state."""
-    found: Model = model_for(model, parameters)
+    found = model_for(model, parameters)
     if found.kind == "map":
         from verhulst.reporting.dynamics import map_behaviour
 
         written = written or "{:.5g}".format
-        return map_behaviour.sentences(model_for(found, parameters), parameters, written)
+        return map_behaviour.sentences(found, parameters, written)
     written = written or "{:.6g}".format
     numbers, told = behaviour(found, **parameters), []
-    if isinstance(found, Flow):
-        p = flow_parameters(found, parameters, need_start=False)
-        told = [found.outcome(*p.tolist())[1]] if isinstance(found, BuiltInFlow) else []
+    if isinstance(found, Flow) and found.outcome:
+        told = [found.outcome(*flow_parameters(found, parameters, need_start=False).tolist())[1]]
     if "period" in numbers and "period" not in found.quantities:
         told.append(f"The cycle's period is {number(numbers['period'], 3 if brief else 4)}.")
     try:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from verhulst.common.text import listed
+from verhulst.dynamics import maps
 from verhulst.dynamics.bifurcation.cycles import LONGEST_PERIOD
 from verhulst.dynamics.equilibria.equilibrium import Equilibrium
 from verhulst.dynamics.equilibria.maps import map_equilibria, starting
-from verhulst.dynamics.maps import NEVER_NEGATIVE, map_behaviour
+from verhulst.dynamics.maps import NEVER_NEGATIVE
 from verhulst.dynamics.sweep import make_sweep
 from verhulst.models.map import Map
 
@@ -17,7 +18,7 @@ def sentences(
     model: Map, parameters: Mapping[str, Any], written: Callable[[float], str] = "{:.5g}".format
 ) -> list[str]:
     """One for each equilibrium, and then what the orbit does. N0 is optional."""
-    behaviour = map_behaviour(model, parameters)
+    behaviour = maps.behaviour(model, parameters)
     sweep, _ = make_sweep(model, parameters)
     fates = [
         _equilibrium(each, starting(sweep, each.state["N"]).derivatives(1)[0].item(), written)

@@ -101,10 +101,9 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
         else f"jointly by {problem.likelihood.criterion}" + " (Bates and Watts 1988)" * by_squares
     )
     yield (
-        f"The {problem.model.label} model"
-        f"{', with a constant baseline,' * options.baseline} was fitted to "
-        f"{counted(design.readings, kind)}{whose}{where * bool(design.by)} {how}, in Verhulst "
-        f"{__version__}."
+        f"The {problem.model.label} model{', with a constant baseline,' * options.baseline} was "
+        f"fitted to {counted(design.readings, kind)}{whose}{where * bool(design.by)} {how}, in "
+        f"Verhulst {__version__}."
     )
     names, shared = np.array(problem.parameters.names), found.model.shared
     if design.by and not shared.all():

@@ -12,8 +12,8 @@ from verhulst.common import numbers
 from verhulst.common.arrays import Floats, as_number
 from verhulst.common.errors import InputError, unknown
 from verhulst.dynamics.bifurcation.diagram import bifurcation
-from verhulst.dynamics.equilibria.find import equilibria
 from verhulst.dynamics.flows import flow_parameters
+from verhulst.dynamics.verbs import equilibria
 from verhulst.figures.chart import Chart, Layer, Plain, dots, line, places, rule
 from verhulst.models.catalogue import find_model
 from verhulst.reporting.document import Block, Document, Equation, Paragraph
