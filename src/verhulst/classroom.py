@@ -193,8 +193,6 @@ def plot_logistic_fit(
         from matplotlib import pyplot
 
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", ".*non-interactive"
-            )  # there is no screen to show it on
+            warnings.filterwarnings("ignore", ".*non-interactive")  # there is no screen
             pyplot.show()
     return figure

@@ -117,11 +117,8 @@ def analyse_table(
         [(place, table.at(place)) for place in rest[first : first + _SERIES_A_TASK]]
         for first in range(0, len(rest), _SERIES_A_TASK)
     )
-    keep(
-        map(analyser.alone, tasks)
-        if executor is None
-        else remote.in_executor(executor, analyser.alone, tasks)
-    )
+    run = map if executor is None else partial(remote.in_executor, executor)
+    keep(run(analyser.alone, tasks))
     return BatchAnalysis(
         model=model,
         options=replace(plan.options, columns=options.columns),

@@ -52,10 +52,8 @@ def forecast_table(
     if distribution and later.any():
         columns[:, later] = distribution.readings(t[later], interval_scores(level))
         if estimate.likelihood.discrete:
-            columns[0, later], columns[2, later] = (
-                np.floor(columns[0, later]),
-                np.ceil(columns[2, later]),
-            )
+            columns[0, later] = np.floor(columns[0, later])
+            columns[2, later] = np.ceil(columns[2, later])
     if distribution.history.nonnegative if distribution else problem.data.y.min() >= 0:
         columns = np.maximum(columns, 0)
     if (scale := problem.data.scale).base:

@@ -241,10 +241,8 @@ def analyse_series(
         values.iloc[data.rows[apart]] = np.nan
         analysis = fitted(values, Dropped(data, apart))
     if (ceiling := options.plain_ceiling) is not None and analysis.description.has_passed(ceiling):
-        what, highest = (
-            "total" if options.increments else "series",
-            analysis.description.history.y.max(),
-        )
+        what = "total" if options.increments else "series"
+        highest = analysis.description.history.y.max()
         raise InputError(
             f"The ceiling of {options.ceiling:g} is below the data: the {what} has already reached "
             f"{numbers.number(options.scale.shown(highest))}.",

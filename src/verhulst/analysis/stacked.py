@@ -116,11 +116,9 @@ class StackedAnalyses:
     def flags(self) -> list[Flag]:
         """Every finding that some series has, in the order in which they are told."""
         fits, changes = self.fits, self.fits.changes
-        prior = (
-            [as_flag(findings.about_dropped(*self.dropped, self.fits.model.x), np.ones(1, bool))]
-            if self.dropped
-            else []
-        )
+        prior = []
+        if self.dropped:
+            prior = [as_flag(findings.about_dropped(*self.dropped, fits.model.x), np.ones(1, bool))]
         found = [as_flag(findings.no_growth(self.fits.model), ~changes)]
         if changes.any():
             future = (self.descriptions, self.limits) if self.limits else None

@@ -131,6 +131,7 @@ def _control(option: Option) -> dict[str, Any]:
     # The file itself offers its columns, and its sheets, reads and labels.
     source = "time" if option.help.placeholder == "COLUMN" else name
     source = source if source in _FROM_THE_FILE else ""
+    owners = [each.name for each in all_models() if name in each.takes] if name in _OWN else None
     return {
         "name": name,
         "label": _LABELS.get(name, name.replace("_", " ").capitalize()),
@@ -143,9 +144,7 @@ def _control(option: Option) -> dict[str, Any]:
         "example": _EXAMPLES.get(name, ""),
         "choices": choices,
         "source": source,
-        "models": [each.name for each in all_models() if name in each.takes]
-        if name in _OWN
-        else None,
+        "models": owners,
     }
 
 

@@ -84,9 +84,7 @@ def _finished(request: PageRequest, outcome: Outcome) -> Plain:
 
 def _series(outcome: AnalysisOutcome | LinearizedOutcome) -> Plain:
     view = outcome.view
-    limit = (
-        view.presenter.analysis.limit if view.presenter and view.presenter.with_verdict else None
-    )
+    limit = view.analysis and view.analysis.limit
     return view.plain() | {"kind": "series", "standing": limit and limit.verdict}
 
 
@@ -122,8 +120,5 @@ def _readings_alone(request: PageRequest) -> Plain:
         used = request.pipeline.series
     if exclusions and not used:
         exclusions = exclusions._replace(whole=pipeline.series)
-    return (
-        view
-        | SeriesView(used, None, exclusions, pipeline.chosen.time_unit).plain()
-        | {"kind": "series"}
-    )
+    alone = SeriesView(used, None, exclusions, pipeline.chosen.time_unit)
+    return view | alone.plain() | {"kind": "series"}

@@ -71,7 +71,7 @@ class ResultCache:
         return PageRequest(self._uploads[job["file"]], values, layout, Page(self.report))
 
     def result(self, request: PageRequest) -> tuple[PageRequest, Outcome]:
-        """The outcome, with the inquiry that first led to it, whose listener has the notes."""
+        """The outcome, with the request that first led to it, whose listener has the notes."""
         key = request.upload, request.layout, *request.words()
         if key not in self._results:
             with warnings.catch_warnings(record=True) as caught:

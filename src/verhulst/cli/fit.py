@@ -70,11 +70,8 @@ def command(
         outcome.write_table(outputs.out_conditions, "conditions")
     if not outcome.any_fitted:
         raise FitError("No series has a usable fit.")
-    if (
-        pipeline.count > 1
-        and not outputs.json
-        and (question.forecast or question.time_to is not None)
-    ):
+    looks_ahead = question.forecast or question.time_to is not None
+    if pipeline.count > 1 and looks_ahead and not outputs.json:
         note("The forecasts of many series are in --json, and in --out as .json or .xlsx.")
     if outputs.plot:
         from verhulst.figures.batches.series_grid import SERIES_A_PAGE

@@ -6,8 +6,7 @@ from typer import Argument
 
 from verhulst.cli.console import Terminal
 from verhulst.cli.outputs import Outputs
-from verhulst.workflow.group_settings import Grouping
-from verhulst.workflow.settings import Help, Input, Modelling, Question, Wording
+from verhulst.workflow.settings import Grouping, Help, Input, Modelling, Question, Wording
 
 
 def command(

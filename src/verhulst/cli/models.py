@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
+_FAMILIES = {"Curves": "curve grey", "Flows": "flow", "Maps": "map", "Fished stocks": "stock"}
 _WAVES = (
     "2-wave-logistic (K1, r1, t_inflection1, K2, ...)",
     "a sum of up to five logistics, as --waves 2 or --waves auto fits it",
@@ -30,15 +31,10 @@ def command(
 
     blocks: list[Block] = []
     if name is None:
-        for title, kinds in (
-            ("Curves", ("curve", "grey")),
-            ("Flows", ("flow",)),
-            ("Maps", ("map",)),
-            ("Fished stocks", ("stock",)),
-        ):
-            models = [each for each in all_models() if each.kind in kinds]
+        for title, kinds in _FAMILIES.items():
+            models = [each for each in all_models() if each.kind in kinds.split()]
             items = [(f"{each.name} ({', '.join(each.names)})", each.summary) for each in models]
-            items += [_WAVES] * ("curve" in kinds)
+            items += [_WAVES] * (title == "Curves")
             blocks += [Heading(title), Points(items)]
         print(text.write(Document("`verhulst models NAME` shows a model's equations.", blocks)))
         return
@@ -47,6 +43,5 @@ def command(
     for title, quantities in (("parameter", model.parameters), ("derived", model.derived)):
         rows = [[each.name, each.meaning] for each in quantities]
         blocks += [Table([title, "what it is"], rows)] if rows else []
-    print(
-        text.write(Document(f"{model.name}: {model.summary}", [*blocks, Paragraph(model.source)]))
-    )
+    blocks.append(Paragraph(model.source))
+    print(text.write(Document(f"{model.name}: {model.summary}", blocks)))

@@ -11,9 +11,7 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 
 Value = TypeVar("Value")
-_MOST_ENTRIES = (
-    60_000  # of a table: enough to hide Python's overhead, few enough to stay in the cache
-)
+_MOST_ENTRIES = 60_000  # of a table: enough to hide Python's overhead, few enough for the cache
 
 
 class cached(Generic[Value]):
@@ -269,15 +267,14 @@ def bridged(table: Floats, known: Mask) -> Floats:
 
 def by_length(n: Integers) -> list[Integers]:
     """The series in groups of about one length, each of which makes a table of a handy size."""
-    most = _MOST_ENTRIES
     order = np.argsort(n, kind="stable")[::-1]
     lengths, groups, first = n[order], [], 0
     while first < n.size:
         width = max(int(lengths[first]), 1)
         alike = int(np.searchsorted(-lengths, -width / 2, "right")) - first
         # A small table costs about the same whatever is in it, so there padding is no waste.
-        count = max(alike, most // 4 // width, 1)
-        count = -(-count // -(-count * width // most))  # so that the last group is not a scrap
+        count = max(alike, _MOST_ENTRIES // 4 // width, 1)
+        count = -(-count // -(-count * width // _MOST_ENTRIES))  # so that none is a scrap
         groups.append(np.sort(order[first : first + count]))
         first += count
     return groups

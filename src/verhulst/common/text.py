@@ -35,3 +35,8 @@ def joined(items: Iterable[object]) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun: "1 row", "3 rows"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def percent(level: float) -> str:
+    """A confidence level in a sentence: "95%"."""
+    return f"{100 * level:.10g}%"

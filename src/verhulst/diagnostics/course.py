@@ -27,10 +27,7 @@ _HUMP = 0.35  # of the range, on each side of the peak
 # A rise is cut into equal bands, and a pause is one that took this much longer to cross than some
 # band before it and some band after. Fine bands find a small first phase; coarse ones bear noise.
 _PAUSE = 2.5
-_SCALES = (
-    (12, 1.0, 0.04),
-    (40, 2.0, 0.1),
-)  # bands, their least height in noise, least share of time
+_SCALES = (12, 1.0, 0.04), (40, 2.0, 0.1)  # bands, least height in noise, least share of time
 
 
 class Courses(Stacked):

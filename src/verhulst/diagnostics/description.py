@@ -128,9 +128,8 @@ class Descriptions(Stacked):
 
     @property
     def _close(self) -> Floats:
-        return np.where(self.histories.readings.n < _LONG, _CLOSE, _CLOSE_IF_LONG) * np.abs(
-            self.rise
-        )
+        is_short = self.histories.readings.n < _LONG
+        return np.where(is_short, _CLOSE, _CLOSE_IF_LONG) * np.abs(self.rise)
 
 
 class Description:

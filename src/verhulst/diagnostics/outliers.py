@@ -28,9 +28,7 @@ from verhulst.uncertainty.confidence import student_quantiles
 _CHANCE = 0.005  # that a clean series has one named
 _SUSPECT = 3.5  # robust standard deviations; below it nothing is refitted
 _LEAST = 0.03  # of the range: a smaller residual changes no conclusion
-_HINT = (
-    0.25  # of a suspect's least spike: setting others aside does not make a smaller one so large
-)
+_HINT = 0.25  # of a suspect's least spike: setting others aside makes no smaller one so large
 _NEIGHBOURS = 6  # on each side, from which the local noise is estimated
 _MOST_HIDDEN = 4  # suspects that pass the test before the search ends
 _READINGS_EACH, _MOST = 8, 12  # a suspect for each so many readings, and in all: more are a pattern
@@ -61,10 +59,8 @@ def find_outliers(fits: Fits) -> Outliers:
         search, turn = search.take(going), turn + 1
         verdicts, solved = search.test_suspects()
         new = solved & pick(verdicts, search.worst)
-        found.which[search.rows[new]], found.mean[search.rows[new]] = (
-            verdicts[new],
-            search.mean[new],
-        )
+        found.which[search.rows[new]] = verdicts[new]
+        found.mean[search.rows[new]] = search.mean[new]
         hidden = turn - found.which[search.rows].sum(axis=1)
         going = solved & (new | (hidden < _MOST_HIDDEN)) & (turn < rounds[search.rows])
         going &= search.pick_suspects()
@@ -123,9 +119,7 @@ class _Search(Stacked):
         distance = np.minimum(np.abs(residuals), _SPIKE_SLACK * self.spikes)
         far = self.aside & (distance > bar)
         if not fits.likelihood.logarithmic:
-            extent = data.y.max(1, where=kept, initial=-np.inf) - data.y.min(
-                1, where=kept, initial=np.inf
-            )
+            extent = data.kept(kept).range
             far &= np.abs(data.y - self.mean) > _LEAST * extent[:, None]
         # Leverage only raises the bar, and is costly, so it is found last.
         if (tested := solved & pick(far, self.worst)).any():

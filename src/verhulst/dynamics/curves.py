@@ -41,10 +41,8 @@ def behaviour(model: Curve, given: Mapping[str, Any]) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         found = model.derive(*(np.float64(values.get(name, 0)) for name in model.names))
     timeless = [name for name in found if model.quantities[name].unit is not Unit.TIME]
-    return {
-        "outcome": "saturation",
-        **{n: float(found[n]) for n in timeless if not np.isnan(found[n])},
-    }
+    known = {name: float(found[name]) for name in timeless if not np.isnan(found[name])}
+    return {"outcome": "saturation", **known}
 
 
 def rate_parameters(model: Curve, given: Mapping[str, Any]) -> dict[str, float]:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from verhulst.common.arrays import Floats
 from verhulst.common.clock import Clock
-from verhulst.models.base import Variable
+from verhulst.fitting.data.dataset import Dataset
+from verhulst.models.base import TIME, Variable
 
 Plain = dict[str, Any]  # values that JSON can hold
 Axis = Literal["plain", "date", "dose"]  # doses are on a log scale, with zero set apart
@@ -91,8 +92,8 @@ def line(role: str, label: str, x: Any, y: Any, colour: int | None = None) -> La
     return Layer("line", role, label, x, y, colour)
 
 
-def dots(role: str, label: str, x: Any, y: Any) -> Layer:
-    return Layer("dots", role, label, x, y)
+def dots(role: str, label: str, x: Any, y: Any, colour: int | None = None) -> Layer:
+    return Layer("dots", role, label, x, y, colour)
 
 
 def band(role: str, label: str, x: Any, low: Any, high: Any, colour: int | None = None) -> Layer:
@@ -102,6 +103,14 @@ def band(role: str, label: str, x: Any, low: Any, high: Any, colour: int | None 
 def rule(role: str, label: str, x: Any = None, y: float | None = None) -> Layer:
     """A line across the whole chart: upright at `x`, or level at `y`."""
     return Layer("rule", role, label, *(([x], []) if y is None else ([], [y])))
+
+
+ZERO = rule("guide", "", y=0)
+
+
+def in_time(series: Dataset, y_label: str, layers: list[Layer]) -> Chart:
+    """A chart against the times of a series."""
+    return Chart(series.time_name or "time", y_label, layers, axis_for(TIME, series.clock))
 
 
 def axis_for(variable: Variable, clock: Clock) -> Axis:

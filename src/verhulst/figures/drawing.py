@@ -28,6 +28,21 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "control": {"color": GREY, "linewidth": 1.0, "linestyle": "--"},
     "seen": {"color": INK, "linewidth": 0.6, "alpha": 0.4, "zorder": 1.5},
     "landmark": {"color": VERMILION, "marker": "D", "markersize": 5, "zorder": 4},
+    "observed": READINGS,
+    "inferred": {"color": BLUE, "linestyle": "--", "linewidth": 1.0},
+    "threshold": {"color": VERMILION, "linestyle": "--", "linewidth": 1.0},
+    "catch": {"color": GREY, "drawstyle": "steps-mid"},
+    "planned": {"color": GREEN, "drawstyle": "steps-mid"},
+    "rightward": {"color": GREY, "marker": ">"},
+    "leftward": {"color": GREY, "marker": "<"},
+}
+_REST = {"color": INK, "marker": "o", "mfc": "white", "mfcalt": "white", "zorder": 5}
+_LOOKS |= {
+    "stable": _REST | {"mfc": INK},
+    "half-stable": _REST | {"mfc": INK, "fillstyle": "right"},
+    "unstable": _REST,
+    "saddle": _REST | {"marker": "X"},
+    "neutral": _REST | {"marker": "D"},
 }
 _CROSS = {"color": VERMILION, "marker": "x", "markersize": 6}
 _MARKS: dict[str, dict[str, Any]] = {
@@ -53,11 +68,9 @@ def draw_chart(chart: Chart, ax: Axes | None = None, key: bool = True) -> Axes:
         doses = DoseAxis(np.unique(np.concatenate(seen)[~np.isnan(np.concatenate(seen))]))
     far = _OFF_THE_PAGE * (high - low or 1)
     for layer in chart.layers:
-        _draw_layer(ax, _on_doses(layer, doses) if doses else layer, (low - far, high + far))
-    _draw_marks(
-        ax,
-        chart.marks.assign(t=doses.places(chart.marks["t"].to_numpy())) if doses else chart.marks,
-    )
+        draw_layer(ax, _on_doses(layer, doses) if doses else layer, (low - far, high + far))
+    marks = chart.marks
+    _draw_marks(ax, marks.assign(t=doses.places(marks["t"].to_numpy())) if doses else marks)
     if high > low:
         ax.set_ylim(low - _MARGIN * (high - low), high + _MARGIN * (high - low))
     if doses:
@@ -70,16 +83,15 @@ def draw_chart(chart: Chart, ax: Axes | None = None, key: bool = True) -> Axes:
     return ax
 
 
-def draw_readings(
-    ax: Axes, x: Any, y: Any, label: str | None = "observations", **look: Any
-) -> None:
+def _draw_readings(ax: Axes, x: Any, y: Any, **look: Any) -> None:
     """Draw observations as dots, which are smaller the more there are."""
     size = 3.5 if len(y) < 80 else 2.0 if len(y) < 1000 else 1.0
     own: dict[str, Any] = READINGS | {"markersize": size} | look
-    ax.plot(x, y, label=label, rasterized=len(y) > 5000, **own)
+    ax.plot(x, y, rasterized=len(y) > 5000, **own)
 
 
-def _draw_layer(ax: Axes, layer: Layer, within: tuple[float, float]) -> None:
+def draw_layer(ax: Axes, layer: Layer, within: tuple[float, float] = (-np.inf, np.inf)) -> None:
+    """Draw one layer in its role's look. A band is cut off at `within`."""
     look: dict[str, Any] = _LOOKS[layer.role] | {"label": style.plain(layer.label) or None}
     look |= {} if layer.colour is None else {"color": PALETTE[layer.colour % len(PALETTE)]}
     if layer.kind == "rule":
@@ -90,6 +102,8 @@ def _draw_layer(ax: Axes, layer: Layer, within: tuple[float, float]) -> None:
     elif layer.kind == "line":
         marker = "." * (layer.role == "forecast" and len(layer.y) < _FEW)
         ax.plot(layer.x, layer.y, marker=marker, **look)
+    elif layer.role == "observed":
+        _draw_readings(ax, layer.x, layer.y, color=look["color"], label=look["label"])
     else:
         dots: dict[str, Any] = {"marker": ".", "ls": "none", "mew": 1.0 * (layer.kind == "dots")}
         ax.plot(layer.x, layer.y, **dots | look)
@@ -98,16 +112,15 @@ def _draw_layer(ax: Axes, layer: Layer, within: tuple[float, float]) -> None:
 def _draw_marks(ax: Axes, marks: pd.DataFrame) -> None:
     """A censored observation is a triangle that points to where the value lies."""
     labelled: set[str] = set()
-    for (use, side, colour), rows in marks.groupby(
-        ["use", "side", "colour"], dropna=False, sort=False
-    ):
+    kinds = marks.groupby(["use", "side", "colour"], dropna=False, sort=False)
+    for (use, side, colour), rows in kinds:
         look, label = dict(_MARKS.get(str(use), {})), USES[str(use)]
         if side and "marker" not in look:
             marker, label = _BOUNDS[cast(int, side)]
             look |= {"marker": marker, "mfc": "white", "mew": 0.8, "markersize": 5.5}
         if pd.notna(cast(float, colour)):
             look.setdefault("color", PALETTE[int(cast(int, colour)) % len(PALETTE)])
-        draw_readings(ax, rows["t"], rows["y"], None if label in labelled else label, **look)
+        _draw_readings(ax, rows["t"], rows["y"], label=None if label in labelled else label, **look)
         labelled.add(label)
 
 

@@ -14,9 +14,8 @@ _WAVE_COLOURS = 1, 3, 4, 5, 7  # neither the sum's nor a forecast's
 _MOST_NAMED = 3  # waves in a key, which more would make taller than its panel
 
 
-def shows_limit(fit: Fit) -> bool:
+def shows_limit(estimate: Estimate) -> bool:
     """Whether the fitted limit is known well enough, and near enough, to be drawn."""
-    estimate = estimate_of(fit)
     problem, name = estimate.problem, estimate.model.limit
     if name is None or not estimate.stderr[name] < 0.5 * abs(estimate.values[name]):
         return False
@@ -24,13 +23,12 @@ def shows_limit(fit: Fit) -> bool:
     return bool(abs(estimate.values[name]) < TALLEST * seen)
 
 
-def has_inflection(fit: Fit, end: float) -> bool:
-    """Whether the data place an inflection between their start and `end`."""
-    known = all(
-        fit.stderr.get(name, math.inf) < math.inf for name in ("t_inflection", "N_inflection")
-    )
-    known = known and not estimate_of(fit).options.log_values  # on logs it is no inflection
-    return known and estimate_of(fit).data.t[0] <= estimate_of(fit).values["t_inflection"] <= end
+def has_inflection(fit: Fit, until: float | None) -> bool:
+    """Whether the data place an inflection between their start and their end, or `until`."""
+    estimate, t = estimate_of(fit), estimate_of(fit).data.t
+    known = all(fit.stderr.get(n, math.inf) < math.inf for n in ("t_inflection", "N_inflection"))
+    known = known and not estimate.options.log_values  # on logs it is no inflection
+    return known and t[0] <= estimate.values["t_inflection"] <= (t[-1] if until is None else until)
 
 
 def each_wave_alone(estimate: Estimate) -> Iterator[tuple[Floats, int, str]]:
@@ -47,7 +45,5 @@ def wave_parts(estimate: Estimate) -> list[tuple[Floats, int, str]]:
         return []
     parts = list(each_wave_alone(estimate))
     if len(parts) > _MOST_NAMED:
-        return [
-            (theta, colour, "each wave" * (not i)) for i, (theta, colour, _) in enumerate(parts)
-        ]
+        return [(*part[:2], "each wave" * (not i)) for i, part in enumerate(parts)]
     return parts

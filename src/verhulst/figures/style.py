@@ -12,7 +12,6 @@ from matplotlib import dates, font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from verhulst.common.clock import Clock
 from verhulst.common.text import printable
 from verhulst.figures.canvas import new_figure
 
@@ -159,11 +158,6 @@ def key_above(ax: Axes) -> None:
         most = max(filter(fits, range(1, min(len(lengths), _MOST_COLUMNS) + 1)), default=1)
         columns = math.ceil(len(lengths) / math.ceil(len(lengths) / most))  # evenly filled
         legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, columnspacing=0.9)
-
-
-def time_axis(ax: Axes, clock: Clock, name: str | None) -> None:
-    """Label the horizontal axis as time."""
-    x_axis(ax, clock.epoch is not None, name or "time")
 
 
 def x_axis(ax: Axes, dated: bool, label: str) -> None:

@@ -97,11 +97,8 @@ class Estimate:
     def _errors(self) -> dict[str, float]:
         """By the delta method."""
         solution, gradients = self.solution, self.gradients
-        if (
-            self.has_estimates
-            and np.isinf(solution.stderr).any()
-            and len(self.values) > self.theta.size
-        ):
+        on_a_ridge = self.has_estimates and np.isinf(solution.stderr).any()
+        if on_a_ridge and len(self.values) > self.theta.size:
             errors = derived_errors(self.problem, solution, self.values, gradients)
         else:
             with np.errstate(all="ignore"):

@@ -107,8 +107,7 @@ class Likelihood(ABC):
             raise InputError(self.refusal.format(name=self.name.capitalize(), rows=rows))
 
     def weighted(self, y: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """The values to fit and their relative standard deviations, given the likelihood's
-        column."""
+        """The values to fit and their relative standard deviations, given its own column."""
         return y, column
 
     def outlier_variance(self, mean: Floats) -> Any:

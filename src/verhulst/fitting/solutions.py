@@ -207,15 +207,9 @@ class Solutions(FitTable):
             errors = self.stderr[:, self.parameters.names.index(name)]
             return np.where(errors >= 0, errors, np.inf)
         steps = _STEP * np.where(self.own == 0, 1, np.abs(self.own))
-        slopes = (
-            np.column_stack(
-                [
-                    (self._derive(self.own + step)[name] - self._derive(self.own - step)[name]) / 2
-                    for step in np.eye(steps.shape[1])[:, None] * steps
-                ]
-            )
-            / steps
-        )
+        moves = np.eye(steps.shape[1])[:, None] * steps
+        up, down = ([self._derive(self.own + s * each)[name] for each in moves] for s in (1, -1))
+        slopes = np.subtract(up, down).T / (2 * steps)
         variances = np.einsum("ij,ijk,ik->i", slopes, self.covariance, slopes)
         return np.where((self.status != UNDETERMINED) & (variances >= 0), variances**0.5, np.inf)
 

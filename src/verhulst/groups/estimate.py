@@ -72,9 +72,8 @@ class GroupEstimate:
     def covariance(self) -> Covariance:
         # Individuals stay the replicates even if none of their variances was kept.
         clustered = bool(self.effects.random.any())
-        flat = self.starts.pooled.flat & (
-            self.design.by_group(self.starts.own.determined.astype(float)) < 1
-        )
+        determined = self.design.by_group(self.starts.own.determined.astype(float))
+        flat = self.starts.pooled.flat & (determined < 1)
         return Covariance(self.model, self.optimum.point, clustered, flat)
 
     @cached_property

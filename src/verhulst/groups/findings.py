@@ -117,15 +117,11 @@ def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
             f"Each residual resembles the last (correlation {correlation:.2f}), as when the curve "
             f"is not quite the right one. {effect}",
         )
+    is_positive = found.problem.data.y.min() > 0
     if not likelihood.noise_parameters:
         if is_overdispersed(squares, df := found.covariance.df_resid):
             yield finding("overdispersed", *overdispersion_words(float(squares) / df))
-    elif (
-        likelihood.lowest < 0
-        and design.exact == n
-        and found.problem.data.y.min() > 0
-        and np.ptp(found.fitted)
-    ):
+    elif likelihood.lowest < 0 and design.exact == n and is_positive and np.ptp(found.fitted):
         trend = np.corrcoef(np.abs(residuals), found.fitted[design.rows])[0, 1]
         if trend > max(_UNEVEN, _SIGNIFICANT / math.sqrt(n)):
             seen = "The noise grows with the level, but was taken to be even."

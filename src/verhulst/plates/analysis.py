@@ -63,8 +63,7 @@ class PlateAnalysis(BatchAnalysis):
         return summarise(*replicates, control, self.options.level)
 
     def replicates(self, by: Any = None, quantities: Sequence[str] = ()) -> Replicates:
-        """The wells of each condition, with NaN for any of these quantities that is
-        undetermined."""
+        """The wells of each condition, with NaN where one of these is undetermined."""
         wells = self.table.copy()
         left_out = pd.DataFrame({name: self._left_out(name) for name in quantities}, wells.index)
         for name in self.model.quantities.keys() & quantities:

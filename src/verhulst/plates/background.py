@@ -78,9 +78,8 @@ def guessed(wells: Mapping[Any, Well], grown: Collection[Any], flat: list[Any]) 
             lower = [each for each in (*sets, curves.typical) if suspect and each < level - _SAME]
             higher = [curves.typical] * (curves.typical - level > _COLOUR)
             return _from_flat_wells(wells, grown, sets, level, lower + higher)
-    unused = [f"These wells did not grow, but do not read like blanks: {listed(flat)}."] * bool(
-        flat
-    )
+    unused = [f"These wells did not grow, but do not read like blanks: {listed(flat)}."]
+    unused *= bool(flat)
     if -_SAME < start < _BARE_PLASTIC:
         found = dict.fromkeys(wells, Background(0.0))
         found |= {name: unmeasured(wells[name], 0.0, curves.levels[name]) for name in grown}

@@ -14,8 +14,8 @@ from verhulst.plates.controls import Key, Match, condition_name, label_text, mat
 from verhulst.uncertainty.confidence import student_quantile
 
 _NOT_A_CONDITION = re.compile(
-    r"(bio|tech)?[a-z]*[ _.-]?(rep|replicate|replicates|repeat)([ "
-    r"_.-]?(id|no|number))?|well|row|col|column|plate|file|colou?r",
+    r"(bio|tech)?[a-z]*[ _.-]?(rep|replicate|replicates|repeat)([ _.-]?(id|no|number))?"
+    r"|well|row|col|column|plate|file|colou?r",
     re.IGNORECASE,
 )
 _FIGURES = ["quantity", "wells", "n", "mean", "low", "high"]

@@ -53,9 +53,8 @@ class Wells(Stacked):
         smooth[:, 2:-2] = np.where(inner, running_median(y.T, True).T, smooth[:, 2:-2])
         for end, inwards in ((0, 1), (n - 1, -1)):  # Tukey's end-point rule
             near, far = smooth[rows, end + inwards], smooth[rows, end + 2 * inwards]
-            smooth[rows, end] = running_median(np.array([y[rows, end], near, 3 * near - 2 * far]))[
-                0
-            ]
+            three = np.array([y[rows, end], near, 3 * near - 2 * far])
+            smooth[rows, end] = running_median(three)[0]
         smooth = np.where(data.valid, smooth, pick(smooth, n - 1)[:, None])
         return np.where(data.n[:, None] < 4, y, smooth)
 

@@ -3,10 +3,10 @@
 import math
 
 from verhulst.common import numbers
+from verhulst.common.text import percent
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Numeric, Table
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
 from verhulst.uncertainty.ranges import shown_ranges
 

@@ -6,53 +6,21 @@ from dataclasses import replace
 
 from verhulst.analysis.batch import BatchAnalysis
 from verhulst.analysis.series import SeriesAnalysis
-from verhulst.common.text import counted
+from verhulst.common.text import counted, percent
 from verhulst.common.version import __version__
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.solutions import Algorithm
+from verhulst.models.base import Model
 from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.document import Block, Code, Heading, Paragraph, Points
 from verhulst.reporting.presenters.families import presenter_of
 from verhulst.reporting.procedure import Origin, Procedure, procedure_of
-from verhulst.reporting.verdict import percent
+from verhulst.reporting.references import cited_in
 from verhulst.uncertainty.ranges import shown_ranges
 
 _SEARCHES = {
     Algorithm.LEVENBERG_MARQUARDT: "the Levenberg–Marquardt method (Marquardt 1963)",
     Algorithm.TRUST_REGION: "a trust-region method (Branch et al. 1999)",
-}
-_REFERENCES = {
-    "Marquardt 1963": (
-        "Marquardt, D. W. (1963). An algorithm for least-squares estimation of nonlinear "
-        "parameters. Journal of the Society for Industrial and Applied Mathematics 11, 431–441."
-    ),
-    "Branch et al. 1999": (
-        "Branch, M. A., Coleman, T. F. and Li, Y. (1999). A subspace, interior, and conjugate "
-        "gradient method for large-scale bound-constrained minimization problems. SIAM Journal on "
-        "Scientific Computing 21, 1–23."
-    ),
-    "Huber 1981": "Huber, P. J. (1981). Robust Statistics. New York: Wiley.",
-    "Venzon and Moolgavkar 1988": (
-        "Venzon, D. J. and Moolgavkar, S. H. (1988). A method for computing "
-        "profile-likelihood-based confidence intervals. Applied Statistics 37, 87–94."
-    ),
-    "Adriaensen et al. 2023": (
-        "Adriaensen, S., Rakotoarison, H., Müller, S. and Hutter, F. (2023). Efficient Bayesian "
-        "learning curve extrapolation using prior-data fitted networks. Advances in Neural "
-        "Information Processing Systems 36."
-    ),
-    "Hurvich and Tsai 1989": (
-        "Hurvich, C. M. and Tsai, C.-L. (1989). Regression and time series model selection in "
-        "small samples. Biometrika 76, 297–307."
-    ),
-    "Hall et al. 2014": (
-        "Hall, B. G., Acar, H., Nandipati, A. and Barlow, M. (2014). Growth rates made easy. "
-        "Molecular Biology and Evolution 31, 232–238."
-    ),
-    "Holm 1979": (
-        "Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
-        "Journal of Statistics 6, 65–70."
-    ),
 }
 
 
@@ -62,31 +30,20 @@ def method_blocks(result: SeriesAnalysis | BatchAnalysis, origin: Origin) -> Ite
     problems = [each.estimate.problem for each in analyses]
     methods = {each.estimate.solution.method for each in analyses}
     ran = procedure_of(result.model, result.options, problems, methods)
-    sentences = [
-        *origin.changes_made,
-        *_on_fitting(ran),
-        *ran.on_observations(),
-        _on_outliers(analyses),
-    ]
+    sentences = [*origin.changes_made, *_on_fitting(ran), *ran.on_observations()]
+    sentences.append(_on_outliers(analyses))
     if isinstance(result, SeriesAnalysis):
         sentences += _on_uncertainty(ran, result) if result.has_estimates else ()
         call = ran.call("analyze", "t, y", {})
     elif isinstance(result, PlateAnalysis):
-        sentences = [
-            *stated(result.notes),
-            *sentences,
-            *_on_uncertainty(ran, None),
-            *_on_wells(result),
-        ]
+        sentences = [*stated(result.notes), *sentences, *_on_uncertainty(ran, None)]
+        sentences += _on_wells(result)
         call = ran.call("analyze_plate", "table", result.options.columns)
     else:
         sentences += _on_uncertainty(ran, None)
         call = ran.call("analyze_many", "table", result.options.columns)
-    text = " ".join(sentences)
-    cited = [ran.model.source, *(full for short, full in _REFERENCES.items() if short in text)]
-    return closing_blocks(
-        text, cited, completed(origin, call, problems), ("Seed", str(ran.options.seed))
-    )
+    origin, seed = completed(origin, call, problems), str(ran.options.seed)
+    return closing_blocks(" ".join(sentences), ran.model, origin, ("Seed", seed))
 
 
 def stated(notes: Iterable[str]) -> list[str]:
@@ -104,11 +61,12 @@ def completed(origin: Origin, call: str, problems: Iterable[Problem]) -> Origin:
 
 
 def closing_blocks(
-    text: str, cited: list[str], origin: Origin, *facts: tuple[str, str]
+    text: str, model: Model, origin: Origin, *facts: tuple[str, str]
 ) -> Iterator[Block]:
     """A report's last sections."""
     yield from (Heading("Methods"), Paragraph(text))
-    yield from (Heading("References"), Points([("", each) for each in sorted(filter(None, cited))]))
+    works = sorted(filter(None, [model.source, *cited_in(text)]))
+    yield from (Heading("References"), Points([("", each) for each in works]))
     yield from (Heading("Reproducing this report"), Code(origin.command or ""))
     yield Points([("Version", f"Verhulst {__version__}"), *facts])
     for name, checksum in origin.checksums:
@@ -117,14 +75,12 @@ def closing_blocks(
 
 def _on_fitting(ran: Procedure) -> Iterator[str]:
     subject = f"The {ran.model.label} model{', with a constant baseline,' * ran.options.baseline}"
-    starts = (
-        "starting values taken from the data" if ran.finds_starts else "the given starting values"
-    )
-    starts += " and from those given" * (ran.finds_starts and ran.options.start is not None)
+    starts = "the given starting values"
+    if ran.finds_starts:
+        starts = "starting values taken from the data"
+        starts += " and from those given" * (ran.options.start is not None)
     searches = " or ".join(_SEARCHES[method] for method in ran.methods if method in _SEARCHES)
-    how = (
-        f"by {ran.criterion}, using {searches} from {starts}" if searches else f"by {ran.criterion}"
-    )
+    how = f"by {ran.criterion}" + f", using {searches} from {starts}" * bool(searches)
     how = "by linear least-squares regression" if ran.methods == (Algorithm.REGRESSION,) else how
     if ran.methods == (Algorithm.NONE,):
         yield f"{subject} was evaluated at the given parameters, in Verhulst {__version__}."
@@ -192,11 +148,8 @@ def _on_wells(plate: PlateAnalysis) -> Iterator[str]:
         "time is where that line meets the starting level, and the area under the curve is by the "
         "trapezoid rule."
     )
-    if (
-        plate.conditions is not None
-        and "p" in plate.conditions
-        and plate.conditions["p"].notna().any()
-    ):
+    table = plate.conditions
+    if table is not None and "p" in table and table["p"].notna().any():
         yield (
             "Conditions were compared with the control by Welch's test, with p adjusted over "
             "the comparisons of each quantity (Holm 1979) and Bonferroni intervals."

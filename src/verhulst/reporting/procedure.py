@@ -77,8 +77,7 @@ class Procedure:
             yield f"Bounded: {', '.join(_bound(name, *ends) for name, ends in bounds.items())}."
 
     def call(self, verb: str, data: str, named: Columns) -> str:
-        """The Python call that gives the result. `named` has any columns that were given by
-        name."""
+        """The Python call that gives the result. `named` has the columns given by name."""
         model = self.model
         is_own = not (model.waves or model.is_curve or model in all_models())
         words = [data, f"model={model.name}" if is_own else f"model={model.name!r}"]
@@ -97,9 +96,8 @@ def procedure_of(
     """The record of these problems, which were solved by these methods."""
     series = [problem.timeline for problem in problems]
     by_state = any(problem.noise_levels > 1 for problem in problems)
-    columns = {name for data in series for name in data.as_given()[2]} - (
-        {"sigma"} if by_state else set()
-    )
+    columns = {name for data in series for name in data.as_given()[2]}
+    columns -= {"sigma"} if by_state else set()
     if own := options.likelihood.column:
         columns = columns - {"sigma"} | {own}
     likelihoods = [options.likelihood, *(problem.likelihood for problem in problems)]

@@ -120,13 +120,11 @@ def assumed_record(name: Any, analysis: SeriesAnalysis) -> dict[str, Any]:
 
 def records(result: BatchAnalysis, spelling: Spelling) -> list[dict[str, Any]]:
     found = []
-    for labels, (name, outcome) in zip(
-        result.labels.to_dict("records"), result.outcomes.items(), strict=True
-    ):
+    pairs = zip(result.labels.to_dict("records"), result.outcomes.items(), strict=True)
+    for labels, (name, outcome) in pairs:
         if isinstance(outcome, Failure):
-            each = empty_record(name, result.model.name, outcome.status) | {
-                "message": outcome.message
-            }
+            each = empty_record(name, result.model.name, outcome.status)
+            each["message"] = outcome.message
         else:
             each = record(name, outcome, result.about.get("time_unit"), spelling)
         each["labels"] = {key: value for key, value in labels.items() if key != "series"}

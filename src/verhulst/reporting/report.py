@@ -106,14 +106,12 @@ def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
     """The whole report, for any writer. Its figures are drawn only when it is written."""
     if isinstance(result, Fit | Analysis):
         analysis = analysis_of(result)
-        blocks = single_blocks(analysis, voice.suited(analysis.fit))
+        blocks = [*single_blocks(analysis, voice.suited(analysis.fit))]
         return Document(estimates.title(analysis.fit), [*blocks, *method_blocks(analysis, origin)])
     if isinstance(result, Analyses):
         batch = batch_of(result)
-        return Document(
-            overview.overview_title(batch),
-            [*_many_blocks(batch, voice), *method_blocks(batch, origin)],
-        )
+        blocks = [*_many_blocks(batch, voice), *method_blocks(batch, origin)]
+        return Document(overview.overview_title(batch), blocks)
     if isinstance(result, GroupFit):
         return report_groups(result, voice, origin)
     if isinstance(result, pd.DataFrame) and {"series", "status", "rss"} <= set(result.columns):
@@ -146,12 +144,8 @@ def _many_blocks(result: BatchAnalysis, voice: Voice) -> Iterator[Block]:
         "rough if they are further apart, and open if one is infinite. It is where the present "
         "rise ends: a later rise could pass it."
     )
-    yield Points(
-        [
-            ("limit", verdicts),
-            *((terms.state(code), text) for code, text in _CODES.items() if code in seen),
-        ]
-    )
+    codes = [(terms.state(code), text) for code, text in _CODES.items() if code in seen]
+    yield Points([("limit", verdicts), *codes])
 
 
 def _pictures(result: BatchAnalysis) -> Iterator[Block]:
@@ -159,18 +153,10 @@ def _pictures(result: BatchAnalysis) -> Iterator[Block]:
     wells = wells_by_plate(result.labels) if isinstance(result, PlateAnalysis) else {}
     for number, name in enumerate(wells, 1):
         part, where = result.only(wells[name]), f"{name}. " if name else ""
-        yield Picture(
-            f"plate-{number}",
-            partial(plates.plate, Analyses(part)),
-            f"{where}The wells less their blank, on common axes. {key}",
-            wide=True,
-        )
-        yield Picture(
-            f"heat-map-{number}",
-            partial(plates.heat_map, Analyses(part)),
-            f"{where}The specific growth rate of each well. Grey wells have none.",
-            wide=True,
-        )
+        caption = f"{where}The wells less their blank, on common axes. {key}"
+        yield Picture(f"plate-{number}", partial(plates.plate, Analyses(part)), caption, wide=True)
+        caption = f"{where}The specific growth rate of each well. Grey wells have none."
+        yield Picture(f"heat-map-{number}", partial(plates.heat_map, Analyses(part)), caption, True)
     names = [] if wells else list(result.outcomes)
     for number, first in enumerate(range(0, len(names), SERIES_A_PAGE)[:_MOST_PAGES], 1):
         part = result.only(names[first : first + SERIES_A_PAGE])

@@ -9,10 +9,10 @@ import pandas as pd
 
 from verhulst.common import numbers, terms
 from verhulst.common.clock import time_text
-from verhulst.common.text import counted
+from verhulst.common.text import counted, percent
 from verhulst.models.catalogue import model_title
 from verhulst.reporting.document import Block, Numeric, Points, Table, quantity_cell
-from verhulst.reporting.verdict import MIDDLE_HALF, in_step, percent
+from verhulst.reporting.verdict import MIDDLE_HALF, in_step
 
 _COMPARISON_KEY = "Best first. The Akaike weight is the share of the evidence among these models."
 _BACKTEST_KEY = (
@@ -47,18 +47,14 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
         cells += [_estimate(row[name], row[f"{name}_se"]) for name in parameters]
         cells += [cell(row[name], 3) for name in advice]
         words = str(row.get("findings") if pd.notna(row.get("findings")) else "").split()
-        words = [
-            *["blank"] * (bool(measures) and row["blank"]),
-            *[row["status"]] * (row["status"] != "ok"),
-            *words,
-        ]
+        words = [row["status"]] * (row["status"] != "ok") + words
+        words = ["blank"] * (bool(measures) and row["blank"]) + words
         cells += _limit(row) if judged else [cell(row.get("r_squared", row.get("r2")))]
         rows.append([*cells, ", ".join(map(terms.state, dict.fromkeys(words)))])
     limits = ["limit", "median", f"{percent(level or 0)} range"] if judged else ["R²"]
     caption = "Estimates ± standard errors, which hold if the model is right."
-    caption += " The limit's range is a prediction interval, and allows for other shapes." * bool(
-        judged
-    )
+    if judged:
+        caption += " The limit's range is a prediction interval, and allows for other shapes."
     named = map(quantity_cell, (*measures, *parameters, *advice))
     return Table(["series", *named, *limits, "findings"], rows, caption)
 
@@ -118,10 +114,8 @@ def counts_sentence(frame: pd.DataFrame, time_unit: str | None = None) -> str:
     """How many series there are, by status and by verdict."""
 
     def tally(column: str) -> str:
-        return ", ".join(
-            f"{n:,} {terms.state(word)}"
-            for word, n in Counter(frame[column].dropna()).most_common()
-        )
+        counts = Counter(frame[column].dropna()).most_common()
+        return ", ".join(f"{n:,} {terms.state(word)}" for word, n in counts)
 
     told = f"{counted(len(frame), 'series', 'series')}: {tally('status')}."
     told += f" Limits: {tally('verdict')}." if "verdict" in frame and tally("verdict") else ""
@@ -144,11 +138,7 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
         ]
         for row in frame.to_dict("records")
     ]
-    notes = [
-        (model_title(model), note)
-        for model, note in zip(frame["model"], frame["note"], strict=True)
-        if note
-    ]
+    notes = [(model_title(model), note) for model, note in frame[["model", "note"]].values if note]
     header = [terms.column(name) for name in ("model", "aicc", "weight", "rss", "backtest_error")]
     key = _COMPARISON_KEY + _BACKTEST_KEY
     if frame["backtest_error"].isna().all():
@@ -166,9 +156,8 @@ def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> T
     left_out = frame[frame["kind"] == "reading"]
     largest = left_out[f"{answers[0]}_change"].abs().nlargest(readings).index
     rows = []
-    for row in pd.concat([frame[frame["kind"] != "reading"], left_out.loc[largest]]).to_dict(
-        "records"
-    ):
+    shown = pd.concat([frame[frame["kind"] != "reading"], left_out.loc[largest]])
+    for row in shown.to_dict("records"):
         moved, _, share = row["change"].rpartition(" ")
         change = f"{terms.label(moved)} {share.replace('-', '−')}"
         cells = (

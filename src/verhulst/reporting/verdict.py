@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers, terms
+from verhulst.common.text import percent
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import message_of
 from verhulst.diagnostics.reach import is_luck
@@ -26,10 +27,6 @@ _BY_LUCK = (
     "while the range follows the amounts as they came."
 )
 _LIKE_PERCENT = 50  # a series that stays within 0 to 100 and gets this high may well be one
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:.10g}%"
 
 
 def in_step(*values: float) -> list[str]:
@@ -88,11 +85,8 @@ def verdict_sentence(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> st
     if analysis.ceiling < math.inf and not course.falling:
         thing += f", given a ceiling of {voice.amount(numbers.number(shown(analysis.ceiling), 7))},"
     if limit.verdict == "determined":
-        later = (
-            ""
-            if limit.high >= _AT_THE_CEILING * analysis.ceiling
-            else f": a later {change} could pass it"
-        )
+        has_room = not limit.high >= _AT_THE_CEILING * analysis.ceiling
+        later = f": a later {change} could pass it" * has_room
         return (
             f"The {thing} is determined. {figures} That is where the present {change} ends{later}."
         )
@@ -136,13 +130,10 @@ def _on_the_ceiling(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> Ite
         return
     flag = voice.option("ceiling", "100")
     name = f"{estimate.problem.timeline.value_name} {voice.unit}"
+    has_unit = voice.unit or _OTHER_UNIT.search(name)
     if _PERCENT.search(name):
         yield f"The values are in percent. If they cannot pass 100, say so with {flag}."
-    elif (
-        y.max() >= _LIKE_PERCENT
-        and limit.verdict == "rough"
-        and not (voice.unit or _OTHER_UNIT.search(name))
-    ):
+    elif y.max() >= _LIKE_PERCENT and limit.verdict == "rough" and not has_unit:
         yield f"If the values are percentages and cannot pass 100, say so with {flag}."
 
 

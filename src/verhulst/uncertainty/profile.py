@@ -51,11 +51,8 @@ class Profiler:
 
     @property
     def _is_exact(self) -> bool:
-        return bool(
-            (self.best.stderr <= EXACT * self.problem.scales(self.best.theta)).any(
-                where=self.problem.free
-            )
-        )
+        least = EXACT * self.problem.scales(self.best.theta)
+        return bool((self.best.stderr <= least).any(where=self.problem.free))
 
     def _parameter_end(self, name: str, side: int, quantile: float) -> End:
         if (key := (name, side, quantile)) not in self._ends:

@@ -78,10 +78,8 @@ class Ranges:
             return True
         low = self._end(name, -1)
         problem, value = self.estimate.problem, self.estimate.values[name]
-        quantity, natural = (
-            problem.quantities[name],
-            problem.natural_scale(problem.quantities[name]),
-        )
+        quantity = problem.quantities[name]
+        natural = problem.natural_scale(problem.quantities[name])
         if low == -math.inf or (quantity.logged and high / problem.model.widest > low):
             return True
         if quantity.logged and leaves_size_open(low, high, quantity.unit is Unit.VALUE, natural):
@@ -136,13 +134,8 @@ def shown_ranges(estimate: Estimate, level: float) -> Ranges:
     loose = (estimate.solution.stderr > NEAR_LINEAR * estimate.problem.scales(estimate.theta)).any()
     slow = loose and not getattr(estimate.model, "is_compiled", True)
     correlated = bool(correlation_in(fits_of(estimate)).correlated[0])
-    return Ranges(
-        estimate,
-        level,
-        "wald" if slow else "profile",
-        correlated,
-        estimate.model.has_own_forecast and not estimate.problem.compiled,
-    )
+    hurried = estimate.model.has_own_forecast and not estimate.problem.compiled
+    return Ranges(estimate, level, "wald" if slow else "profile", correlated, hurried)
 
 
 def any_undetermined(fits: Fits, level: float) -> Mask:

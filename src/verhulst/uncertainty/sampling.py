@@ -118,11 +118,8 @@ def _from_covariance(estimate: Estimate, draws: int, random: np.random.Generator
         moves *= np.sqrt(problem.df_resid / random.chisquare(problem.df_resid, (draws, 1)))
     moves *= problem.free
     logged = problem.parameters.logged & (theta > 0)
-    thetas = np.where(
-        logged,
-        theta * np.exp(np.clip(moves, -_LARGEST_MOVE, _LARGEST_MOVE)),
-        theta + moves * scales,
-    )
+    scaled = theta * np.exp(np.clip(moves, -_LARGEST_MOVE, _LARGEST_MOVE))
+    thetas = np.where(logged, scaled, theta + moves * scales)
     return _straightened(estimate, problem.parameters.clipped(thetas), moves * scales)
 
 

@@ -41,11 +41,8 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     failed = np.isnan(stacked).any(axis=1)
     stacked[failed] = theta
     values = problem.values(stacked)
-    answers = {
-        name: values[name]
-        for name in (problem.model.limit, "t_inflection", "ec50")
-        if name in values
-    }
+    wanted = problem.model.limit, "t_inflection", "ec50"
+    answers = {name: values[name] for name in wanted if name in values}
     when = problem.times_ahead(HORIZON)[-1] if t is None else problem.timeline.clock.number(t, "t")
     predicted = problem.data.scale.shown(problem.predict_many(stacked, np.array([when]))[:, 0])
     if predicted.ndim == 1:

@@ -29,7 +29,7 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
     else:
         _note_empty_cells(rows, modelling, listener)
         rows = _with_gaps(rows, modelling, listener)
-    negative = int((rows["value"] < 0).sum())
+    negative, likelihood = int((rows["value"] < 0).sum()), LIKELIHOODS.get(modelling.errors or "")
     if negative and modelling.revisions:
         rows = rows.assign(value=_by_series(rows, lambda _, amounts: _revised(amounts)))
         note = (
@@ -38,11 +38,7 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
         )
         listener.note(note)
         table = table.changed(rows, f"The data had {note}")
-    elif (
-        negative
-        and len(table.names) == 1
-        and getattr(LIKELIHOODS.get(modelling.errors or ""), "discrete", False)
-    ):
+    elif negative and len(table.names) == 1 and getattr(likelihood, "discrete", False):
         first = rows[rows["value"] < 0].iloc[0]
         raise InputError(
             f"Counts cannot be negative, but there {'is' if negative == 1 else 'are'} "

@@ -15,9 +15,9 @@ from verhulst.plates.controls import label_text
 from verhulst.reading.tidy.table import TidyTable
 from verhulst.reporting.document import Document
 from verhulst.reporting.groups import documents
-from verhulst.workflow.group_settings import Grouping
 from verhulst.workflow.outcomes import Outcome
 from verhulst.workflow.pipeline import Pipeline
+from verhulst.workflow.settings import Grouping
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ def offered_labels(pipeline: Pipeline) -> dict[str, list[str]]:
 
 
 def _with_labels(pipeline: Pipeline, typed: list[str]) -> tuple[Pipeline, list[str]]:
-    """The study read so that these columns are labels, and their names as the table has them."""
+    """The files read so that these columns are labels, and their names as the table has them."""
     individual: list[Any] = list(pipeline.given.by or ())
     try:
         labels = pipeline.whole.labels

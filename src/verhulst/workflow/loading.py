@@ -35,9 +35,7 @@ def load(
     options: dict[str, Any] = {name: getattr(given, name) for name in shared} | names
     if modelling:
         named = (
-            name
-            for name, each in options_of(Modelling).items()
-            if each.help.placeholder == "COLUMN"
+            n for n, each in options_of(Modelling).items() if each.help.placeholder == "COLUMN"
         )
         # An empty name for the catch asks the reader to find it.
         columns = {role: getattr(modelling, role) for role in named}

@@ -65,9 +65,8 @@ class Pipeline:
 
     def fit(self) -> Outcome:
         """What `verhulst fit` gives."""
-        if self.modelling.state and (
-            not isinstance(find_model(self.question.model), Flow) or len(self.sources) > 1
-        ):
+        takes_states = isinstance(find_model(self.question.model), Flow) and len(self.sources) == 1
+        if self.modelling.state and not takes_states:
             raise InputError("", "{state} is for one file and a flow, as in {model:predator-prey}.")
         if self.batch.for_plate and not self.is_plate:
             raise InputError(
@@ -87,9 +86,7 @@ class Pipeline:
         from verhulst.selection.comparison import as_fitted, rank
 
         named = [name for name in models or () if name != "arima"]
-        if self.modelling.catch is None and any(
-            "catch" in find_model(name).needs for name in named
-        ):
+        if self.modelling.catch is None and any("catch" in find_model(n).needs for n in named):
             return replace(self, modelling=replace(self.modelling, catch="")).compare(models)
         if self.count > 1:
             offered = self.chosen.names
@@ -105,11 +102,8 @@ class Pipeline:
             first = named[0] if named and not options.waves else "logistic"
             analysis = analyse_series(t, y, first, options)
             if analysis.dropped:
-                self.listener.note(
-                    message_of(
-                        about_dropped(*analysis.dropped, analysis.model.x), self.listener.spell
-                    )
-                )
+                dropped = about_dropped(*analysis.dropped, analysis.model.x)
+                self.listener.note(message_of(dropped, self.listener.spell))
             t, y, options = as_fitted(analysis.fit)
         return ComparisonOutcome(self.tables, self.voice, name, rank(t, y, models, options))
 
@@ -180,9 +174,8 @@ class Pipeline:
         """The one series that was chosen, as it is fitted: for a well, less its blank."""
         if not self.is_plate:
             return one_series(self.chosen, self.modelling, self.options)
-        net = subtract_blank(
-            read_series(self.whole.described(), self.model, self.options), self.options
-        )
+        table = read_series(self.whole.described(), self.model, self.options)
+        net = subtract_blank(table, self.options)
         for line in net.blanking.notes:
             self.listener.note(line)
         return net.table[self.chosen.names[0]]
@@ -221,9 +214,8 @@ class Pipeline:
 
     def _single(self) -> BatchAnalysis:
         (name, t, y, columns), table = self.series, self.chosen
-        labels = (
-            pd.DataFrame(index=[0]) if self.modelling.state else table.labels.reset_index(drop=True)
-        )
+        labels = pd.DataFrame(index=[0]) if self.modelling.state else table.labels
+        labels = labels.reset_index(drop=True)
         labels.insert(0, "series", name)
         analysis = analyse_series(t, y, self.model, replace(self.options, columns=columns))
         return BatchAnalysis(
@@ -257,12 +249,8 @@ class Pipeline:
 
     def _estimates(self) -> Outcome:
         options = self.options
-        if (
-            options.keywords.keys()
-            - options.keywords_of("fit_many").keys()
-            - {"level", "seed", "future_catch"}
-            or self.modelling.state
-        ):
+        unused = options.keywords.keys() - options.keywords_of("fit_many").keys()
+        if unused - {"level", "seed", "future_catch"} or self.modelling.state:
             raise InputError(
                 "",
                 "{fit_only} gives estimates alone: no {forecast}, {ceiling}, {time_to}, "
@@ -273,24 +261,16 @@ class Pipeline:
             self.listener.note(f"With {only} no blank is subtracted. Add {baseline} to fit one.")
         # The notes have said what is assumed of a gap, which naming this column acknowledges.
         starts = PERIOD_START if PERIOD_START in self.chosen.frame else self.chosen.frame["t"]
-        options = (
-            replace(options, columns={**options.columns, PERIOD_START: starts})
-            if options.increments
-            else options
-        )
+        if options.increments:
+            options = replace(options, columns={**options.columns, PERIOD_START: starts})
         with self._workers() as workers:
             frame = fit_all(self.chosen.described(), None, self.model, options, None, *workers)
         return EstimatesOutcome(self.tables, self.voice, frame, self.model.name)
 
     def _linearized(self) -> Outcome:
         options = self.options
-        others = {*options.keywords, *(options.fixed or ()), *options.columns} - {
-            "fixed",
-            "K",
-            "level",
-            "until",
-            "seed",
-        }
+        others = {*options.keywords, *(options.fixed or ()), *options.columns}
+        others -= {"fixed", "K", "level", "until", "seed"}
         if others or self.model is not find_model("logistic") or self.count > 1:
             raise InputError(
                 "",

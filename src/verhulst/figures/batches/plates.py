@@ -67,9 +67,8 @@ def plate(result: Analyses, ax: Axes | None = None) -> Axes:
     }
     draw_small(ax, batch, boxes, ranges)
     for name, (left, bottom, _, height) in boxes.items():
-        words = [plain(name, 12)] * (not grid.named) + ["blank"] * (
-            name in getattr(batch, "blanks", ())
-        )
+        words = [plain(name, 12)] * (not grid.named)
+        words += ["blank"] * (name in getattr(batch, "blanks", ()))
         if words:
             ax.text(
                 left + 0.04, bottom + height - 0.04, " ".join(words), size=5.5, color=GREY, va="top"
@@ -94,10 +93,8 @@ def _column(result: Analyses, quantity: str) -> pd.Series:
 def _titled(result: Analyses, quantity: str) -> str:
     unit = batch_of(result).about.get("time_unit")
     units = {"log_rate": "per {}", "r": "per {}", "lag_time": "{}s"}
-    return plain(
-        terms.label(quantity)
-        + (f" ({units[quantity].format(unit)})" if unit and quantity in units else "")
-    )
+    suffix = f" ({units[quantity].format(unit)})" if unit and quantity in units else ""
+    return plain(terms.label(quantity) + suffix)
 
 
 @styled
@@ -136,14 +133,9 @@ def heat_map(result: Analyses, quantity: str = "log_rate", ax: Axes | None = Non
         )
         set_type_size(bar.ax)
     for name, (row, column) in grid.places.items() if not grid.named else ():
+        box = {"color": "white", "alpha": 0.7, "pad": 0.5, "linewidth": 0}
         ax.text(
-            column + 0.5,
-            -row - 0.5,
-            plain(name, 10),
-            size=5,
-            ha="center",
-            va="center",
-            bbox={"color": "white", "alpha": 0.7, "pad": 0.5, "linewidth": 0},
+            column + 0.5, -row - 0.5, plain(name, 10), size=5, ha="center", va="center", bbox=box
         )
     return ax
 
@@ -179,13 +171,8 @@ def replicates(
     ax = ax or new_axes((7.0, 0.9 + 0.2 * max(len(summary), 6)))
     for row, wells in enumerate(groups):
         own = wells[quantity].dropna()
-        ax.plot(
-            own,
-            row + np.linspace(-0.18, 0.18, len(own)) * (len(own) > 1),
-            ".",
-            color=GREY,
-            markersize=4,
-        )
+        apart = np.linspace(-0.18, 0.18, len(own)) * (len(own) > 1)
+        ax.plot(own, row + apart, ".", color=GREY, markersize=4)
     place = np.arange(len(summary))
     ax.hlines(place, summary["low"], summary["high"], color=BLUE, linewidth=1.2)
     ax.plot(summary["mean"], place, "|", color=BLUE, markersize=9, markeredgewidth=2)

@@ -46,10 +46,8 @@ def bifurcation(result: Bifurcation, ax: Any = None) -> Any:
     if not np.ptp(result.values) > 0:
         raise InputError(f"A diagram needs at least two different values of {result.parameter}.")
     drawn = panels(ax, 2, 1, SIZE, sharex=True, height_ratios=(3, 1))
-    top, others = (
-        drawn[0],
-        ", ".join(f"{n} = {float(v):g}" for n, v in run_of(result).given.items()),
-    )
+    top = drawn[0]
+    others = ", ".join(f"{n} = {float(v):g}" for n, v in run_of(result).given.items())
     top.set(xlim=(result.values.min(), result.values.max()), ylim=state_range(result), ylabel="N")
     top.add_image(_Density(top, result))
     title(top, plain(", ".join(filter(None, [result.model, others])), 80))

@@ -11,6 +11,8 @@ from verhulst.dynamics.delay_cycle import LONGEST_LAG, lasting_cycle
 from verhulst.dynamics.derived import derive
 from verhulst.dynamics.flows import flow_parameters
 from verhulst.figures import style
+from verhulst.figures.chart import ZERO, Chart, band, dots, line, rule
+from verhulst.figures.drawing import draw_chart
 from verhulst.figures.style import GUIDE, axes, key_above, styled
 from verhulst.models.flows import delay, harvest
 
@@ -51,22 +53,9 @@ def harvest_fold(
     ax.plot(largest, upper[-1], "o", color=style.INK)
     words = f"largest sustainable\nquota, {largest:.4g}"
     words = words if E else f"maximum sustainable\nyield, {largest:.4g}"
-    ax.annotate(
-        words,
-        (largest, upper[-1]),
-        (-10, 0),
-        textcoords="offset points",
-        **_LEFT_OF,
-    )
-    ax.text(
-        (largest + end) / 2,
-        upper[0],
-        "collapse",
-        ha="center",
-        va="top",
-        color=style.GREY,
-        size=style.TYPE_SIZE,
-    )
+    ax.annotate(words, (largest, upper[-1]), (-10, 0), textcoords="offset points", **_LEFT_OF)
+    look: dict[str, Any] = {"ha": "center", "va": "top", "size": style.TYPE_SIZE}
+    ax.text((largest + end) / 2, upper[0], "collapse", color=style.GREY, **look)
     if H:
         ax.axvline(p[2], linestyle=":", label=f"H = {p[2]:.4g}", **GUIDE)
     ax.set(xlabel="quota H", ylabel="equilibrium N", xlim=(0, end), ylim=(0, None))
@@ -102,18 +91,16 @@ def delay_amplitude(r: float, K: float, tau: Any = None, ax: Axes | None = None)
         end = max(2.6 / r, 1.1 * asked.max(initial=0))
         taus = np.append(0, critical + (end - critical) * np.linspace(0, 1, 40) ** 2)
     lows, highs = K * np.array([_extremes(r * each) for each in taus]).T
-    ax, beyond = axes(ax), [critical, max(taus[-1], critical)]
-    ax.fill_between(taus, lows, highs, color=style.BLUE, alpha=0.12, linewidth=0)
-    ax.plot(taus, highs, color=style.BLUE, label="highest and lowest")
-    ax.plot(taus, lows, color=style.BLUE)
-    ax.plot(beyond, [K, K], "--", color=style.VERMILION, linewidth=1, label="K, unstable")
-    ax.axvline(critical, label=f"critical delay, {critical:.4g}", **GUIDE)
+    layers = [
+        band("confidence", "", taus, lows, highs),
+        line("fit", "highest and lowest", taus, highs),
+        line("fit", "", taus, lows),
+        line("threshold", "K, unstable", [critical, max(taus[-1], critical)], [K, K]),
+        rule("guide", f"critical delay, {critical:.4g}", x=critical),
+    ]
     if asked.size == 1:
-        ends = K * np.array(_extremes(r * asked[0]))
-        ax.plot(asked[[0, 0]], ends, "o:", color=style.INK, linewidth=0.8, markersize=4)
-    ax.set(xlabel="delay τ", ylabel="N in the long run", ylim=(0, None))
-    key_above(ax)
-    return ax
+        layers.append(dots("observed", "", asked[[0, 0]], K * np.array(_extremes(r * asked[0]))))
+    return draw_chart(Chart("delay τ", "N in the long run", [*layers, ZERO]), ax)
 
 
 def _extremes(lag: float) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """Flows in time: simulated, random and fitted."""
 
+from collections.abc import Iterator
 from typing import Any, cast
 
 import numpy as np
@@ -9,16 +10,17 @@ from matplotlib.axes import Axes
 from verhulst.common.arrays import as_number
 from verhulst.common.clock import read_times
 from verhulst.common.errors import InputError
-from verhulst.figures import style
+from verhulst.figures.chart import ZERO, Chart, Layer, axis_for, band, line, rule
+from verhulst.figures.drawing import draw_chart
 from verhulst.figures.dynamics.phase import phase_view
-from verhulst.figures.style import GUIDE, axes, key_above, plain, styled, time_axis
+from verhulst.figures.style import plain
 from verhulst.fitting.problems.flow import FlowProblem
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.models.base import TIME
 
 _PATHS_SHOWN = 12
 
 
-@styled
 def trajectories(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Draw what `simulate` gives: each state against time.
 
@@ -36,17 +38,13 @@ def trajectories(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
     _require_table(frame, "trajectories")
     if "path" in frame or {"low", "high", "mean"} <= set(frame.columns):
         return fan(frame, ax=ax)
-    ax, states = axes(ax), [name for name in frame.columns if name != "t"]
-    ordered = frame.sort_values("t")
-    for state in states:
-        ax.plot(ordered["t"], ordered[state], label=plain(state))
+    states, table = [name for name in frame.columns if name != "t"], frame.sort_values("t")
+    layers = [line("fit", str(name), table["t"], table[name], i) for i, name in enumerate(states)]
     if "collapse_time" in frame.attrs:
-        ax.axvline(frame.attrs["collapse_time"], linestyle=":", label="collapse", **GUIDE)
-    _finish(ax, frame, states[0] if len(states) == 1 else "level")
-    return ax
+        layers.append(rule("supposed", "collapse", x=frame.attrs["collapse_time"]))
+    return _draw(layers, frame, states[0] if len(states) == 1 else "level", ax)
 
 
-@styled
 def fan(frame: pd.DataFrame, threshold: float | None = None, ax: Axes | None = None) -> Axes:
     """Draw what `simulate` gives for the stochastic logistic: the median, bands and a few paths.
 
@@ -66,37 +64,28 @@ def fan(frame: pd.DataFrame, threshold: float | None = None, ax: Axes | None = N
     _require_table(frame, "fan")
     if not ("path" in frame or "low" in frame):
         raise InputError('plot.fan draws what simulate returns for "stochastic-logistic".')
-    ax = axes(ax)
-    if "path" not in frame:
-        table = frame.sort_values("t")
-        ends = table["t"], table["low"], table["high"]
-        ax.fill_between(*ends, color=style.BLUE, linewidth=0, alpha=0.2, label="band")
-        ax.plot(table["t"], table["N"], color=style.BLUE, label="median")
+    if "path" in frame:
+        layers = [*_paths(frame)]
     else:
-        _paths(
-            ax, frame.drop_duplicates(["t", "path"]).pivot(index="t", columns="path", values="N")
-        )
+        t, low, N, high = (frame.sort_values("t")[name] for name in ("t", "low", "N", "high"))
+        layers = [band("confidence", "band", t, low, high), line("fit", "median", t, N)]
     if threshold is not None:
-        level = as_number(threshold, "threshold")
-        ax.axhline(level, color=style.VERMILION, linestyle="--", linewidth=1, label="threshold")
-    _finish(ax, frame, "N")
-    return ax
+        layers.append(rule("threshold", "threshold", y=as_number(threshold, "threshold")))
+    return _draw(layers, frame, "N", ax)
 
 
-def _paths(ax: Axes, table: pd.DataFrame) -> None:
-    t, levels = table.index, table.to_numpy()
-    if levels.shape[1] <= _PATHS_SHOWN:
-        ax.plot(t, levels, linewidth=0.9)
-        return
-    ax.plot(t, levels[:, :_PATHS_SHOWN], color=style.GREY, linewidth=0.4, alpha=0.6)
-    for share, alpha in ((0.95, 0.15), (0.5, 0.3)):
-        low, high = np.quantile(levels, [(1 - share) / 2, (1 + share) / 2], axis=1)
-        label = f"{share:.0%} of paths"
-        ax.fill_between(t, low, high, color=style.BLUE, linewidth=0, alpha=alpha, label=label)
-    ax.plot(t, np.median(levels, axis=1), color=style.BLUE, label="median")
+def _paths(frame: pd.DataFrame) -> Iterator[Layer]:
+    table = frame.drop_duplicates(["t", "path"]).pivot(index="t", columns="path", values="N")
+    t, paths, few = table.index, table.to_numpy().T, table.shape[1] <= _PATHS_SHOWN
+    for i, path in enumerate(paths[:_PATHS_SHOWN]):
+        yield line("part", "", t, path, i) if few else line("seen", "", t, path)
+    if not few:
+        for share, role in ((0.95, "outer"), (0.5, "inner")):
+            low, high = np.quantile(paths, [(1 - share) / 2, (1 + share) / 2], axis=0)
+            yield band(role, f"{share:.0%} of paths", t, low, high, 0)
+        yield line("fit", "median", t, np.median(paths, axis=0))
 
 
-@styled
 def flow_phase(fit: Fit, ax: Axes | None = None) -> Axes:
     """Draw the fitted flow's phase line or portrait, with the readings where they have a place."""
     problem = cast(FlowProblem, estimate_of(fit).problem)
@@ -113,10 +102,6 @@ def _require_table(frame: Any, figure: str) -> None:
         raise InputError(f"plot.{figure} draws the table that simulate returns.")
 
 
-def _finish(ax: Axes, frame: pd.DataFrame, label: str) -> None:
-    time_axis(ax, read_times(frame["t"].iloc[:2])[1], None)
-    ax.set_ylabel(plain(label))
-    ax.update_datalim([(ax.dataLim.x0, 0)])
-    ax.autoscale_view()
-    if len(ax.get_legend_handles_labels()[1]) > 1:
-        key_above(ax)
+def _draw(layers: list[Layer], frame: pd.DataFrame, label: str, ax: Axes | None) -> Axes:
+    axis = axis_for(TIME, read_times(frame["t"].iloc[:2])[1])
+    return draw_chart(Chart("time", label, [*layers, ZERO], axis), ax, key=len(layers) > 1)

@@ -44,11 +44,8 @@ def next_against_current(fits: Fit | Iterable[Fit], ax: Axes | None = None) -> A
     current, highest = np.linspace(0, reach, 600), max(each.data.y.max() for each in problems)
     for fit, problem, zero in zip(many, problems, zeros, strict=True):
         following = problem.curve(estimate_of(fit).theta[None], current)[0]
-        ax.plot(
-            current,
-            following,
-            label=estimate_of(fit).model.label + (f", negative past {zero:.4g}" if zero else ""),
-        )
+        label = problem.model.label + (f", negative past {zero:.4g}" if zero else "")
+        ax.plot(current, following, label=label)
         highest = max(highest, min(np.nanmax(following), 1.5 * problem.data.y.max()))
     for series in {each.data.y.tobytes(): each.data for each in problems}.values():
         ax.plot(series.t, series.y, **READINGS)

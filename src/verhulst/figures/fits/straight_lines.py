@@ -1,28 +1,16 @@
 """The straight-line checks: axes on which a right model is a line."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.arrays import Floats
-from verhulst.figures.drawing import draw_readings
+from verhulst.figures.chart import Chart, Layer, dots, in_time, line
 from verhulst.figures.landmarks import each_wave_alone
-from verhulst.figures.style import (
-    BLUE,
-    PALETTE,
-    READINGS,
-    axes,
-    key_above,
-    plain,
-    styled,
-    time_axis,
-)
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.problems.curve import CurveProblem
-from verhulst.fitting.result import estimate_of
 from verhulst.models.base import Model
 
 _DOUBLE_LOG = "−ln(−ln(N/K))", lambda N, p: -np.log(-np.log(N / p["K"]))
@@ -42,42 +30,31 @@ def has_straight_line(model: Model) -> bool:
     return model.waves > 0 or model.name in _SCALES
 
 
-@styled
-def draw_straight_line(analysis: SeriesAnalysis, ax: Axes | None = None) -> Axes:
-    """Draw the readings on the axes that straighten a curve, or each of its waves."""
-    estimate, fit = analysis.estimate, analysis.fit
-    problem = cast(CurveProblem, estimate.problem)
-    ax, series = axes(ax), problem.data
-    t, y = (
-        analysis.description.history.means if problem.options.increments else (series.t, series.y)
-    )
+def straight_line_chart(analysis: SeriesAnalysis) -> Chart:
+    """The observations on the axes that straighten a curve, or each of its waves."""
+    estimate, fit, series = analysis.estimate, analysis.fit, analysis.estimate.data
+    problem, summed = cast(CurveProblem, estimate.problem), analysis.options.increments
+    t, y = analysis.description.history.means if summed else (series.t, series.y)
     if estimate.model.waves:
-        _draw_fisher_pry(ax, estimate, t, y)
-        time_axis(ax, series.clock, series.time_name)
-        key_above(ax)
-        return ax
+        return in_time(series, "log-odds of the wave's share", [*_fisher_pry(estimate, t, y)])
     floor, (label, scale) = estimate.baseline, _SCALES[fit.model]
     with np.errstate(all="ignore"):
         points = scale(y - floor, fit.params)
-        line = scale(problem.curve(estimate.theta[None], t)[0] - floor, fit.params)
+        fitted = scale(problem.curve(estimate.theta[None], t)[0] - floor, fit.params)
         x = np.log(t - problem.shift) if fit.model == "frechet" else series.clock.times(t)
-    kept = np.isfinite(points) & (problem.options.increments or series.exact)
+    kept = np.isfinite(points) & (summed or series.exact)
     left_out = f", {np.count_nonzero(~kept)} off the scale" * (not kept.all())
-    draw_readings(ax, x[kept], points[kept], f"observations{left_out}")
-    on_line = kept & (np.abs(line) < 30)  # beyond that the curve is within rounding of its end
-    ax.plot(
-        x[on_line], line[on_line], color=BLUE, label=plain(f"{estimate_of(fit).model.label} fit")
-    )
+    on_line = kept & (np.abs(fitted) < 30)  # beyond that the curve is within rounding of its end
+    layers = [
+        dots("observed", f"observations{left_out}", x[kept], points[kept]),
+        line("fit", f"{estimate.model.label} fit", x[on_line], fitted[on_line]),
+    ]
     if fit.model == "frechet":
-        ax.set_xlabel("ln of the time since the origin")
-    else:
-        time_axis(ax, series.clock, series.time_name)
-    ax.set_ylabel(label)
-    key_above(ax)
-    return ax
+        return Chart("ln of the time since the origin", label, layers)
+    return in_time(series, label, layers)
 
 
-def _draw_fisher_pry(ax: Axes, estimate: Estimate, t: Floats, levels: Floats) -> None:
+def _fisher_pry(estimate: Estimate, t: Floats, levels: Floats) -> Iterator[Layer]:
     """The log-odds of each wave's share, once the other waves are taken from the levels."""
     problem, times = estimate.problem, estimate.data.clock.times
     residuals = levels - problem.curve(estimate.theta[None], t)[0]
@@ -87,10 +64,8 @@ def _draw_fisher_pry(ax: Axes, estimate: Estimate, t: Floats, levels: Floats) ->
         seen = fitted + residuals / size
         within = (_WITHIN[0] < fitted) & (fitted < _WITHIN[1])
         kept = within & (seen > 0) & (seen < 1)
-        look: dict[str, Any] = READINGS | {"color": PALETTE[colour]}
-        ax.plot(times(t[kept]), _log_odds(seen[kept]), **look)
-        ax.plot(times(t[within]), _log_odds(fitted[within]), color=PALETTE[colour], label=label)
-    ax.set_ylabel("log-odds of the wave's share")
+        yield dots("observed", "", times(t[kept]), _log_odds(seen[kept]), colour)
+        yield line("fit", label, times(t[within]), _log_odds(fitted[within]), colour)
 
 
 def _log_odds(share: Floats) -> Floats:

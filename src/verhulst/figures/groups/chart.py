@@ -25,10 +25,8 @@ def group_charts(groups: GroupEstimate, panels: Iterable[Iterable[int]]) -> list
         np.where(np.isnan(t), np.nan, data.scale.shown(each))
         for each in (problem.predict_many(groups.typical, known), *groups.band(known))
     )
-    labels = (
-        groups_x_label(groups.about, problem.model.x),
-        str(groups.about.get("value_name") or "value"),
-    )
+    across = groups_x_label(groups.about, problem.model.x)
+    labels = across, str(groups.about.get("value_name") or "value")
     charts = []
     for members in map(list, panels):
         alone = [controls[members[0]]] if len(members) == 1 and members[0] in controls else []

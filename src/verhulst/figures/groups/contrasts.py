@@ -58,10 +58,8 @@ def beside_curves(result: GroupFit) -> Any:
         return group_curves(result)
     figure = new_figure((9.5, max(4.2, 1.2 * len(names))))
     grid = figure.add_gridspec(len(names), 2, width_ratios=(2, 1))
-    axes = [
-        figure.add_subplot(place)
-        for place in (grid[:, 0], *(grid[j, 1] for j in range(len(names))))
-    ]
+    places = grid[:, 0], *(grid[j, 1] for j in range(len(names)))
+    axes = [figure.add_subplot(place) for place in places]
     for own in axes:
         own.spines[["top", "right"]].set_visible(False)
         style.set_type_size(own)
@@ -78,10 +76,8 @@ def _compared(found: GroupEstimate) -> list[str]:
 
 def _draw(ax: Axes, found: GroupEstimate, name: str) -> None:
     rows: pd.DataFrame = found.contrasts[found.contrasts["quantity"] == name].head(_MOST_ROWS)
-    kind, pairs = (
-        "ratio" if found.quantities[name].logged else "difference",
-        found.pairs[:_MOST_ROWS],
-    )
+    kind = "ratio" if found.quantities[name].logged else "difference"
+    pairs = found.pairs[:_MOST_ROWS]
     few, places = found.design.group_count <= len(style.COLOURS), np.arange(len(rows))
     colours = [style.COLOURS[group] if few else style.BLUE for group in pairs[:, 0]]
     clear = rows["p_adjusted"] < 1 - found.level

@@ -78,21 +78,17 @@ def mean_curves(result: Plate | GroupFit, ax: Axes | None = None) -> Any:
         if plate.conditions is None:
             raise InputError("The wells have no labels to group them by. Give a layout.")
         conditions = plate.replicates().groups
-        names, clock, model, about = (
-            list(map(condition_name, conditions)),
-            NUMBERS,
-            plate.model,
-            plate.about,
-        )
+        names = list(map(condition_name, conditions))
+        clock = NUMBERS
+        model = plate.model
+        about = plate.about
         wells = [[readings_of(plate, w) for w in rows["series"]] for rows in conditions.values()]
     else:
         found = group_estimate_of(result, "mean_curves")
-        names, clock, model, about = (
-            found.design.texts,
-            found.problem.data.clock,
-            found.problem.model,
-            found.about,
-        )
+        names = found.design.texts
+        clock = found.problem.data.clock
+        model = found.problem.model
+        about = found.about
         wells = [individuals_of(found, place) for place in range(len(names))]
     means, panels = list(map(_mean, wells)), _Panels(ax, names)
     for (own, colour, label), (t, mean) in zip(panels.each, means, strict=False):
@@ -100,7 +96,7 @@ def mean_curves(result: Plate | GroupFit, ax: Axes | None = None) -> Any:
             own.plot(clock.times(other_t), other, color="#dddddd", linewidth=0.6)
         own.plot(clock.times(t), mean, color=colour, linewidth=1.5, label=label)
         own.set_yscale("log")
-        style.time_axis(own, clock, groups_x_label(about, model.x))
+        style.x_axis(own, clock.epoch is not None, groups_x_label(about, model.x))
     values = np.concatenate([mean for _, mean in means])
     if np.isfinite(values).any():
         top = float(np.nanmax(values))

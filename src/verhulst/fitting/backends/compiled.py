@@ -84,9 +84,8 @@ class CompiledProblem(Problem):
         table["start"], table["fixed"][list(fixed)] = start, list(fixed.values())
         found = solver.solve(settings, table, self._readings(self.data.y, np.sqrt(like.weights)))
         theta, deviance = found.theta[0], float(found.series["deviance"][0])
-        return theta + self.shift * self.parameters.is_time, math.inf if math.isnan(
-            deviance
-        ) else deviance
+        deviance = math.inf if math.isnan(deviance) else deviance
+        return theta + self.shift * self.parameters.is_time, deviance
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         settings = make_settings(self.model, self.options, self.shift)

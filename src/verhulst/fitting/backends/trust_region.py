@@ -211,10 +211,8 @@ class SciPyProblem(Problem):
         known = {"n": int(np.count_nonzero(target.weights)), "free": self.parameters.free_count}
         if not (noise.robust or noise.estimates_size):
             return theta, target, SimpleNamespace(**known, deviance=deviance)  # a record is slow
-        series, used = (
-            blank_series(**known, negbin_size=math.inf, deviance=deviance),
-            target.weights > 0,
-        )
+        series = blank_series(**known, negbin_size=math.inf, deviance=deviance)
+        used = target.weights > 0
         y, inverse_sigma = target.y[used], np.sqrt(target.weights[used])
         while True:
             mean, weights = self.mean(theta)[used], target.weights.copy()

@@ -141,10 +141,8 @@ class StockPlan(Plan):
         taken[faulty] = 0.0
         settings = make_settings(model, options, None)
         results = solve_stocks(settings, stock_table(spec), index, weight, taken)
-        solutions, last_steps = (
-            Solutions(model, options, spec, results),
-            (~np.isnan(t)).sum(axis=1) - 1,
-        )
+        solutions = Solutions(model, options, spec, results)
+        last_steps = (~np.isnan(t)).sum(axis=1) - 1
         solutions.reject(faulty)
         last = model.biomass(solutions.theta, taken)[np.arange(len(t)), last_steps]
         solutions.derived = Named(model.derive_stock(solutions.theta, last))

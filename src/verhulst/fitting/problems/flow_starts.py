@@ -94,13 +94,8 @@ def _descents(
     exact = _EXACT * np.nanmin(deviances.sum(axis=1), initial=np.inf)
     for theta in _unlike(cloud[np.argsort(deviances @ (horizons[0] > 0))], most):
         for weights in horizons:
-            theta, deviance = minimise(
-                problem,
-                Target(y, weights, problem.likelihood),
-                theta,
-                problem.free,
-                _ROUGH_DESCENT,
-            )
+            target = Target(y, weights, problem.likelihood)
+            theta, deviance = minimise(problem, target, theta, problem.free, _ROUGH_DESCENT)
         found.append((theta, deviance))
         reached = np.array([each for _, each in found])
         if np.count_nonzero(reached < _SAME * reached.min() + exact) >= _AGREEING:

@@ -51,10 +51,8 @@ def _read(
         by_keyword = False
     else:
         # An argument with a default is a parameter only if the user sets it.
-        given = [
-            *([a.name for a in arguments[:start]] if isinstance(start, int) else start),
-            *fixed,
-        ]
+        started = [a.name for a in arguments[:start]] if isinstance(start, int) else start
+        given = [*started, *fixed]
         wanted = [each for each in arguments if each.default is each.empty or each.name in given]
         names = [each.name for each in wanted if each.kind is not each.VAR_KEYWORD]
         in_order = [each.name for each in arguments if each.kind is each.POSITIONAL_OR_KEYWORD]

@@ -54,10 +54,8 @@ class GreyProblem(SciPyProblem):
         """A plain regression needs no search, and so no wait for SciPy to load."""
         if target.penalty or self.options.bounds or not free.all():
             return super().descend(target, start, free)
-        theta, self.method = (
-            self._regression(target.y, np.sqrt(target.weights)),
-            Algorithm.REGRESSION,
-        )
+        theta = self._regression(target.y, np.sqrt(target.weights))
+        self.method = Algorithm.REGRESSION
         return theta, float(target.weights @ (target.y - self.mean(theta)) ** 2)
 
     def _regression(self, y: Floats, weights: Floats) -> Floats:

@@ -172,9 +172,7 @@ class StockProblem(Problem):
         table = self.parameters.table.copy()
         table["start"], table["fixed"][list(fixed)] = start, list(fixed.values())
         found = self._solve(settings, table, self.data.y)
-        return found.theta[0], float(
-            np.nan_to_num(float(found.series["deviance"][0]), nan=math.inf)
-        )
+        return found.theta[0], np.nan_to_num(found.series["deviance"][0], nan=math.inf).item()
 
     def solve_many(self, readings: Floats, start: Floats, search: bool = False) -> Floats:
         table = self.parameters.table.copy()

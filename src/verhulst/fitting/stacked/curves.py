@@ -95,10 +95,8 @@ class CurveFits(Solutions, Fits):
         return np.where(spec.logged & (own > 0), own, np.maximum(own, natural))
 
     def natural_scale(self, quantity: Quantity) -> Floats:
-        peak, (value_power, time_power) = (
-            np.maximum(self.data.top, -self.data.bottom),
-            quantity.unit.value[:2],
-        )
+        peak = np.maximum(self.data.top, -self.data.bottom)
+        value_power, time_power = quantity.unit.value[:2]
         return np.asarray((peak + (peak == 0)) ** value_power * self.data.span**time_power)
 
     def solve_without(self, aside: Mask, start: Floats) -> Floats:

@@ -35,9 +35,8 @@ class Profile:
 
     def statistic(self, difference: float) -> float:
         """The size of a t statistic against this difference; NaN if there is no fit with it."""
-        return self._refit(difference, self._typical + self._path * (difference - self._estimate))[
-            0
-        ]
+        start = self._typical + self._path * (difference - self._estimate)
+        return self._refit(difference, start)[0]
 
     def end(self, quantile: float, reach: float) -> float:
         """Where the statistic is `quantile`, on the side of the Wald interval's end, which is

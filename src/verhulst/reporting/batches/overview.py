@@ -31,12 +31,8 @@ def overview_title(result: BatchAnalysis) -> str:
 
 
 def summarise_many(result: BatchAnalysis, most: int | None = None) -> Document:
-    blocks: list[Block] = [
-        _with_rest(
-            tables.series_table(result.table.iloc[:most], result.options.level),
-            len(result.table),
-        )
-    ]
+    table = tables.series_table(result.table.iloc[:most], result.options.level)
+    blocks: list[Block] = [_with_rest(table, len(result.table))]
     blocks += [Paragraph(counts(result), lead=True), *failure_blocks(result)]
     conditions = condition_tables(result)
     blocks += [Heading("Conditions"), *conditions] if conditions else []

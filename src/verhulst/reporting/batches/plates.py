@@ -7,11 +7,10 @@ import pandas as pd
 
 from verhulst.analysis.batch import BatchAnalysis
 from verhulst.common import numbers, terms
-from verhulst.common.text import counted, listed
+from verhulst.common.text import counted, listed, percent
 from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.tables import cell
-from verhulst.reporting.verdict import percent
 
 _MOST_NAMED = 3  # conditions in a sentence; their names can be long
 
@@ -36,21 +35,12 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
         cells += with_interval(row["mean"], row["low"], row["high"])
         if compared:
             cells += with_interval(row["difference"], row["difference_low"], row["difference_high"])
-            cells.append(
-                Numeric("control")
-                if row["control"] == row["condition"]
-                else cell(row["p_adjusted"], 2)
-            )
+            is_control = row["control"] == row["condition"]
+            cells.append(Numeric("control") if is_control else cell(row["p_adjusted"], 2))
         rows.append(cells)
     interval = f"{percent(level)} confidence interval"
-    header = [
-        "condition",
-        "wells",
-        *["undetermined"] * bool(left_out),
-        quantity,
-        interval,
-        *["difference", interval, "adjusted p"] * compared,
-    ]
+    header = ["condition", "wells", *["undetermined"] * bool(left_out), quantity, interval]
+    header += ["difference", interval, "adjusted p"] * compared
     caption = f"Mean {quantity} over the replicate wells that have one."
     caption += " Differences from the control are corrected for multiple comparisons." * compared
     return Table(header, rows, caption)

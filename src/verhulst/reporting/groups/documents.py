@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from verhulst.common import numbers, terms
-from verhulst.common.text import counted
+from verhulst.common.text import counted, percent
 from verhulst.diagnostics.finding import message_of
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.result import GroupFit, group_estimate_of
@@ -26,7 +26,6 @@ from verhulst.reporting.document import (
 )
 from verhulst.reporting.groups import tables
 from verhulst.reporting.groups.sentence import lead
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
 
 _HEADLINE = ("upper_asymptote", "doubling_time", "halving_time")  # of the derived quantities

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from verhulst.common import terms
-from verhulst.common.text import counted, joined
+from verhulst.common.text import counted, joined, percent
 from verhulst.common.version import __version__
 from verhulst.fitting.likelihoods import Normal
 from verhulst.groups.estimate import GroupEstimate
@@ -21,44 +21,7 @@ from verhulst.groups.inference.profile import is_profiled
 from verhulst.reporting.document import Block
 from verhulst.reporting.methods import closing_blocks, completed, stated
 from verhulst.reporting.procedure import Origin, procedure_of
-from verhulst.reporting.verdict import percent
 
-_REFERENCES = {
-    "Bates and Watts 1988": (
-        "Bates, D. M. and Watts, D. G. (1988). Nonlinear Regression Analysis and Its Applications. "
-        "New York: Wiley."
-    ),
-    "Pinheiro and Bates 1995": (
-        "Pinheiro, J. C. and Bates, D. M. (1995). Approximations to the log-likelihood function in "
-        "the nonlinear mixed-effects model. Journal of Computational and Graphical Statistics 4, "
-        "12–35."
-    ),
-    "Self and Liang 1987": (
-        "Self, S. G. and Liang, K.-Y. (1987). Asymptotic properties of maximum likelihood "
-        "estimators and likelihood ratio tests under nonstandard conditions. Journal of the "
-        "American Statistical Association 82, 605–610."
-    ),
-    "Bell and McCaffrey 2002": (
-        "Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear "
-        "regression with multi-stage samples. Survey Methodology 28, 169–181."
-    ),
-    "Pan 2001": (
-        "Pan, W. (2001). On the robust variance estimator in generalised estimating equations. "
-        "Biometrika 88, 901–906."
-    ),
-    "McKeon 1974": (
-        "McKeon, J. J. (1974). F approximations to the distribution of Hotelling's T0². "
-        "Biometrika 61, 381–383."
-    ),
-    "Simes 1986": (
-        "Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance. "
-        "Biometrika 73, 751–754."
-    ),
-    "Dunnett 1955": (
-        "Dunnett, C. W. (1955). A multiple comparison procedure for comparing several treatments "
-        "with a control. Journal of the American Statistical Association 50, 1096–1121."
-    ),
-}
 _NESTED_TESTS = {
     EXTRA_SQUARES: "extra-sum-of-squares F tests",
     LIKELIHOOD_RATIO: "likelihood ratio tests",
@@ -73,17 +36,10 @@ def method_blocks(found: GroupEstimate, origin: Origin) -> Iterator[Block]:
     ran = procedure_of(problem.usual_form, found.options, [problem])
     # The groups' readings are pooled in one problem, whose gaps are not those of any series.
     observations = replace(ran, unknown_periods=0, long_periods=0).on_observations()
-    sentences = (
-        *origin.changes_made,
-        *_on_model(found),
-        *observations,
-        *_on_individuals(found),
-        *_on_tests(found),
-    )
-    text = " ".join(sentences)
-    cited = [full for short, full in _REFERENCES.items() if short in text]
+    sentences = [*origin.changes_made, *_on_model(found), *observations]
+    sentences += [*_on_individuals(found), *_on_tests(found)]
     origin = completed(origin, ran.call("fit_groups", "table", found.options.columns), [problem])
-    return closing_blocks(text, [problem.model.source, *cited], origin)
+    return closing_blocks(" ".join(sentences), problem.model, origin)
 
 
 def _on_model(found: GroupEstimate) -> Iterator[str]:
@@ -108,11 +64,8 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
     names, shared = np.array(problem.parameters.names), found.model.shared
     if design.by and not shared.all():
         common = terms.quantities(names[shared & problem.free])
-        yield (
-            f"Each group had its own {terms.quantities(names[~shared])}"
-            + f", and all had the same {common}" * bool(common)
-            + "."
-        )
+        own = f"Each group had its own {terms.quantities(names[~shared])}"
+        yield f"{own}, and all had the same {common}." if common else f"{own}."
 
 
 def _on_individuals(found: GroupEstimate) -> Iterator[str]:

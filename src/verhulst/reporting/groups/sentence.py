@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from verhulst.common import numbers, terms
-from verhulst.common.text import counted, joined
+from verhulst.common.text import counted, joined, percent
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.findings import findings
 from verhulst.groups.inference.hypotheses import WHOLE_CURVE
 from verhulst.models.base import Unit
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
 
 _MOST_TOLD = 3  # comparisons that get a sentence each

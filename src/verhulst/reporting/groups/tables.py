@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from verhulst.common import numbers
+from verhulst.common.text import percent
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.inference.hypotheses import (
     CENSORED_F,
@@ -18,7 +19,6 @@ from verhulst.groups.inference.hypotheses import (
 from verhulst.reporting.batches.plates import with_interval
 from verhulst.reporting.document import Numeric, Table, quantity_cell
 from verhulst.reporting.groups.sentence import in_words, p_text
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice
 
 _METHODS = {

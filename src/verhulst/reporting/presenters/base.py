@@ -13,7 +13,9 @@ import pandas as pd
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
+from verhulst.common.text import percent
 from verhulst.figures.chart import (
+    ZERO,
     Chart,
     Layer,
     axis_for,
@@ -24,11 +26,12 @@ from verhulst.figures.chart import (
     rule,
     x_label,
 )
+from verhulst.figures.fits.rates import growth_rate_chart
 from verhulst.figures.landmarks import TALLEST
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture
 from verhulst.reporting.single import estimates, solution
 from verhulst.reporting.tables import forecast_table
-from verhulst.reporting.verdict import MIDDLE_HALF, in_step, percent
+from verhulst.reporting.verdict import MIDDLE_HALF, in_step
 from verhulst.reporting.voice import Voice
 
 Panel = tuple[str, Callable[[Any], Any]]  # a title, and a function that draws on given axes
@@ -39,14 +42,13 @@ _WELL_PAST = 1.1  # times the limit's upper end: more than a reading's noise wou
 class Presenter:
     """The words and the figures of one analysis."""
 
+    solved_equations = slice(-1, None)  # those that are printed again with the fitted numbers
+
     def __init__(self, analysis: SeriesAnalysis, with_verdict: bool) -> None:
         self.analysis, self.with_verdict = analysis, with_verdict
         self.estimate, self.fit = analysis.estimate, analysis.fit
-        self.problem, self.model, self.options = (
-            self.estimate.problem,
-            analysis.model,
-            analysis.options,
-        )
+        self.model, self.options = analysis.model, analysis.options
+        self.problem = self.estimate.problem
         self.series = self.problem.timeline
 
     # Words
@@ -62,9 +64,8 @@ class Presenter:
 
     def equation_blocks(self) -> list[Block]:
         """The model's equations, with letters and with the fitted numbers."""
-        return solution.equation_blocks(
-            self.fit, slice(-1, None), solution.epoch_sentence(self.series)
-        )
+        clock = solution.epoch_sentence(self.series)
+        return solution.equation_blocks(self.fit, self.solved_equations, clock)
 
     def behaviour_blocks(self) -> list[Block]:
         """What the fitted model does in the long run."""
@@ -93,22 +94,16 @@ class Presenter:
         note = f'The median and its intervals suppose no model. "{own}" is that model alone.'
         rises = limit and limit.verdict != "none" and not analysis.description.course.falling
         levels = limit and rises and limit.high > 0 and not self.options.increments
-        if (
-            limit
-            and levels
-            and frame["high"].max() > self.series.scale.shown(_WELL_PAST * limit.high)
-        ):
+        reach = self.series.scale.shown(_WELL_PAST * limit.high) if limit and levels else np.inf
+        if frame["high"].max() > reach:
             note += " The interval passes the limit's range, since it allows for a later rise."
-        table = forecast_table(
-            frame, analysis.forecast(level=MIDDLE_HALF), name, analysis.level, most, own
-        )
+        inner = analysis.forecast(level=MIDDLE_HALF)
+        table = forecast_table(frame, inner, name, analysis.level, most, own)
         return [Heading("Forecast"), *figure, table, *[Paragraph(note)] * bool(own)]
 
     def forecast_picture(self) -> Picture:
-        caption = (
-            f"The forecast of a new observation, with its {percent(self.analysis.level)} "
-            "prediction interval"
-        )
+        sure = percent(self.analysis.level)
+        caption = f"The forecast of a new observation, with its {sure} prediction interval"
         narrower = " and a narrower one within it" * bool(self.analysis.forecaster)
         return Picture("forecast", self.draw_forecast, f"{caption}{narrower}.")
 
@@ -119,67 +114,50 @@ class Presenter:
         forecasts = self.shown_forecasts
         layers = [*self.limit_layers(), *self.fan_layers(forecasts)]
         if self.analysis.has_estimates:
-            layers += [
-                *self.curve_layers(),
-                *self._ahead_layers(forecasts),
-                *self.landmark_layers(),
-            ]
+            layers += self.curve_layers() + self._ahead_layers(forecasts) + self.landmark_layers()
         return self._chart_of(layers)
 
     def forecast_chart(self, t: Any = None, *more: Layer) -> Chart:
         """The observations and the forecast at these times, with the model's own curve ahead."""
         forecasts = self._forecasts(t)
-        ahead = (
-            self._ahead_layers(forecasts, f"{self.model.label} fit")
-            if self.analysis.has_estimates
-            else []
-        )
+        label = f"{self.model.label} fit"
+        ahead = self._ahead_layers(forecasts, label) if self.analysis.has_estimates else []
         return self._chart_of([*self.fan_layers(forecasts), *more, *ahead])
 
     @cached_property
     def shown_forecasts(self) -> Forecasts:
-        """Those that `chart` draws. One that supposes the model is drawn only if it was asked
-        for."""
+        """Those that `chart` draws. One that supposes the model must have been asked for."""
         analysis = self.analysis
-        is_wanted = self.with_verdict and (
-            analysis.until is not None or (analysis.forecaster and analysis.changes)
-        )
-        return self._forecasts(None) if is_wanted else {}
+        is_wanted = analysis.until is not None or (analysis.forecaster and analysis.changes)
+        return self._forecasts(None) if self.with_verdict and is_wanted else {}
 
     def marks(self) -> pd.DataFrame:
         """The observations, with any that are outliers or were dropped as such."""
-        data, use, dropped = (
-            self.series,
-            np.full(self.series.y.size, "used", object),
-            self.analysis.dropped,
-        )
+        data, dropped = self.series, self.analysis.dropped
+        use = np.full(data.y.size, "used", object)
         if self.analysis.changes and data is self.estimate.data:
             use[self.analysis.outliers.which] = "outlier"
         sides = 0 if data.censoring is None else data.censoring
         marks = marks_frame(data.clock.times(data.t), data.shown, use, sides)
         if not dropped:
             return marks
-        t, y = (
-            dropped.data.clock.times(dropped.data.t[dropped.which]),
-            dropped.data.shown[dropped.which],
-        )
+        data, which = dropped
+        t, y = data.clock.times(data.t[which]), data.shown[which]
         return pd.concat([marks, marks_frame(t, y, "dropped")], ignore_index=True)
 
     def curve_layers(self) -> list[Layer]:
         """The fitted model over the range of the data."""
         t = self.curve_times()
-        return [
-            line("fit", f"{self.model.label} fit", self.series.clock.times(t), self.curve_at(t))
-        ]
+        x = self.series.clock.times(t)
+        return [line("fit", f"{self.model.label} fit", x, self.curve_at(t))]
 
     def curve_times(self) -> Floats:
         return curve_places(self.series.t, self.model.x)
 
     def curve_at(self, t: Floats, theta: Floats | None = None) -> Floats:
         """The expected readings as the user keeps them, under the fitted parameters or others."""
-        values = self.problem.predict(
-            self.estimate.theta if theta is None else theta, np.nan_to_num(t)
-        )
+        theta = self.estimate.theta if theta is None else theta
+        values = self.problem.predict(theta, np.nan_to_num(t))
         return np.where(np.isnan(t), np.nan, self.series.scale.shown(values))
 
     def landmark_layers(self) -> list[Layer]:
@@ -205,9 +183,8 @@ class Presenter:
         for (level, table), role in zip(forecasts.items(), ("outer", "inner"), strict=False):
             label = f"{percent(level)} prediction interval"
             for colour, rows in self.by_state(table):
-                layers.append(
-                    band(role, label * (not colour), rows["t"], rows["low"], rows["high"], colour)
-                )
+                ends = rows["t"], rows["low"], rows["high"]
+                layers.append(band(role, label * (not colour), *ends, colour))
         for colour, rows in self.by_state(next(iter(forecasts.values()))) if forecasts else ():
             layers.append(line("forecast", middle * (not colour), rows["t"], rows["value"], colour))
         return layers
@@ -226,14 +203,13 @@ class Presenter:
         residuals[~data.exact & (residuals == 0)] = np.nan  # a bound that the fit respects
         label = "residual of the log" if self.options.likelihood.logarithmic else "residual"
         marks = marks_frame(data.clock.times(data.t), residuals)
-        return replace(self._chart_of([rule("guide", "", y=0)], marks), y_label=label)
+        return replace(self._chart_of([ZERO], marks), y_label=label)
 
     def _chart_of(self, layers: list[Layer], marks: pd.DataFrame | None = None) -> Chart:
         x, data = self.model.x, self.series
         marks = self.marks() if marks is None else marks
-        return Chart(
-            x_label(x, data.time_name), self.value_label, layers, axis_for(x, data.clock), marks
-        )
+        axis = axis_for(x, data.clock)
+        return Chart(x_label(x, data.time_name), self.value_label, layers, axis, marks)
 
     def _forecasts(self, t: Any) -> Forecasts:
         level = self.analysis.level
@@ -245,12 +221,8 @@ class Presenter:
         analysis, last = self.analysis, self.series.t[-1:]
         if (forecasts and not analysis.forecaster) or not (forecasts or analysis.until is not None):
             return []
-        t = (
-            self.series.clock.numbers(next(iter(forecasts.values()))["t"])
-            if forecasts
-            else analysis.times_ahead()
-        )
-        t = np.union1d(last, t)
+        table, clock = next(iter(forecasts.values()), None), self.series.clock
+        t = np.union1d(last, analysis.times_ahead() if table is None else clock.numbers(table["t"]))
         return [line("ahead", label, self.series.clock.times(t), self.curve_at(t))]
 
     # Figures
@@ -280,18 +252,14 @@ class Presenter:
         return draw(self.forecast_chart(t), ax)
 
     def draw_growth_rate(self, ax: Any = None) -> Any:
-        from verhulst.figures.fits.rates import draw_growth_rate
 
-        return draw_growth_rate(self.analysis, ax)
+        return draw(growth_rate_chart(self.analysis), ax)
 
     def draw_phase_plane(self, ax: Any = None) -> Any:
         raise InputError(f"This {self.model.name} fit has no phase plane to draw.")
 
     def draw_straight_line(self, ax: Any = None) -> Any:
-        raise InputError(
-            f"{self.model.name} has no straight-line check. Most growth curves, waves and the "
-            "maps do."
-        )
+        raise InputError(f"{self.model.name} has no straight-line check, as most growth curves do.")
 
 
 def draw(chart: Chart, ax: Any = None, key: bool = True) -> Any:

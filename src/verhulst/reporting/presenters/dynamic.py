@@ -27,21 +27,16 @@ class DynamicPresenter(Presenter):
         from verhulst.reporting.dynamics.behaviour import fitted_sentences
 
         try:
-            return [
-                Points([("", each) for each in fitted_sentences(self.fit, self.analysis.level)])
-            ]
-        except (
-            InputError
-        ) as error:  # estimates may be undetermined, or where the model is not defined
+            sentences = fitted_sentences(self.fit, self.analysis.level)
+        except InputError as error:  # estimates may be undetermined, or outside the model's domain
             return [Paragraph(f"The long-run behaviour is not given. {error}")]
+        return [Points([("", each) for each in sentences])]
 
     def own_sections(self, voice: Voice) -> Iterator[Block]:
         yield from phase_section(self, self.behaviour_blocks()) if self.fit.status == "ok" else ()
 
     def panels(self) -> list[Panel]:
-        phase: list[Panel] = (
-            [("Phase plane", self.draw_phase_plane)] if self.fit.status == "ok" else []
-        )
+        phase: list[Panel] = [("Phase plane", self.draw_phase_plane)] * (self.fit.status == "ok")
         return phase if self.options.pairs else [*phase, ("Forecast", self.draw_forecast)]
 
     def draw_growth_rate(self, ax: Any = None) -> Any:
@@ -52,9 +47,7 @@ class FlowPresenter(DynamicPresenter):
     """Where several states were observed, each has its colour."""
 
     problem: FlowProblem
-
-    def equation_blocks(self) -> list[Block]:
-        return solution.equation_blocks(self.fit, slice(None), solution.epoch_sentence(self.series))
+    solved_equations = slice(None)
 
     def marks(self) -> pd.DataFrame:
         return super().marks().assign(colour=self._colours)
@@ -62,9 +55,7 @@ class FlowPresenter(DynamicPresenter):
     def curve_layers(self) -> list[Layer]:
         t = np.linspace(self.series.all_t[0], self.series.t.max(), max(600, self.series.t.size))
         course, x = self.problem.readings(self.estimate.theta, t), self.series.clock.times(t)
-        return [
-            line("fit", label, x, course[state], colour) for colour, state, label in self._states
-        ]
+        return [line("fit", name, x, course[state], i) for i, state, name in self._states]
 
     def by_state(self, forecast: pd.DataFrame) -> list[tuple[int | None, pd.DataFrame]]:
         if "state" not in forecast:
@@ -74,11 +65,9 @@ class FlowPresenter(DynamicPresenter):
     @property
     def value_label(self) -> str:
         observed = self.problem.observed
-        return (
-            (self.series.value_name or "level")
-            if len(observed) > 1
-            else self.problem.state_label(observed[0])
-        )
+        if len(observed) == 1:
+            return self.problem.state_label(observed[0])
+        return self.series.value_name or "level"
 
     def forecast_chart(self, t: Any = None, *more: Layer) -> Chart:
         return super().forecast_chart(t, *more, *self._key)
@@ -111,11 +100,7 @@ class FlowPresenter(DynamicPresenter):
     def _key(self) -> list[Layer]:
         """Empty lines, which name the colours in a chart that has no fitted course."""
         none = self.series.clock.times(np.empty(0))
-        return [
-            line("fit", label, none, [], colour)
-            for colour, _, label in self._states
-            if colour is not None
-        ]
+        return [line("fit", name, none, [], i) for i, _, name in self._states if i is not None]
 
 
 class MapPresenter(DynamicPresenter):
@@ -140,9 +125,8 @@ class MapPresenter(DynamicPresenter):
         chart, data = super().chart(), self.series
         if not self.options.pairs:
             return chart
-        return replace(
-            chart, x_label=data.time_name or "stock", y_label=data.value_name or "recruits"
-        )
+        x, y = data.time_name or "stock", data.value_name or "recruits"
+        return replace(chart, x_label=x, y_label=y)
 
     def curve_layers(self) -> list[Layer]:
         history, steps, theta = self.problem.history, self.problem.steps, self.estimate.theta
@@ -151,12 +135,9 @@ class MapPresenter(DynamicPresenter):
         count, times = round(history.span / steps.length) + 1, history.clock.times
         t = steps.first + steps.length * np.arange(0, count, 1 + count // _MOST_STEPS)
         later = history.t[np.searchsorted(np.sort(history.rows), self.problem.data.rows)]
-        return [
-            line("fit", f"{self.model.label}, iterated", times(t), self.curve_at(t)),
-            dots(
-                "step", "each from the observation before", times(later), self.problem.mean(theta)
-            ),
-        ]
+        course = line("fit", f"{self.model.label}, iterated", times(t), self.curve_at(t))
+        label = "each from the observation before"
+        return [course, dots("step", label, times(later), self.problem.mean(theta))]
 
     def residual_chart(self) -> Chart:
         """The residuals against the current value."""

@@ -1,5 +1,4 @@
-"""The choice of a presenter. This is the one place where reports and figures ask a model's
-family."""
+"""The choice of a presenter. Only here do reports and figures ask for a model's family."""
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.reporting.presenters.base import Presenter

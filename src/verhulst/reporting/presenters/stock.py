@@ -7,23 +7,22 @@ from verhulst.analysis.projection import stock_problem
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
+from verhulst.common.text import percent
+from verhulst.figures.fits.stocks import BEST_SHARE, biomass_chart, catch_chart
 from verhulst.reporting.document import Block, Heading, Numeric, Paragraph, Picture, Points, Table
-from verhulst.reporting.presenters.base import Panel, Presenter
-from verhulst.reporting.single import solution
+from verhulst.reporting.presenters.base import Panel, Presenter, draw
 from verhulst.reporting.tables import thinned
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import Voice, value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
+_ENDS = "", "_low", "_high"
 _VAGUE = 0.6  # of K: a wider range holds both an overfished stock and a healthy one
-_BEST = 0.5  # of K, where the surplus is largest
 
 
 class StockPresenter(Presenter):
     """The chart is of the index of abundance, and the forecast of the biomass behind it."""
 
-    def equation_blocks(self) -> list[Block]:
-        return solution.equation_blocks(self.fit, slice(None), solution.epoch_sentence(self.series))
+    solved_equations = slice(None)
 
     def behaviour_blocks(self) -> list[Block]:
         return [Points([("", each) for each in self._status_sentences()])]
@@ -38,13 +37,8 @@ class StockPresenter(Presenter):
         interval, rows = f"{percent(level)} confidence interval", []
         digits = frame["biomass_high"].max() / 50
         for row in thinned(frame, most).to_dict("records"):
-            B, low, high = (
-                numbers.rounded_to(row[f"biomass{end}"], digits) for end in ("", "_low", "_high")
-            )
-            share = (
-                f"{row['depletion']:.0%} ({row['depletion_low']:.0%} to "
-                f"{row['depletion_high']:.0%})"
-            )
+            B, low, high = (numbers.rounded_to(row[f"biomass{end}"], digits) for end in _ENDS)
+            share = "{:.0%} ({:.0%} to {:.0%})".format(*(row[f"depletion{end}"] for end in _ENDS))
             cells = time_text(row["t"]), numbers.number(row["catch"]), B, f"{low} to {high}", share
             rows.append([*map(Numeric, (*cells, f"{row['chance_collapsed']:.0%}"))])
         header = [estimate.data.time_name or "t", "catch", "biomass", interval, "share of K"]
@@ -65,17 +59,15 @@ class StockPresenter(Presenter):
         return [("Catch", self._draw_catches), ("Stock", self.draw_forecast)]
 
     def draw_forecast(self, ax: Any = None, t: Any = None) -> Any:
-        from verhulst.figures.fits.stocks import biomass
 
-        return biomass(self.analysis, ax, t)
+        return draw(biomass_chart(self.analysis, t), ax)
 
     def draw_growth_rate(self, ax: Any = None) -> Any:
         raise InputError("growth_rate is for a curve. For a stock, draw overview.")
 
     def _draw_catches(self, ax: Any = None) -> Any:
-        from verhulst.figures.fits.stocks import catches
 
-        return catches(self.analysis, ax)
+        return draw(catch_chart(self.analysis), ax)
 
     def _status_sentences(self) -> list[str]:
         estimate, fit, level = self.estimate, self.fit, self.analysis.level
@@ -84,11 +76,11 @@ class StockPresenter(Presenter):
         sentences = ["The data do not determine how far the stock is depleted."]
         low, high = ranges.of("depletion")
         if high - low < _VAGUE:
+            when, share = data.name_time(data.all_t[-1]), fit.derived["depletion"]
             sentences = [
-                f"At {data.name_time(data.all_t[-1])} the stock is at "
-                f"{fit.derived['depletion']:.0%} "
-                f"of its unfished biomass ({sure} {low:.0%} to {high:.0%}). The {_BEST:.0%} that "
-                f"gives the largest yield is {_against(_BEST, low, high)}."
+                f"At {when} the stock is at {share:.0%} of its unfished biomass ({sure} {low:.0%} "
+                f"to {high:.0%}). The {BEST_SHARE:.0%} that gives the largest yield is "
+                f"{_against(BEST_SHARE, low, high)}."
             ]
         if ranges.is_undetermined("msy"):
             return [*sentences, "The data do not determine the maximum sustainable yield."]

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common import numbers, terms
-from verhulst.common.text import counted
+from verhulst.common.text import counted, percent
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
-from verhulst.reporting.verdict import percent
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
 from verhulst.reporting.waves import wave_sentences
 from verhulst.uncertainty.ranges import Ranges, shown_ranges
@@ -48,14 +47,8 @@ def if_right(fit: Fit, word: str = "If") -> str:
 def estimates_table(fit: Fit, voice: Voice, level: float, extra: Sequence[str]) -> Table:
     """Value ± standard error and the profile interval, of the parameters and `extra` quantities."""
     # A Q on a calendar's clock can pass the largest float.
-    names: Sequence[str] = [
-        *fit.params,
-        *(
-            name
-            for name in extra
-            if estimate_of(fit).values.get(name, 0) != math.inf or name != "Q"
-        ),
-    ]
+    overflows = estimate_of(fit).values.get("Q") == math.inf
+    names = [*fit.params, *(name for name in extra if not (name == "Q" and overflows))]
     ranges = shown_ranges(estimate_of(fit), level)
     rows = [_row(fit, name, ranges, voice) for name in names]
     interval = percent(level) + " Wald" * (ranges.method == "wald") + " confidence interval"
@@ -81,13 +74,8 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     if name not in fit.stderr:
         size = numbers.number(fit.derived[name], 3)
         logarithmic = estimate_of(fit).likelihood.logarithmic
-        return [
-            quantity_cell(name),
-            Numeric(size),
-            "",
-            "",
-            _OF_THE_NOISE[name] + " of the logs" * (name == "sigma" and logarithmic),
-        ]
+        meaning = _OF_THE_NOISE[name] + " of the logs" * (name == "sigma" and logarithmic)
+        return [quantity_cell(name), Numeric(size), "", "", meaning]
     quantity = estimate_of(fit).problem.quantities[name]
     value = (fit.params | fit.derived)[name]
     error = fit.stderr[name]
@@ -117,11 +105,9 @@ def interval_text(fit: Fit, name: str, ranges: Ranges) -> str:
 
 def _end_text(fit: Fit, name: str, end: float) -> str:
     estimate = estimate_of(fit)
-    shown, value, error = (
-        estimate.problem.for_user(name, end),
-        estimate.values[name],
-        fit.stderr[name],
-    )
+    shown = estimate.problem.for_user(name, end)
+    value = estimate.values[name]
+    error = fit.stderr[name]
     if not isinstance(shown, float):
         return numbers.moment(shown, error, fit.time_unit)
     if estimate.problem.quantities[name].unit is Unit.TIME and error == math.inf:
@@ -134,10 +120,8 @@ def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) ->
     estimate = estimate_of(fit)
     if estimate.model.waves:
         return wave_sentences(fit, voice, level)
-    wanted, timeline = (
-        ("t_inflection", "N_inflection", "max_rate"),
-        estimate.problem.timeline,
-    )
+    wanted = ("t_inflection", "N_inflection", "max_rate")
+    timeline = estimate.problem.timeline
     if any(name not in fit.stderr or math.isnan(estimate.values[name]) for name in wanted):
         return None
     if estimate.options.log_values:  # it is the plain values', and not to be seen on their logs
@@ -150,20 +134,13 @@ def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) ->
         return f"The inflection is between t = {first} and {last}."
     falling, when = estimate.falls, value_text(fit, "t_inflection")
     when = f"on {when}" if timeline.clock.epoch is not None else f"at t = {when}"
-    when = (
-        when.replace("at t =", "in")
-        if voice.time_unit == "year" and timeline.t.min() > 1000
-        else when
-    )
+    if voice.time_unit == "year" and timeline.t.min() > 1000:
+        when = when.replace("at t =", "in")
     rate = f", changing by {voice.amount(value_text(fit, 'max_rate'), Unit.VALUE_RATE)}"
-    height = (
-        voice.amount(value_text(fit, "N_inflection"))
-        + " above the baseline" * estimate.options.baseline
-    )
-    told = (
-        f"The inflection is {when}, at a level of "
-        f"{height}{rate if fit.stderr['max_rate'] < math.inf else ''}."
-    )
+    height = voice.amount(value_text(fit, "N_inflection"))
+    height += " above the baseline" * estimate.options.baseline
+    told = f"The inflection is {when}, at a level of {height}"
+    told += rate * (fit.stderr["max_rate"] < math.inf) + "."
     if explained:
         meaning = "the fall is steepest" if falling else MEANINGS[voice.context][2]
         told += f" There {meaning}, and the acceleration is zero."

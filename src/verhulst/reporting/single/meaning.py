@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers
+from verhulst.common.text import joined
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Heading, Points
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
@@ -16,16 +17,12 @@ def equilibria_sentences(analysis: SeriesAnalysis, voice: Voice) -> str:
     top = "stable: the curve returns to it from either side"
     if estimate.falls:
         zero, top = "stable: the curve falls towards it", "unstable: the curve leaves it"
-    at_zero = (
-        f"The equilibrium at 0 is {zero}"
-        if estimate.model.rests_at_zero
-        else "Growth does not need a start: 0 is no equilibrium"
-    )
-    known = (
-        f" = {voice.amount(value_text(fit, 'K'))}"
-        if not analysis.is_undetermined("K")
-        else ", which the data do not locate,"
-    )
+    at_zero = f"The equilibrium at 0 is {zero}"
+    if not estimate.model.rests_at_zero:
+        at_zero = "Growth does not need a start: 0 is no equilibrium"
+    known = ", which the data do not locate,"
+    if not analysis.is_undetermined("K"):
+        known = f" = {voice.amount(value_text(fit, 'K'))}"
     measured = "Levels here are above the baseline. " * estimate.options.baseline
     return (
         f"{measured}{at_zero}. The equilibrium at K{known} is {top}. This is a property of "
@@ -45,26 +42,18 @@ def meaning_blocks(analysis: SeriesAnalysis, voice: Voice) -> Iterator[Block]:
     if "r" in fit.params:
         duration = fit.derived.get("halving_time" if falling else "doubling_time")
         exponential = duration is not None
-        rate = (
-            rate
-            if exponential and not falling
-            else "how quickly the curve moves between its two levels"
-        )
+        if falling or not exponential:
+            rate = "how quickly the curve moves between its two levels"
         text = "The data do not determine it."
         if not analysis.is_undetermined("r"):
             text = f"It is {voice.amount(value_text(fit, 'r'), Unit.RATE)}"
             span = numbers.number(duration or 0, 3)
-            text += (
-                f", at which the series would {'halve' if falling else 'double'} every "
-                f"{voice.amount(span, Unit.DURATION)}."
-                if exponential
-                else "."
-            )
+            verb, every = "halve" if falling else "double", voice.amount(span, Unit.DURATION)
+            text += f", at which the series would {verb} every {every}." if exponential else "."
         items.append(("r", f"This is {rate}. {text}"))
     if items:
-        yield (
-            Heading(f"What {' and '.join(name for name, _ in items)} mean{'s' * (len(items) == 1)}")
-        )
+        named = joined(name for name, _ in items)
+        yield Heading(f"What {named} mean{'s' * (len(items) == 1)}")
         yield Points(items)
 
 

@@ -33,14 +33,9 @@ def single_blocks(analysis: SeriesAnalysis, voice: Voice) -> Iterator[Block]:
     fit, model, presenter = analysis.fit, analysis.model, presenter_of(analysis)
     yield Heading("Verdict")
     if analysis.limit is None:
-        sure = (
-            f"{'do not ' * any(map(analysis.is_undetermined, fit.params))}determine every parameter"
-        )
-        yield Paragraph(
-            f"The data {sure} of the {model.label} model. All that follows supposes that the "
-            "model is right.",
-            lead=True,
-        )
+        sure = "do not " * any(map(analysis.is_undetermined, fit.params))
+        lead = f"The data {sure}determine every parameter of the {model.label} model."
+        yield Paragraph(f"{lead} All that follows supposes that the model is right.", lead=True)
     yield from verdict_blocks(analysis, voice)
     if not analysis.has_estimates:
         yield Picture("fit", presenter.draw_fit, "The observations.")
@@ -57,11 +52,8 @@ def single_blocks(analysis: SeriesAnalysis, voice: Voice) -> Iterator[Block]:
     yield from (*_goodness(presenter, voice), *presenter.own_sections(voice))
     if presenter.has_forecast:
         yield from presenter.forecast_blocks(_FORECAST_ROWS, presenter.forecast_picture())
-    yield from (
-        *_comparison(presenter),
-        *_sensitivity(presenter),
-        *presenter.robustness_blocks(voice),
-    )
+    yield from (*_comparison(presenter), *_sensitivity(presenter))
+    yield from presenter.robustness_blocks(voice)
 
 
 def _goodness(presenter: Presenter, voice: Voice) -> Iterator[Block]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import terms
-from verhulst.common.text import joined
+from verhulst.common.text import joined, percent
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.single import estimates
 from verhulst.reporting.single.goodness import measures_of_fit
-from verhulst.reporting.verdict import in_step, percent
+from verhulst.reporting.verdict import in_step
 from verhulst.reporting.voice import Voice, value_text
 from verhulst.uncertainty.ranges import shown_ranges
 

@@ -9,10 +9,9 @@ from verhulst.figures.chart import COLOURS, Plain
 from verhulst.figures.groups.chart import group_charts
 from verhulst.groups.result import group_estimate_of
 from verhulst.workflow.flags import filled, options_of
-from verhulst.workflow.group_settings import Grouping
 from verhulst.workflow.grouping import GroupsOutcome, compare_groups
 from verhulst.workflow.outcomes import Outcome
-from verhulst.workflow.settings import Batching, Question
+from verhulst.workflow.settings import Batching, Grouping, Question
 from verhulst.workflow.views import script
 from verhulst.workflow.views.page_request import OPTIONS, PageRequest
 

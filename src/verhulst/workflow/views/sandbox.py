@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from verhulst.common import numbers
-from verhulst.common.arrays import Floats, as_number
+from verhulst.common.arrays import as_number
 from verhulst.common.errors import InputError, unknown
 from verhulst.dynamics.bifurcation.diagram import bifurcation
-from verhulst.dynamics.flows import flow_parameters
-from verhulst.dynamics.verbs import equilibria
-from verhulst.figures.chart import Chart, Layer, Plain, dots, line, places, rule
+from verhulst.figures.chart import ZERO, Chart, Layer, Plain, dots, line, places, rule
+from verhulst.figures.dynamics.phase_line import phase_line_chart
 from verhulst.models.catalogue import find_model
 from verhulst.reporting.document import Block, Document, Equation, Paragraph
 from verhulst.workflow.settings import Times
@@ -44,29 +43,16 @@ class Scene(NamedTuple):
 
 
 def _rates(given: Given, _: pd.DataFrame) -> Plain:
-    """Growth against the population, under any harvest. The logistic is a harvest of nothing."""
-    model: Any = find_model("harvest")
-    given = {"H": 0.0, "E": 0.0} | given
-
-    def change(levels: Any, **settings: float) -> Floats:
-        p = flow_parameters(model, given | settings)
-        return np.array([model.derivatives(0, np.array([N]), p)[0] for N in levels])
-
-    levels, rests = np.linspace(0, 1.1 * given["K"], 111), equilibria(model, **given)
-    growth = change(levels, H=0, E=0)
-    layers = [rule("guide", "", y=0), line("fit", "growth", levels, growth)]
-    if given["H"] or given["E"]:
-        layers.append(line("limit", "harvest", levels, growth - change(levels)))
-    for role in ("unstable", "stable"):
-        if at := [each.state["N"] for each in rests if each.stable == (role == "stable")]:
-            layers.append(dots(role, role, at, change(at, H=0, E=0)))
+    model: Any = find_model("harvest" if "H" in given else "logistic")
+    chart = phase_line_chart(model, given)
+    layers = [each for each in chart.layers if not each.role.endswith("ward")]  # the arrows
     title = "Growth against the population"
     return Chart("population N", "change per unit of time", layers).plain() | {"title": title}
 
 
 def _lagged(given: Given, frame: pd.DataFrame) -> Plain:
-    earlier = np.interp(frame["t"] - given["tau"], frame["t"], frame["N"])
-    layers = [line("fit", "", frame["N"], earlier), dots("guide", "K", *[[given["K"]]] * 2)]
+    K, earlier = [given["K"]], np.interp(frame["t"] - given["tau"], frame["t"], frame["N"])
+    layers = [line("fit", "", frame["N"], earlier), dots("guide", "K", K, K)]
     title = "Now against one delay earlier"
     return Chart("population N", "N one delay earlier", layers).plain() | {"title": title}
 
@@ -144,7 +130,7 @@ def play(name: str, typed: Mapping[str, Any]) -> tuple[Document, Plain]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the sentences say it
         frame = simulation.table()
     is_map = model.in_steps
-    layers = [rule("guide", "", y=0)]
+    layers = [ZERO]
     layers += [rule("limit", "K", y=given["K"])] if "K" in given else []
     layers.append(line("fit", "", frame["t"], frame["N"]))
     layers += [dots("fit", "", frame["t"], frame["N"])] if is_map else []

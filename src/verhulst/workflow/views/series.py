@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
+from verhulst.common.text import counted, percent
 from verhulst.figures.chart import Chart, Plain, places, rule, x_label
 from verhulst.fitting.data.table import Readings
 from verhulst.models.base import TIME
 from verhulst.reporting.presenters.base import Presenter
-from verhulst.reporting.verdict import in_step, percent
+from verhulst.reporting.verdict import in_step
 from verhulst.workflow.views import marks
 
 
@@ -43,21 +45,21 @@ class SeriesView:
         if self.presenter:
             chart = self.presenter.chart()
         else:
-            name = (
-                " and ".join(str(each.name) for each in whole.y.values())
-                if self._states
-                else whole.y.name
-            )
-            chart = Chart("", str(name), [], "date" if whole.t.dtype.kind == "M" else "plain")
-        x, y = (
-            x_label(variable, whole.t.name, self.time_unit),
-            chart.y_label + " less its blank" * self.is_net,
-        )
+            columns = whole.y.values() if self._states else [whole.y]
+            name = " and ".join(str(each.name) for each in columns)
+            chart = Chart("", name, [], "date" if whole.t.dtype.kind == "M" else "plain")
+        x = x_label(variable, whole.t.name, self.time_unit)
+        y = chart.y_label + " less its blank" * self.is_net
         if self.presenter and whole is self.used:
             return replace(chart, x_label=x, y_label=y)
         is_cut = self.used and (self._frame["use"] == "later").any()
         cut = [rule("guide", "", x=self.used.t.max())] if self.used and is_cut else []
         return replace(chart, x_label=x, y_label=y, layers=[*chart.layers, *cut], marks=self._frame)
+
+    @property
+    def analysis(self) -> SeriesAnalysis | None:
+        """The analysis, if its verdict is shown."""
+        return self.presenter.analysis if self.presenter and self.presenter.with_verdict else None
 
     def draw(self) -> Any:
         """The figure that is saved: the chart, and beside it the model's other panels."""
@@ -95,9 +97,8 @@ class SeriesView:
         data, fit = analysis.estimate.data, np.full(len(frame), np.nan)
         values = np.asarray(analysis.fit.predict(frame["t"][used]), dtype=float)
         if values.ndim == 2:
-            values = values[
-                np.arange(len(values)), [*map(analysis.model.states.index, frame["state"][used])]
-            ]
+            states = [*map(analysis.model.states.index, frame["state"][used])]
+            values = values[np.arange(len(values)), states]
         fit[used], use = values, frame["use"].copy()
         if analysis.changes and data is self.presenter.series and len(self._states) < 2:
             use[frame["row"].isin(data.rows[analysis.outliers.which])] = "outlier"
@@ -109,19 +110,15 @@ class SeriesView:
         forecasts = self.presenter.shown_forecasts if self.presenter else {}
         for level, table in list(forecasts.items())[:1]:
             for _, rows in self.presenter.by_state(table) if self.presenter else ():
-                spots = zip(
-                    places(rows["t"]), places(rows["value"]), rows.to_dict("records"), strict=True
-                )
-                for x, y, row in spots:
+                spots = places(rows["t"]), places(rows["value"]), rows.to_dict("records")
+                for x, y, row in zip(*spots, strict=True):
                     text = f"{time_text(row['t'])}: forecast {_with_interval(row, level)}"
                     yield {"x": x, "y": y, "use": "forecast", "text": text}
 
     def _hindsight(self, later: pd.DataFrame) -> str | None:
         """How the forecast from a series that was cut short fared."""
         later = later[later["side"] == 0]  # a bound does not say where the value lay
-        analysis = (
-            self.presenter.analysis if self.presenter and self.presenter.with_verdict else None
-        )
+        analysis = self.analysis
         if later.empty or analysis is None or analysis.until is None:
             return None
         table, level = analysis.forecast(later["t"]), analysis.level
@@ -129,11 +126,11 @@ class SeriesView:
             return None
         y, last = later["y"].to_numpy(), table.iloc[-1]
         held = int(((table["low"] <= y) & (y <= table["high"])).sum())
+        count = counted(len(later), "later observation")
         return (
             f"For {time_text(later['t'].iloc[-1])} the forecast would have been "
             f"{_with_interval(last, level)}, and the observation was {numbers.number(y[-1])}. The "
-            f"interval held {held:,} of the {len(later):,} later "
-            f"observation{'s' * (len(later) > 1)}."
+            f"interval held {held:,} of the {count}."
         )
 
 
