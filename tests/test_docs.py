@@ -36,8 +36,11 @@ def test_examples_run_and_links_lead_somewhere(page, run, tmp_path):
     (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
     made = runpy.run_path("page.py")
     if "MODEL" in made:
-        found = vh.fit(range(9), [5 * (1 - 0.5**i) for i in range(9)], made["MODEL"])
-        assert found.params["K"] == pytest.approx(5)
+        found = vh.fit(range(9), [5 * x**2 / (9 + x**2) for x in range(9)], made["MODEL"])
+        assert found.params == pytest.approx({"top": 5, "half": 3})
+        assert vh.plot.fit(found).get_xlabel() == "prey density"
+        vh.report(found, "response.md")
+        assert "orecast" not in (tmp_path / "response.md").read_text(encoding="utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
         outcome = run(*shlex.split(line, comments=True)[1:])
         assert outcome.status == 0, f"{line}\n{outcome.err}"

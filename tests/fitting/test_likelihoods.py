@@ -3,6 +3,7 @@ import runpy
 from typing import get_args, get_type_hints
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
@@ -32,12 +33,37 @@ def test_the_deviance_is_twice_the_fall_in_scipys_density(name, size, density):
     assert_allclose(np.sign(residuals), np.sign(Y - MEAN))
 
 
-def test_the_recipe_for_a_likelihood_gives_maximum_likelihood(examples, tmp_path, monkeypatch):
+@pytest.fixture
+def _recipes(examples, tmp_path, monkeypatch):
     page = (examples.parent / "docs" / "architecture.md").read_text("utf-8")
-    recipe = re.search(r"## Adding a likelihood.*?```python\n(.*?)```", page, re.S)[1]
-    (tmp_path / "recipe.py").write_text(recipe, "utf-8")
+    code = re.findall(r"```python\n(.*?)```", page.partition("## Adding a likelihood")[2], re.S)
+    (tmp_path / "recipe.py").write_text("\n".join(code), "utf-8")
     names = runpy.run_path(str(tmp_path / "recipe.py"))
-    monkeypatch.setitem(LIKELIHOODS, "gamma", names["Gamma"]())
+    for likelihood in (names["Gamma"](), names["Rates"]()):
+        monkeypatch.setitem(LIKELIHOODS, likelihood.name, likelihood)
+
+
+@pytest.mark.usefixtures("_recipes")
+def test_a_likelihood_with_its_own_column_serves_every_verb():
+    random, t = np.random.default_rng(0), np.arange(20.0)
+    hours = random.uniform(1, 9, t.size)
+    y = random.poisson(logistic(t, 40, 0.5, 9) * hours)
+    best = optimize.minimize(
+        lambda p: -stats.poisson.logpmf(y, hours * logistic(t, *p)).sum(), [40, 0.5, 9]
+    )
+    fit = vh.fit(t, y, errors="rates", exposure=hours)
+    assert_allclose(list(fit.params.values()), best.x, rtol=1e-4)
+    assert fit.log_likelihood == pytest.approx(-best.fun)
+    table = pd.DataFrame({"series": "a", "t": t, "value": y, "hours": hours})
+    for verb in (vh.fit_many, vh.analyze_many, vh.fit_groups):
+        result = verb(table, errors="rates", exposure="hours")
+        assert getattr(result, "table", result)["K"][0] == pytest.approx(fit.params["K"])
+    with pytest.raises(vh.InputError, match="rates errors need exposure"):
+        vh.fit(t, y, errors="rates")
+
+
+@pytest.mark.usefixtures("_recipes")
+def test_the_recipe_for_a_likelihood_gives_maximum_likelihood():
     t = np.arange(30.0)
     y = logistic(t, 50, 0.4, 12) * np.random.default_rng(0).gamma(40, 1 / 40, t.size)
     best = optimize.minimize(

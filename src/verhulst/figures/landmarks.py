@@ -10,7 +10,7 @@ from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.result import Fit, estimate_of
 
 TALLEST = 2.2  # times the highest reading: a limit above that would squash the data
-_WAVE_COLOURS = 1, 3, 4, 5, 7  # neither the sum's nor a forecast's
+_WAVE_COLOURS = 1, 4, 5, 7, 3  # not the sum's or a forecast's, and the limit's only last
 _MOST_NAMED = 3  # waves in a key, which more would make taller than its panel
 
 

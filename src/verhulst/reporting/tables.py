@@ -147,9 +147,11 @@ def comparison_blocks(frame: pd.DataFrame) -> list[Block]:
     return [table, Points(notes)] if notes else [table]
 
 
-def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> Table | None:
+def sensitivity_table(
+    frame: pd.DataFrame, hidden: set[str], readings: int, timed: bool
+) -> Table | None:
     """Every change of a parameter, and the readings whose loss matters most. None if every result
-    that they could change is `hidden`."""
+    that they could change is `hidden`. `timed` says whether some parameter is a time."""
     answers = [name for name in frame.columns if f"{name}_change" in frame and name not in hidden]
     if not answers:
         return None
@@ -171,8 +173,7 @@ def sensitivity_table(frame: pd.DataFrame, hidden: set[str], readings: int) -> T
         else quantity_cell(name)
         for name in answers
     ]
-    caption = (
-        "Sensitivity. Each parameter is moved with the others fixed; a time moves by 10% of the "
-        "data's span. The last rows leave out the observations that matter most, and refit."
-    )
+    caption = "Sensitivity. Each parameter is moved with the others fixed"
+    caption += "; a time moves by 10% of the data's span" * timed
+    caption += ". The last rows leave out the observations that matter most, and refit."
     return Table(["change", *header], rows, caption)

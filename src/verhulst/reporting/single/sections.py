@@ -112,5 +112,6 @@ def _sensitivity(presenter: Presenter) -> Iterator[Block]:
     until = until and problem.timeline.clock.time(problem.times_ahead(0, until)[-1])
     hidden = {name for name, error in fit.stderr.items() if error == math.inf}
     hidden |= set() if presenter.has_forecast else {"forecast"}
-    if table := tables.sensitivity_table(sensitivity(fit, until), hidden, _INFLUENTIAL):
+    timed = bool(problem.parameters.is_time.any())
+    if table := tables.sensitivity_table(sensitivity(fit, until), hidden, _INFLUENTIAL, timed):
         yield from (Heading("Sensitivity"), table)
