@@ -131,3 +131,10 @@ def test_read_shares_no_memory_with_the_frame_it_was_given():
         table = vh.read(frame)
         assert not np.shares_memory(table["t"].to_numpy(), frame["day"].to_numpy())
         assert not np.shares_memory(table["value"].to_numpy(), frame["cells"].to_numpy())
+
+
+def test_a_stored_fact_is_known_however_its_heading_is_typed(daily_counts, tmp_path):
+    table = vh.read(daily_counts)
+    table.rename(columns={"period_start": "Period Start"}).to_csv(tmp_path / "t.csv", index=False)
+    again = vh.fit_many(vh.read(tmp_path / "t.csv"), increments=True)
+    assert again["K"].tolist() == pytest.approx([1000])

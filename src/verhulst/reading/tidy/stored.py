@@ -25,7 +25,7 @@ from verhulst.reading.tidy.table import TidyTable
 
 def split_facts(table: RawTable) -> tuple[RawTable, Fields]:
     """The table without its columns of facts, and those parsed. Only a tidy table has any."""
-    named = {column.name: column for column in table.columns}
+    named = {column.name.lower().replace(" ", "_"): column for column in reversed(table.columns)}
     if not named.keys() >= set(TIDY):
         return table, {}
     facts: Fields = {}
@@ -40,7 +40,8 @@ def split_facts(table: RawTable) -> tuple[RawTable, Fields]:
             facts["censored"] = sides.rough
     # pandas writes its index first, under no heading.
     first = table.columns[0]
-    aside = {*facts, *[first.name] * (first.header == "" and first.kind == NUMBER)}
+    aside = {named[name].name for name in facts}
+    aside |= {first.name} if first.header == "" and first.kind == NUMBER else set()
     return replace(table, columns=[c for c in table.columns if c.name not in aside]), facts
 
 
