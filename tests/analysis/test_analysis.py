@@ -104,7 +104,7 @@ def test_forecast_dates_keep_to_the_calendar():
     [
         ("calendar-years-overflow", {"no_plateau", "extrapolation"}),
         ("zeros-then-step", {"undetermined", "uneven_noise"}),
-        ("cells-rise-then-fall", {"rise_and_fall", "poor_shape", "undetermined"}),
+        ("cells-rise-then-fall", {"rise_and_fall", "poor_shape"}),
         ("zero-residual", set()),
         ("one-outlier", {"outlier"}),
         ("falling-four-points", {"falling", "undetermined"}),

@@ -42,7 +42,7 @@ def test_coverage_under_correlated_errors(kind):
     print(kind, found)
     for usual, shown, wide in found.values():
         assert usual < 0.85
-        assert shown > (0.8 if kind == "AR(1), 0.5" else 0.9)  # mild correlation is often not seen
+        assert shown > 0.9
         assert 0.9 < wide < 0.995
 
 

@@ -49,6 +49,7 @@ def assert_k_has_its_lower_end(t, y):
     assert high == math.inf
     estimate, interval = printed(fit)["K"]
     assert estimate == "undetermined"
+    low = vh.intervals(fit, names="K", correlated="correlated" in repr(fit))["K"][0]
     assert float(interval.removesuffix(" to ∞").replace(",", "")) == pytest.approx(low, rel=0.05)
     assert printed(fit)["t_inflection"][1].endswith(" to ∞")
 

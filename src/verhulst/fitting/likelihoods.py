@@ -30,6 +30,7 @@ _ROUNDING = 1e-14  # of a reading: below it, one exact fit is no better than ano
 _LARGEST_LOG = 100.0  # of a drawn error: with few readings the tails would overflow
 _LARGEST_RATE = 1e15  # NumPy draws no Poisson count much above it
 _NEGLIGIBLE_COUNT = 1e-9  # of its mean: y ln(y/mean) is then zero, and log1p would give -inf
+_NEAR_MEAN = 1e-4  # a smaller deviance residual is too blurred by rounding to divide by
 _UNCENSORED = np.empty(0)
 
 
@@ -110,6 +111,10 @@ class Likelihood(ABC):
         """The values to fit and their relative standard deviations, given its own column."""
         return y, column
 
+    def reading_range(self, mean: float, reach: float, level: float) -> Floats:
+        """What holds this share of readings about a mean, which is `reach` Pearson residuals."""
+        return self.displaced(np.full(2, mean), np.array([-reach, reach]))
+
     def outlier_variance(self, mean: Floats) -> Any:
         """The least variance of a Pearson residual by which an outlier is judged."""
         return 0.0
@@ -141,6 +146,12 @@ class Likelihood(ABC):
             np.copysign(np.maximum(self.deviance(y, mean, self.size), 0) ** 0.5, y - mean)
         )
 
+    def residual_slopes(self, y: Floats, mean: Floats) -> Any:
+        """The derivative of each deviance residual by its mean."""
+        mean = self.floored(y, mean)
+        slopes, residuals = 1 / self.deviation(y, mean), self.deviance_residuals(y, mean)
+        return -np.where(np.abs(residuals) > _NEAR_MEAN, (y - mean) / residuals * slopes**2, slopes)
+
     def deviation(self, y: Floats, mean: Floats) -> Any:
         """The standard deviation of each reading, in its own units and up to the dispersion."""
         mean = self.floored(y, mean)
@@ -170,6 +181,9 @@ class Normal(Likelihood):
 
     def deviance_residuals(self, y: Floats, mean: Floats) -> Floats:
         return self.residuals(y, mean)  # the same, with no root to take
+
+    def residual_slopes(self, y: Floats, mean: Floats) -> Any:
+        return -1 / self.deviation(y, mean)
 
     def log_likelihood(self, y: Floats, mean: Floats, weights: Floats) -> float:
         least = _ROUNDING * (1.0 if self.logarithmic else np.abs(y).max()) * weights.mean()
@@ -219,6 +233,15 @@ class Counts(Likelihood):
         if size == math.inf:
             return float(np.sum(total - mean))
         return float(total.sum() + size_terms(y, mean, weights, size))
+
+    def reading_range(self, mean: float, reach: float, level: float) -> Floats:
+        from scipy.stats import nbinom, poisson
+
+        if not self.discrete:
+            return super().reading_range(mean, reach, level)
+        mean, size = min(max(mean, 0.0), _LARGEST_RATE), self.size
+        law = poisson(mean) if size == math.inf else nbinom(size, size / (size + mean))
+        return np.asarray(law.interval(level))
 
     def outlier_variance(self, mean: Floats) -> Any:
         # Small counts are skewed, and overdispersed ones at any mean.

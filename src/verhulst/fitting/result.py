@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from verhulst.common.arrays import Floats
 from verhulst.common.display import Displayed
@@ -110,6 +111,11 @@ class Fit(Displayed):
         return self._estimate.solution.rss / self._estimate.data.scale.unit**2
 
     @property
+    def residual_se(self) -> float:
+        """The residual standard error: the root of `rss` over `df_resid`."""
+        return math.sqrt(self.rss / self.df_resid)
+
+    @property
     def r2(self) -> float:
         """The share of the variance that the fit accounts for."""
         return self._estimate.solution.r2
@@ -149,6 +155,49 @@ class Fit(Displayed):
         found = estimate.problem.predict(estimate.theta, estimate.data.clock.numbers(t))
         found = estimate.data.scale.shown(found)
         return float(found[0]) if np.ndim(t) == 0 and np.ndim(found) == 1 else found
+
+    def band(self, t: Any, level: float = 0.95) -> pd.DataFrame:
+        """The fitted curve at each t, with its intervals, if the model is right.
+
+        Args:
+            t: Times, or doses.
+            level: The confidence level.
+
+        Returns:
+            A row for each: `t`, the curve's `value` and its confidence interval `low` to `high`,
+            and `prediction_low` to `prediction_high` for one new reading.
+
+        Examples:
+            >>> import verhulst as vh
+            >>> vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98]).band(3)["value"].round().tolist()
+            [50.0]
+        """
+        from verhulst.uncertainty.reading_off import band
+
+        return band(self._estimate, t, level)
+
+    def inverse(self, y: Any, level: float = 0.95) -> pd.DataFrame:
+        """Where the fitted curve takes each value, as in reading unknowns off a standard curve.
+
+        Args:
+            y: Values, in the units of those that were fitted.
+            level: The confidence level.
+
+        Returns:
+            A row for each: the `value`, its `t` with the confidence interval `low` to `high`, and
+            the wider `prediction_low` to `prediction_high` if the value is one new reading.
+
+        Raises:
+            InputError: The curve never takes some value.
+
+        Examples:
+            >>> import verhulst as vh
+            >>> vh.fit(range(8), [5, 12, 27, 50, 73, 88, 95, 98]).inverse(50)["t"].round().tolist()
+            [3.0]
+        """
+        from verhulst.uncertainty.reading_off import inverse
+
+        return inverse(self._estimate, y, level)
 
 
 def estimate_of(fit: Fit, verb: str = "This") -> Estimate:

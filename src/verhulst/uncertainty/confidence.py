@@ -1,10 +1,11 @@
 """Confidence levels, and the quantiles that go with them."""
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Integers
+from verhulst.common.arrays import LARGEST_LOG, Floats, Integers
 from verhulst.fitting.problems.base import Problem
 
 
@@ -31,3 +32,15 @@ def quantile_for(problem: Problem, level: float) -> float:
     if not problem.likelihood.noise_parameters:
         return normal_quantile(level)
     return student_quantile(level, problem.df_resid)
+
+
+@np.errstate(all="ignore")
+def stretched(value: Any, ends: Any, factor: Any, positive: Any, timed: Any) -> Floats:
+    """Intervals with each end this many times as far from the estimate. That is on logarithms for
+    a positive quantity, and for any other but a time whose interval is more even on them."""
+    (low, high), (below, above) = ends, np.log(np.divide(ends, value))
+    is_even = abs(above + below) * (high - low) < abs((high + low - 2 * value) * (above - below))
+    by_ratio = (positive | (is_even & np.logical_not(timed))) & np.isfinite(above - below)
+    logs = np.minimum(factor * np.array([below, above]), LARGEST_LOG)
+    plain = value + factor * np.subtract(ends, value)
+    return np.asarray(np.where(by_ratio, value * np.exp(logs), plain))

@@ -6,54 +6,65 @@ from functools import lru_cache
 import numpy as np
 
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.rows import cached, changes, dot, pick
+from verhulst.common.rows import cached, dot, pick
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.uncertainty.confidence import student_quantiles
-from verhulst.uncertainty.error_structure import ErrorStructures, log_mean
+from verhulst.uncertainty.error_structure import IF_RISING, ErrorStructures, log_mean
 
-# Bayes factors that clean data reach one or two times in a hundred. A series that never falls
-_STRONG, _IF_RISING = math.log(25), math.log(15)  # is far likelier to be a running total.
+_STRONG = math.log(25)  # a Bayes factor that clean data reach one or two times in a hundred
+_SHORT = 30  # readings. In fewer, a mild correlation seldom shows more than even odds
+_UNALIKE = math.log(3)  # what a running total needs, if its residuals do not look correlated
 _UNEVEN = math.log(10)  # will do for uneven noise, which must also be large to be reported
-_REVISED = 0.03  # of its steps: a running total is now and then corrected downwards
-_MATERIAL = 1.3  # times a standard error: a 95% interval then covers under 87%
+# Times a standard error: a 95% interval then covers under 93%, and under 87%.
+_NOTICEABLE, _MATERIAL = 1.1, 1.3
 _NEGLIGIBLE = 1e-8  # a structure's posterior, which moves no quantile in its fifth digit
 _CLOSE, _MOST_STEPS = 1e-4, 30  # of Newton's method, whose next step would be the square of this
 
 
 class Correlation:
-    """`correlated` is whether a series' errors clearly are, and some standard error is much too
-    small: by the factor `understatement`, for the worst affected parameter. `running_total` is
-    whether it also never falls, and noise in its gains accounts for its errors about as well as any
-    correlation does."""
+    """Which series have correlated errors.
+
+    Attributes:
+        widened: Correlation is likely, so the printed intervals allow for it. Waiting for proof
+            would leave too narrow half of those of a short, mildly correlated series.
+        correlated: It is clear, and some standard error is much too small.
+        understatement: By what factor, for the worst affected parameter.
+        running_total: The series also never falls, and noise in its gains accounts for its errors
+            about as well as any correlation does.
+    """
 
     @np.errstate(all="ignore")
     def __init__(self, fits: Fits) -> None:
         model, self.fits = fits.model, fits
         in_time = fits.options.in_time(model) and model.has_likelihood
         self.applies = fits.changes & (in_time and fits.parameters.free_count > 0)
-        self.correlated, self.running_total = np.zeros((2, len(fits)), bool)
+        self.widened, self.correlated, self.running_total = np.zeros((3, len(fits)), bool)
         self.understatement = np.ones(len(fits))
         if not self.applies.any():
             return
         residuals = self.structures.residuals
-        # Not so about a spike, which would pass for a large error in a gain.
-        rows = self.applies & (dot(residuals[:, 1:], residuals[:, :-1]) > 0)
+        # Not so about a spike, nor always in a short running total, whose fit takes up its errors.
+        alike = dot(residuals[:, 1:], residuals[:, :-1]) > 0
+        rows = self.applies & (alike | self.structures.never_falls)
         if not rows.any():
             return
         part = self.structures.take(rows)
-        data, by_gain = part.fits.data, log_mean(part.accumulated.evidence) - part.independent
+        by_gain = log_mean(part.accumulated.evidence) - part.independent
         by_level = log_mean(part.by_level) - part.independent
-        rising = (changes(data.y) < 0).sum(axis=1) <= _REVISED * (data.n - 1)
-        clear = (np.maximum(by_level, by_gain) > _STRONG) | (rising & (by_gain > _IF_RISING))
-        clear &= part.telling
-        self.running_total[rows] = rising & (by_gain > by_level - _IF_RISING)
-        rows[rows] = clear
-        if clear.any():
-            part = part.take(clear)
+        evidence = np.where(alike[rows], np.maximum(by_level, by_gain), by_gain - _UNALIKE)
+        clear = alike[rows] & ((evidence > _STRONG) | (by_gain > IF_RISING))
+        self.correlated[rows] = clear
+        self.running_total[rows] = by_gain > by_level - IF_RISING
+        bar = np.log(np.clip(part.fits.data.n / _SHORT, 1, math.exp(_STRONG)))
+        # Replicates come in no order, so a little likeness between them is chance.
+        rows[rows] = likely = (clear | ((evidence > bar) & ~part.fits.data.repeats)) & part.telling
+        if likely.any():
+            part = part.take(likely)
             logs = dot(np.log(part.own_inflation), part.weights[:, None])
             self.understatement[rows] = np.exp(logs.max(axis=1) / 2)
-            self.correlated = self.understatement > _MATERIAL
-            self.of_correlated = part.take(self.correlated[rows])
+            self.widened = self.understatement > _NOTICEABLE
+            self.of_widened = part.take(self.widened[rows])
+        self.correlated &= self.understatement > _MATERIAL
         self.running_total &= self.correlated
 
     @cached
@@ -86,11 +97,9 @@ class Correlation:
     def own_quantiles(self, level: float) -> Floats:
         """By series and parameter, those of `widened_quantiles`, or zero with no correlation."""
         found = np.zeros(self.fits.theta.shape)
-        if self.correlated.any():
-            part, free = self.of_correlated, self.fits.parameters.free
-            found[np.ix_(self.correlated, free)] = widened_quantiles(
-                part, part.own_inflation, level
-            )
+        if self.widened.any():
+            part, free = self.of_widened, self.fits.parameters.free
+            found[np.ix_(self.widened, free)] = widened_quantiles(part, part.own_inflation, level)
         return found
 
 

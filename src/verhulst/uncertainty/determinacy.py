@@ -14,6 +14,7 @@ from verhulst.uncertainty.profile import EXACT
 
 NEAR_LINEAR = 0.3  # of a scale: a Wald interval within this of the estimate has a profile like it
 _WIDEST = 100.0  # the ratio of a positive quantity's ends, past which its size is not known
+_STRETCHED = 1.5  # in logs: with ends nearer than this, even a lopsided interval is less wide
 _SLIGHT = 0.05  # of the highest reading: a level below it is known well enough, to be next to none
 _FEWEST = 4  # degrees of freedom, with fewer of which a quite different curve may fit as well
 # Half-widths of the Wald interval. Most profiles have just ended here, and a longer stride could
@@ -50,9 +51,10 @@ def leaves_size_open(low: Any, high: Any, is_level: Any, natural: Any) -> Any:
 
 
 @np.errstate(all="ignore")
-def screen(fits: Fits, quantiles: Floats, profiled: bool) -> Screening:
-    """`quantiles` says how far an end lies from each estimate, in standard errors. A series is left
-    once one of its parameters is open."""
+def screen(fits: Fits, usual: Floats | float, widened: Floats, profiled: bool) -> Screening:
+    """`usual` says how far an end lies from each estimate, in standard errors, and `widened` how
+    far under correlated errors. A series is left once one of its parameters is open."""
+    quantiles = np.broadcast_to(usual, widened.shape)
     timed, errors, scales = fits.parameters.is_time > 0, fits.stderr, fits.scales(fits.theta)
     # A curve's place is given no standard error when its shape has none, though a sudden step is
     # well placed. And it can run off with any other parameter, so it is tight only if they all are.
@@ -70,6 +72,10 @@ def screen(fits: Fits, quantiles: Floats, profiled: bool) -> Screening:
             wanted = loose & chosen & ~found.open.any(axis=1, keepdims=True)
             if wanted.any():
                 _bracket(_Probes(fits, wanted, quantiles, scales), found)
+    # Widening keeps a closed interval closed, but may stretch it past what tells a size.
+    stretched = fits.parameters.logged & (widened * errors > _STRETCHED * fits.theta)
+    for settled in (found.plain, found.tight, found.closed):
+        settled[stretched & (widened > quantiles)] = False
     return found
 
 

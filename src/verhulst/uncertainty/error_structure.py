@@ -13,11 +13,18 @@ import numpy as np
 from verhulst.common.arrays import HUGE, TINY, Floats, Mask
 from verhulst.common.products import product
 from verhulst.common.rows import Rows, Stacked, cached, changes, dot, packed
+from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.stacked.fits import Fits
 
 # Lag-one correlations: zero, and then evenly spaced on Fisher's z, on which their error is even.
 _CORRELATIONS = np.tanh(np.linspace(0, 3.2, 17))
 _PRIOR = np.log((1 - _CORRELATIONS**2) / np.mean(1 - _CORRELATIONS**2))  # even from 0 to 1
+# Errors are taken to forget their past within so many readings, but within half of a short record
+# and a sixth of a long one. A slower drift cannot be told from a wrong shape, and would leave the
+# level of the whole curve unknown.
+_MEMORY = 20
+_REVISED = 0.03  # of its steps: a running total is now and then corrected downwards
+IF_RISING = math.log(15)  # the odds that a series which never falls is a running total
 _POWERS = np.array([0.0, 0.5, 1.0])  # of the level or the gain, that the noise may follow
 _LEAST_LEVEL = 0.03  # of the highest: even a reading of nothing has some noise
 _LEAST_GAINS = (0.003, 0.1)  # the same for gains, whose tails a curve may follow well or badly
@@ -79,6 +86,12 @@ class ErrorStructures(Stacked):
         return np.asarray((self.df >= _FEWEST) & self.basis.fixed.any(axis=1) & rough)
 
     @cached
+    def never_falls(self) -> Mask:
+        """Whether a series could be a running total."""
+        data = self.fits.data
+        return np.asarray((changes(data.y) < 0).sum(axis=1) <= _REVISED * (data.n - 1))
+
+    @cached
     def basis(self) -> _Basis:
         fits, weights = self.fits, self.whitening * self.means.valid
         jacobian = self._in_use(fits.jacobian(fits.theta)) * weights[:, None]
@@ -91,6 +104,8 @@ class ErrorStructures(Stacked):
     @cached
     def spreads(self) -> Floats:
         """By series and power: the size of each error, beyond what the error model says."""
+        if type(self.fits.likelihood) is not Normal:  # the others already follow the level
+            return np.ones((len(self.means), _POWERS.size, self.means.y.shape[1]))
         level = np.abs(self.means.y)
         level = (level / np.maximum(level.max(axis=1, keepdims=True), TINY)) ** 2
         full = np.sqrt(level + _LEAST_LEVEL**2)
@@ -108,6 +123,8 @@ class ErrorStructures(Stacked):
         logs = 2 * self.means.total(np.log(self.spreads[:, -1]))[:, None] * _POWERS
         sizes = logs[:, :, None] + (n - 1)[:, None, None] * np.log1p(-(phi**2)) - 2 * _PRIOR
         grams = grams.reshape(*whole.shape[:3], -1)
+        memory = np.clip(_MEMORY, n / 6, n / 2)[:, None, None]
+        sizes = np.where((1 - phi) * memory < 1, np.inf, sizes)
         return _Family(grams, sizes.reshape(n.size, -1), self.basis, self.df)
 
     @property
@@ -131,14 +148,16 @@ class ErrorStructures(Stacked):
             dot(np.log(spreads), valid[:, None]) + self.means.total(np.log(self.whitening))[:, None]
         )
         found = _Family(_gram(z, z), 2 * logs, self.basis, self.df)
-        one_level = fits.of_the_series and not fits.options.increments
+        one_level = self.never_falls & (fits.of_the_series and not fits.options.increments)
         found.evidence[~((self.means.range > 0) & ~fits.data.repeats & one_level)] = -np.inf
         return found
 
     @cached
     def weights(self) -> Floats:
-        """The posterior of the structures, with either family as likely beforehand."""
-        families = self.autoregressive.evidence, self.accumulated.evidence
+        """The posterior of the structures, with correlations even on Fisher's z beforehand. Strong
+        ones are easily missed in a short series, and it is those that matter to an interval."""
+        by_level = (self.by_level - _PRIOR).reshape(len(self.means), -1)
+        families = by_level, self.accumulated.evidence + IF_RISING
         scores = np.hstack([each - math.log(each.shape[1]) for each in families])
         weights = np.exp(scores - scores.max(axis=1, keepdims=True))
         return np.asarray(weights / weights.sum(axis=1, keepdims=True))

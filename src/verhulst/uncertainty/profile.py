@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
-from verhulst.common.arrays import Floats
-from verhulst.fitting.backends.trust_region import Search, Target
+from verhulst.common.arrays import Floats, Integers
 from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.stacked.fits import fits_of
 from verhulst.fitting.trace import End, Trace
 from verhulst.uncertainty.derived_trace import DerivedTrace
+from verhulst.uncertainty.newton import of_parameters, solve_for_ends
 
 EXACT = 1e-11  # of an estimate: a smaller error is rounding
-# Newton's method ends on a step this short, in standard errors, and gives up on one this many
-_NEWTON_STEPS, _SHORT_STEP, _WILD_STEP = 25, 1e-3, 10  # quantiles long.
 _FEW_STRIDES = 3  # which change a positive parameter less than fourfold
 _GRID = 33  # points at which a function of one parameter is looked at, in case it turns
 
@@ -27,7 +26,6 @@ class Profiler:
         self.least, self.hurried = least, hurried
         self.estimate, self.problem, self.best = estimate, estimate.problem, estimate.solution
         self.own = self.problem.parameters.names
-        self.target = Target(self.problem.data.y, self.best.weights, self.best.likelihood)
         self._ends: dict[tuple[str, int, float], End] = {}
 
     def end(self, name: str, side: int, quantile: float) -> float:
@@ -41,6 +39,10 @@ class Profiler:
         with np.errstate(all="ignore"):
             find = self._parameter_end if name in self.own else self._derived_end
             return side * max(side * find(name, side, quantile).value, side * value)
+
+    def share_ends(self, other: "Profiler") -> None:
+        """Use the parameters' ends that another profiler of the same fit has found."""
+        self._ends = other._ends
 
     def ends_nearby(self, name: str, quantile: float) -> bool:
         """Whether a parameter's profile closes within a few strides, without finding just where."""
@@ -66,8 +68,9 @@ class Profiler:
         return self._ends[key]
 
     def _derived_end(self, name: str, side: int, quantile: float) -> End:
-        if sole := self._sole_parameter(name):
-            return self._carried_over(name, side, sole, quantile)
+        if sole := self.sole_parameter(name):
+            low, high = (self.end(sole, way, quantile) for way in (-1, 1))
+            return End(self.carried_over(name, side, sole, low, high), [])
         value, error = self.estimate.values[name], self.estimate.stderr[name]
         flat = error <= EXACT * abs(value)
         if not flat and (found := self._solve_for_end(name, side, quantile)):
@@ -85,10 +88,10 @@ class Profiler:
         wald = value * math.exp(wald / value) if trace.logged else value + wald
         return found if side * found.value > side * wald else End(wald, [])
 
-    def _sole_parameter(self, name: str) -> str | None:
+    def sole_parameter(self, name: str) -> str | None:
         """The one free parameter that a derived quantity depends on, if there is only one. NaN is
         put in for each, since a derivative may be zero only here."""
-        if not self.problem.compiled:
+        if name in self.own or not self.problem.compiled:
             return None
         theta = self.best.theta
         spoilt = np.where(np.eye(theta.size, dtype=bool), np.nan, theta)
@@ -96,52 +99,29 @@ class Profiler:
         found = np.flatnonzero(matters & self.problem.free)
         return self.own[found[0]] if found.size == 1 else None
 
-    def _carried_over(self, name: str, side: int, parameter: str, quantile: float) -> End:
+    def carried_over(self, name: str, side: int, parameter: str, low: float, high: float) -> float:
         """A function of one parameter ranges over what it gives on that one's interval."""
         j = self.own.index(parameter)
-        low, high = (self.end(parameter, way, quantile) for way in (-1, 1))
         # A rate that can be zero leaves a duration unbounded, whichever side it comes from.
         zero = np.clip(np.array([-1, 1]) * math.ulp(0.0), low, high)
         tried: Floats = np.concatenate([[low, high], zero, np.linspace(low, high, _GRID)])
         thetas = np.tile(self.best.theta, (tried.size, 1))
         thetas[:, j] = tried
         found = np.append(self.problem.derive_one(name, thetas), self.estimate.values[name])
-        return End(side * float(np.nanmax(side * found)), [])
+        return side * float(np.nanmax(side * found))
 
     def _solve_for_end(self, name: str, side: int, quantile: float) -> End | None:
-        """Newton's method on the conditions for an end (Venzon and Moolgavkar 1988). It takes a
-        few evaluations where the likelihood is near quadratic, and gives None where not."""
+        """A few evaluations serve where the likelihood is near quadratic. None where it is not."""
         if self.estimate.status != "ok":
             return None
-        problem, best = self.problem, self.best
-        search = Search(problem, self.target, best.theta, problem.free)
-        goal = best.deviance + quantile**2 * best.dispersion
-        row = list(self.estimate.values).index(name)
-        point, before = search.point(best.theta), math.inf
-        for turn in range(_NEWTON_STEPS):
-            theta, residuals = search.theta(point), search.residuals(point)
-            if np.any(theta < problem.parameters.low) or np.any(theta > problem.parameters.high):
-                return None
-            jacobian = search.jacobian(point)
-            if name in self.own:
-                value, toward = theta[row], np.eye(theta.size)[row]
-            else:
-                values, gradients = problem.gradients(theta)
-                value, toward = values[name], gradients[row]
-            toward = (toward * np.where(search.logged_all, theta, 1))[problem.free]
-            downhill = -jacobian.T @ residuals
-            try:
-                descent, climb = np.linalg.solve(
-                    jacobian.T @ jacobian, np.column_stack([downhill, toward])
-                ).T
-            except np.linalg.LinAlgError:
-                return None
-            spare = goal - residuals @ residuals + descent @ downhill
-            step = descent + side * np.sqrt(max(spare, 0) / (climb @ toward)) * climb
-            length = np.linalg.norm(jacobian @ step) / math.sqrt(best.dispersion)
-            if length < _SHORT_STEP and spare > 0:
-                return End(float(value + toward @ step), [search.theta(point + step)])
-            if not length < (before if turn > 2 else _WILD_STEP * quantile):
-                return None
-            point, before = point + step, length
-        return None
+        place = list(self.estimate.values).index(name)
+
+        def derived(thetas: Floats, _: Integers) -> tuple[Floats, Floats]:
+            values, gradients = self.problem.gradients(thetas[0])
+            return np.array([values[name]]), gradients[[place]]
+
+        function = of_parameters(np.array([place])) if name in self.own else derived
+        (end,), thetas = solve_for_ends(
+            fits_of(self.estimate), np.array([side * quantile]), function
+        )
+        return None if math.isnan(end) else End(float(end), [*thetas])

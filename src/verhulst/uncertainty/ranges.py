@@ -1,20 +1,28 @@
 """The confidence intervals of one fit, found as they are asked for, and what they leave open."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Literal, cast
 
 import numpy as np
 
-from verhulst.common.arrays import Floats, Mask
+from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.rows import numbered
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits, OneFit, fits_of
-from verhulst.models.base import Unit
-from verhulst.uncertainty.confidence import normal_quantile, quantile_for, student_quantiles
+from verhulst.models.base import Quantity, Unit
+from verhulst.uncertainty.confidence import (
+    normal_quantile,
+    quantile_for,
+    stretched,
+    student_quantiles,
+)
 from verhulst.uncertainty.correlation import correlation_in, widened_quantiles
 from verhulst.uncertainty.determinacy import NEAR_LINEAR, Screening, leaves_size_open, screen
 from verhulst.uncertainty.error_structure import ErrorStructures
+from verhulst.uncertainty.newton import of_parameters, solve_for_ends
 from verhulst.uncertainty.profile import EXACT, Profiler
 
 Ends = tuple[float, float]
@@ -42,12 +50,27 @@ class Ranges:
     def correlated(self) -> bool:
         return self.structure is not None
 
+    @property
+    def noise_quantile(self) -> float:
+        """How far a new reading may lie from the curve, in standard deviations."""
+        return self._usual
+
     def of(self, name: str) -> Ends:
         ends = self._end(name, -1), self._end(name, 1)
         if self._is_lost(name) and not self._is_open(name):
             # A ridge is there, so ends that look closed show only where the search fell off it.
             return 0.0 if self.estimate.problem.quantities[name].logged else -math.inf, math.inf
         return ends
+
+    def of_function(self, quantity: Quantity, function: Callable[[Floats], Floats]) -> Ends:
+        """The interval of any function of rows of parameters, found as a derived quantity's is."""
+        problem = self.estimate.problem.with_function(quantity, function)
+        ranges = Ranges(
+            replace(self.estimate, problem=problem), self.level, self.method, False, True
+        )
+        ranges.structure = self.structure
+        ranges._profiler.share_ends(self._profiler)
+        return ranges.of(quantity.name)
 
     def is_undetermined(self, name: str) -> bool:
         """Whether the interval has an open end, or does not tell the quantity's size."""
@@ -91,14 +114,15 @@ class Ranges:
     @cached_property
     def _screening(self) -> Screening:
         quantiles = [self._quantile(name) for name in self.estimate.problem.parameters.names]
-        return screen(fits_of(self.estimate), np.array([quantiles]), self.method == "profile")
+        fits, profiled = fits_of(self.estimate), self.method == "profile"
+        return screen(fits, self._usual, np.array([quantiles]), profiled)
 
     def _by_profile(self, name: str) -> bool:
         found, j = self._screening, self.estimate.problem.parameters.names.index(name)
         if found.lost[0, j] or found.plain[0, j]:
             return bool(found.lost[0, j])
         profiled = found.tight[0, j] and self.method == "profile"
-        nearby = profiled and self._profiler.ends_nearby(name, self._quantile(name))
+        nearby = profiled and self._profiler.ends_nearby(name, self._usual)
         return not nearby and self._is_open(name)
 
     def _quantile(self, name: str) -> float:
@@ -116,24 +140,51 @@ class Ranges:
 
     def _end(self, name: str, side: int) -> float:
         if (name, side) not in self._ends:
-            estimate, quantile = self.estimate, self._quantile(name)
-            if self.method == "profile" and estimate.has_estimates:
-                end = self._profiler.end(name, side, quantile)
-            elif (error := estimate.stderr[name]) < math.inf:
-                end = estimate.values[name] + side * quantile * error
-            else:
-                end = side * math.inf
+            end, factor = self._at(name, side, self._usual), self._quantile(name) / self._usual
+            if factor > 1 and math.isfinite(end):
+                end = self._widen(name, side, factor)
             self._ends[name, side] = float(end)
         return self._ends[name, side]
+
+    def _at(self, name: str, side: int, quantile: float) -> float:
+        """The end at this many standard errors, if errors are independent."""
+        estimate = self.estimate
+        if self.method == "profile" and estimate.has_estimates:
+            return self._profiler.end(name, side, quantile)
+        error = estimate.stderr[name]
+        return estimate.values[name] + side * quantile * error if error < math.inf else side * error
+
+    @np.errstate(all="ignore")
+    def _widen(self, name: str, side: int, factor: float) -> float:
+        """Stretch the usual interval about its estimate. Following the profile so much further
+        would lead to curves that are nothing like the data, unless it is open already."""
+        estimate, problem = self.estimate, self.estimate.problem
+        if self.method == "profile" and (sole := self._profiler.sole_parameter(name)):
+            return self._profiler.carried_over(name, side, sole, *self.of(sole))
+        value, quantity = estimate.values[name], problem.quantities[name]
+        low, high = (self._at(name, way, self._usual) for way in (-1, 1))
+        if not math.isfinite(high - low + estimate.stderr[name]) or (quantity.logged and low <= 0):
+            return self._at(name, side, factor * self._usual)
+        is_wald = self.method == "wald"  # whose interval is even as it stands
+        timed = is_wald or quantity.unit is Unit.TIME
+        end = stretched(value, (low, high), factor, quantity.logged and not is_wald, timed)[
+            int(side > 0)
+        ]
+        if name == estimate.model.limit and estimate.options.increments and side < 0:
+            end = max(end, min(low, float(estimate.data.y.sum())))  # that much has been counted
+        spec = problem.parameters
+        j = spec.names.index(name) if name in spec.names else None
+        least, most = (quantity.low, quantity.high) if j is None else (spec.low[j], spec.high[j])
+        return float(np.clip(end, least, most))
 
 
 @lru_cache(maxsize=2)  # so that the findings, the table and the sentences share one profile
 def shown_ranges(estimate: Estimate, level: float) -> Ranges:
-    """The intervals that are printed. They allow for correlated errors where those are seen. A
+    """The intervals that are printed. They allow for correlated errors where likely. A
     user's flow runs in Python, where the profile of a loose fit can take minutes."""
     loose = (estimate.solution.stderr > NEAR_LINEAR * estimate.problem.scales(estimate.theta)).any()
     slow = loose and not getattr(estimate.model, "is_compiled", True)
-    correlated = bool(correlation_in(fits_of(estimate)).correlated[0])
+    correlated = bool(correlation_in(fits_of(estimate)).widened[0])
     hurried = estimate.model.has_own_forecast and not estimate.problem.compiled
     return Ranges(estimate, level, "wald" if slow else "profile", correlated, hurried)
 
@@ -142,14 +193,46 @@ def any_undetermined(fits: Fits, level: float) -> Mask:
     """For each series that grows, whether `shown_ranges` leaves some parameter undetermined."""
     found, unsettled = np.zeros(len(fits), bool), fits.changes
     if not isinstance(fits, OneFit) and fits.reported == fits.parameters.names:
-        quantiles = np.maximum(correlation_in(fits).own_quantiles(level), _usual(fits, level))
-        screening = screen(fits, quantiles, True)
+        screening = screen(
+            fits, _usual(fits, level), correlation_in(fits).own_quantiles(level), True
+        )
         found |= screening.open.any(axis=1)
         unsettled = unsettled & ~found & ~screening.closed.all(axis=1)
     for row in numbered(unsettled):
         ranges = shown_ranges(fits.estimate(row), level)
         found[row] = any(map(ranges.is_undetermined, fits.reported))
     return found
+
+
+def parameter_ranges(fits: Fits, level: float, rows: Integers) -> Floats:
+    """What `shown_ranges` gives for these series, by series, reported parameter and end. Newton's
+    method finds most of a batch's at once."""
+    ends = np.full((len(fits), len(fits.reported), 2), np.nan)
+    is_plain = fits.reported == fits.parameters.names and not fits.options.likelihood.estimates_size
+    if is_plain and not isinstance(fits, OneFit):
+        ends = _by_newton(fits, level)
+    for row in rows[np.isnan(ends[rows]).any(axis=(1, 2)) & fits.has_estimates[rows]].tolist():
+        ranges = shown_ranges(fits.estimate(row), level)
+        for j in numbered(np.isnan(ends[row]).any(axis=1)):
+            ends[row, j] = ranges.of(fits.reported[j])
+    return np.asarray(ends[rows])
+
+
+@np.errstate(all="ignore")
+def _by_newton(fits: Fits, level: float) -> Floats:
+    """NaN where a series must be taken by itself."""
+    spec, theta = fits.parameters, fits.theta
+    usual = np.broadcast_to(_usual(fits, level), theta.shape)
+    ends = np.where(spec.free, np.nan, np.array([theta, theta]))
+    near = (usual * fits.stderr < fits.scales(theta)) & (fits.stderr > EXACT * np.abs(theta))
+    rows, places = (near & fits.regular[:, None]).nonzero()
+    for end, side in zip(ends, (-1, 1), strict=True) if rows.size else ():
+        reach = side * usual[rows, places]
+        end[rows, places] = solve_for_ends(fits.take(rows), reach, of_parameters(places))[0]
+    factor = correlation_in(fits).own_quantiles(level) / usual
+    wide = np.clip(stretched(theta, ends, factor, spec.logged, spec.is_time), spec.low, spec.high)
+    wide = wide * np.nan if fits.options.increments else wide  # their K has a floor
+    return np.moveaxis(np.where(factor > 1, wide, ends), 0, 2)
 
 
 def _usual(fits: Fits, level: float) -> Floats | float:

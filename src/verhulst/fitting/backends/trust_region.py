@@ -15,13 +15,12 @@ from verhulst.engine.robust import irls
 from verhulst.engine.solver import blank_series
 from verhulst.fitting.backends.covariance import Linearisation, goodness, linearise, uncertainty
 from verhulst.fitting.change import explains_change
-from verhulst.fitting.likelihoods import Likelihood, Normal
+from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.problems.base import Problem
 from verhulst.fitting.solutions import Algorithm, Solution
 
 _LEAST_POSITIVE = 1e-140  # its square, and its inverse's, are still floats
 _FINEST = 1e-15  # tolerance that SciPy accepts without a warning
-_NEAR_MEAN = 1e-4  # a smaller deviance residual is too blurred by rounding to divide by
 _PENALTY_STEP = 1e-6  # of a parameter's scale, for a forward difference
 _MOST_REFITS = 1000  # that are remembered: more than all the profiles of one fit take
 _REFIT_EFFORT = 1e-8, 30  # a refit starts close, so one that takes long is only on a ridge
@@ -77,8 +76,7 @@ class Search:
 
     def __init__(self, problem: Problem, target: Target, start: Floats, free: Mask) -> None:
         self.problem, self.target, self.start, self.free = problem, target, start, free
-        self.logged_all = problem.parameters.logged & (start > 0)
-        self.logged = self.logged_all[free]
+        self.logged = (problem.parameters.logged & (start > 0))[free]
         self.root = np.sqrt(target.weights)
         self.last: tuple[bytes, Floats] = (b"?", start)
 
@@ -105,13 +103,8 @@ class Search:
 
     def jacobian(self, point: Floats) -> Floats:
         y, _, likelihood, penalty = self.target
-        theta, mean = self.theta(point), likelihood.floored(y, self.mean(point))
-        chain = 1 / likelihood.deviation(y, mean)
-        if not isinstance(likelihood, Normal):
-            residuals = likelihood.deviance_residuals(y, mean)
-            exact = (y - mean) / residuals * chain**2
-            chain = np.where(np.abs(residuals) > _NEAR_MEAN, exact, chain)
-        jacobian = -(self.root * chain)[:, None] * self.problem.jacobian(theta, self.free)
+        theta, slopes = self.theta(point), likelihood.residual_slopes(y, self.mean(point))
+        jacobian = (self.root * slopes)[:, None] * self.problem.jacobian(theta, self.free)
         if penalty:
             steps = np.diag(_PENALTY_STEP * self.problem.scales(theta))[self.free]
             extra = [(penalty(theta + step) - penalty(theta)) / step.sum() for step in steps]

@@ -1,11 +1,13 @@
 """A model set against a dataset. Fits, intervals and comparisons see every model as this."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 
@@ -33,6 +35,7 @@ class Problem(ABC):
     compiled = False  # whether the engine solves it, which makes a refit cheap
     finds_starts = True  # whether starting values come from the data, and not only from the user
     noise_levels = 1  # more, once solved, if parts of the data were found to need their own
+    functions: Mapping[str, Callable[[Floats], Floats]] = MappingProxyType({})  # `with_function`
 
     def __init__(self, model: Model, data: Dataset, options: Options) -> None:
         self.model = model
@@ -91,7 +94,14 @@ class Problem(ABC):
 
     def derive_one(self, name: str, thetas: Floats) -> Floats:
         """One of those, which may be quicker to find than all."""
-        return self.derive(thetas)[name]
+        return self.functions[name](thetas) if name in self.functions else self.derive(thetas)[name]
+
+    def with_function(self, quantity: Quantity, function: Callable[[Floats], Floats]) -> Self:
+        """A copy whose one derived quantity is this function of rows of parameters."""
+        other = copy.copy(self)
+        other.functions = {quantity.name: function}
+        vars(other)["quantities"] = {**self.quantities, quantity.name: quantity}
+        return other
 
     def has_formula(self, name: str) -> bool:
         """Whether a derived quantity is found without solving the model, which is slow."""
@@ -190,7 +200,8 @@ class Problem(ABC):
     def values(self, thetas: Floats) -> dict[str, Floats]:
         """Parameters and derived quantities by name, for each row of parameters."""
         own = dict(zip(self.parameters.names, thetas.T, strict=True))
-        return {**own, **self.derive(thetas)}
+        asked = {name: function(thetas) for name, function in self.functions.items()}
+        return {**own, **(asked or self.derive(thetas))}
 
     def gradients(self, theta: Floats) -> tuple[dict[str, float], Floats]:
         """`values` at theta, and a row of derivatives by the parameters for each of them."""

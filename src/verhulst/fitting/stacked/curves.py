@@ -41,14 +41,14 @@ class CurveFits(Solutions, Fits):
         self.df_resid = self.data.n - self.parameters.free_count
         results = self._first_solve(make_settings(form, options, origin_of(options, padded.clock)))
         super().__init__(form, options, self.parameters, results)
-        self._final_weights = results.weights
+        self.final_weights = results.weights
         self.stderr = np.where(self.stderr >= 0, self.stderr, np.inf)
         reject_impossible_times(self)
 
     def estimate(self, row: int) -> Estimate:
         problem = CurveProblem(self._usual_form, self.padded.dataset(row), self.options)
         problem.shift = float(self.shift[row])
-        solution = self.row(row, problem.likelihood, self._final_weights[row, : self.data.n[row]])
+        solution = self.row(row, problem.likelihood, self.final_weights[row, : self.data.n[row]])
         assert solution is not None
         return Estimate(problem, solution._replace(changes=bool(self.changes[row])))
 
@@ -116,7 +116,7 @@ class CurveFits(Solutions, Fits):
         for size in np.unique(self.size).tolist():  # the engine takes one for a whole batch
             rows = self.size == size
             part, noise = self.take(rows), likelihood.at_size(size).noise(False)
-            batch = part._batched(part.data.y, np.sqrt(part._final_weights), part.shift[:, None])
+            batch = part._batched(part.data.y, np.sqrt(part.final_weights), part.shift[:, None])
             found = solver.solve(settings._replace(noise=noise), table[rows].ravel(), batch)
             theta[rows], deviance[rows] = found.theta, found.series["deviance"]
         return theta + self._moved, np.where(np.isnan(deviance), np.inf, deviance)
@@ -136,7 +136,7 @@ class CurveFits(Solutions, Fits):
 
     def whitening(self) -> Floats:
         deviation = self.likelihood.deviation(self.data.y, self.fitted)
-        return np.asarray(np.sqrt(self._final_weights) / deviation)
+        return np.asarray(np.sqrt(self.final_weights) / deviation)
 
     def _observations(self, rows: Mask) -> Rows:
         return self.data.take(rows)

@@ -32,6 +32,7 @@ class Fits(FitTable):
     compiled: bool
     data: Rows
     weights: Floats  # 1/sigma, or 1
+    final_weights: Floats  # on each squared residual, with any robust weight
     covariance: Floats
     deviance: Floats
     dispersion: Floats
@@ -156,6 +157,7 @@ class OneFit(Fits):
         self.quantities = problem.quantities
         self.of_the_series, self.compiled = problem.explains == "the series", problem.compiled
         self.data, self.weights = Rows.single(data.t, data.y), data.weights[None]
+        self.final_weights = best.weights[None]
         self.theta, self.covariance = best.theta[None], best.covariance[None]
         self.stderr = np.array([[estimate.stderr[name] for name in problem.parameters.names]])
         numbers = best.deviance, best.dispersion, best.rss, best.r2, best.likelihood.size
