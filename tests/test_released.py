@@ -63,7 +63,7 @@ def python_interface():
         yield from members(type(result).__name__, result, names)
     tables = {
         "read": wells,
-        "fit_many": vh.fit_many(wells),
+        "fit_many": vh.fit_many(wells.drop(columns="is_blank")),
         "Plate.table": plate.table,
         "conditions": plate.conditions(control="WT"),
         "GroupFit.table": groups.table,

@@ -73,3 +73,13 @@ def test_a_response_has_no_time_in_its_figure_or_report(model, tmp_path):
     text = (tmp_path / "report.md").read_text()
     assert "outlier" in text
     assert re.findall(r"(?i)forecast|backtest|rolling|\bt = |\bin time\b", text) == []
+
+
+def test_a_saved_figure_has_the_pages_log_scale(examples):
+    more = {"product": "figure", "suffix": ".svg"}
+    plain, logged = (
+        base64.b64decode(on_the_page("download", examples / "us_census.csv", each)["content"])
+        for each in (more, more | {"log": True})
+    )
+    assert b"10^{2}" in logged
+    assert b"10^{2}" not in plain

@@ -109,6 +109,7 @@ def test_bounds_stay_bounds(examples, run, handled, censored):
         assert result["lag"][0] == pytest.approx(expected["params"]["lag"], rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:The table marks blank wells")
 def test_a_label_called_censored_is_no_bound(wells, handled):
     table = wells.assign(censored=(wells["strain"] == "WT").astype("int8"))
     result = vh.fit_many(handled(table))
@@ -138,3 +139,30 @@ def test_a_stored_fact_is_known_however_its_heading_is_typed(daily_counts, tmp_p
     table.rename(columns={"period_start": "Period Start"}).to_csv(tmp_path / "t.csv", index=False)
     again = vh.fit_many(vh.read(tmp_path / "t.csv"), increments=True)
     assert again["K"].tolist() == pytest.approx([1000])
+
+
+def test_what_a_table_can_no_longer_tell_is_pointed_out(wells, daily_counts):
+    for verb in (vh.fit_many, vh.analyze_many):
+        with pytest.warns(UserWarning, match="no blank is subtracted"):
+            verb(wells)
+    with pytest.warns(UserWarning, match="more than one plate"):
+        vh.analyze_plate(pd.concat([wells.assign(plate=1), wells.assign(plate=2)]))
+    table = vh.read(daily_counts)
+    if table["t"].dtype.kind == "M":
+        with pytest.warns(UserWarning, match="different kinds of time"):
+            vh.analyze_many(table.assign(t=table["t"].dt.day_of_year), increments=True)
+
+
+def test_groups_say_what_a_gap_is_taken_for(daily_counts):
+    table = vh.read(daily_counts).drop(columns="period_start")
+    both = pd.concat([table, table.assign(series="twice", value=2 * table["value"])])
+    findings = vh.fit_groups(both, by="series", increments=True).findings
+    assert "long_periods" in [each.code for each in findings]
+
+
+def test_a_wells_own_report_says_what_was_subtracted(wells, tmp_path):
+    plate = vh.analyze_plate(wells)
+    vh.report(plate["B2"], tmp_path / "well.md")
+    text = (tmp_path / "well.md").read_text(encoding="utf-8")
+    assert "Subtracted" in text
+    assert "vh.analyze_plate(table, model='logistic')['B2']" in text

@@ -12,6 +12,7 @@ from verhulst.analysis.batch import BatchAnalysis, analyse_tidy
 from verhulst.analysis.table import Failure
 from verhulst.common.display import Displayed
 from verhulst.common.errors import InputError, unknown
+from verhulst.fitting.data.table import warn_of_blanks
 from verhulst.fitting.options import SEED, options_for
 
 
@@ -87,4 +88,6 @@ def analyze_many(
         >>> vh.analyze_many(vh.read(table)).table["status"].tolist()
         ['ok', 'no_growth']
     """
-    return Analyses(analyse_tidy(tidy, model, options_for("analyze_many", locals()), executor))
+    record = options_for("analyze_many", locals())
+    warn_of_blanks(tidy, record)
+    return Analyses(analyse_tidy(tidy, model, record, executor))

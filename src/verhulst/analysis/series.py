@@ -1,6 +1,6 @@
 """An analysis as the package sees it. `Analysis` is the user's view of one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
@@ -40,6 +40,7 @@ class SeriesAnalysis:
     batch: StackedAnalyses
     row: int
     later_findings: tuple[Finding, ...] = ()  # from outside the fit, such as a well's cautions
+    well: tuple[Any, Sequence[str]] | None = None  # on a plate: its name, and the plate's notes
 
     @property
     def model(self) -> Model:

@@ -96,9 +96,17 @@ def _about(request: PageRequest) -> Plain:
         "kind": "other",
         "is_plate": pipeline.is_plate or pipeline.whole.is_plate,
         "count": pipeline.count,
+        "has_limit": _has_limit(request),
         "span": [typed_time(t.min()), typed_time(t.max())],
         **dict(zip(("offered", "defaults"), label_choices(pipeline), strict=True)),
     }
+
+
+def _has_limit(request: PageRequest) -> bool:
+    """Whether the options about a limit apply. They stay in sight beside a model that is wrong."""
+    with suppress(InputError):
+        return request.pipeline.options.has_limit(request.pipeline.model)
+    return True
 
 
 def _unfinished(request: PageRequest) -> Plain:

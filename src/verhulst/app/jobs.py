@@ -1,6 +1,7 @@
 """Each kind of job that the page may ask for."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from verhulst.app import blocks
@@ -84,6 +85,7 @@ def _download(cache: ResultCache, job: Job) -> Plain:
     else:
         request, outcome = fitted(cache, cache.request(job))
     product, suffix = str(job.get("product")), str(job.get("suffix"))
+    outcome = replace(outcome, log_scale=job.get("log") is True)
     return download(request, outcome, product, suffix, cache.scratch)
 
 

@@ -60,6 +60,7 @@ class Chart:
     layers: list[Layer]
     axis: Axis = "plain"
     marks: pd.DataFrame = field(default_factory=marks_frame)
+    log_scale: bool = False  # of the values
 
     @property
     def y_range(self) -> tuple[float, float]:
@@ -78,6 +79,15 @@ class Chart:
         room = _HEADROOM * (high - low)
         return float(min(low, max(least, low - room))), float(max(high, min(most, high + room)))
 
+    @property
+    def log_range(self) -> tuple[float, float]:
+        """The values to show on a log scale. They start at the lowest observation above zero, as a
+        curve that starts from nothing would leave the observations no room."""
+        columns = [self.marks["y"]] if len(self.marks) else [each.y for each in self.layers]
+        seen, high = np.concatenate([np.empty(0), *columns]), self.y_range[1]
+        low = float(seen[seen > 0].min(initial=math.inf))
+        return (low, high) if low <= high else (1.0, 1.0)
+
     def plain(self, marks: Sequence[Plain] = ()) -> Plain:
         """For the page. `marks` are what a pointer can reach there, with their words."""
         layers = [
@@ -85,7 +95,12 @@ class Chart:
             for each in self.layers
         ]
         axes = {"x": self.x_label, "y": self.y_label, "axis": self.axis, "range": self.y_range}
-        return axes | {"layers": layers, "marks": list(marks), "uses": USES}
+        return axes | {
+            "log_range": self.log_range,
+            "layers": layers,
+            "marks": list(marks),
+            "uses": USES,
+        }
 
 
 def line(role: str, label: str, x: Any, y: Any, colour: int | None = None) -> Layer:

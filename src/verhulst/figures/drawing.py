@@ -71,7 +71,11 @@ def draw_chart(chart: Chart, ax: Axes | None = None, key: bool = True) -> Axes:
         draw_layer(ax, _on_doses(layer, doses) if doses else layer, (low - far, high + far))
     marks = chart.marks
     _draw_marks(ax, marks.assign(t=doses.places(marks["t"].to_numpy())) if doses else marks)
-    if high > low:
+    if chart.log_scale:
+        low, high = chart.log_range
+        margin = max(high / low, 2) ** _MARGIN
+        ax.set(yscale="log", ylim=(low / margin, high * margin))
+    elif high > low:
         ax.set_ylim(low - _MARGIN * (high - low), high + _MARGIN * (high - low))
     if doses:
         doses.label(ax, chart.x_label)

@@ -29,8 +29,13 @@ _VERBS = {
 }
 # The options that not every model takes, each with the remedy for one that does not.
 _BY_MODEL = {
-    **dict.fromkeys(("increments", "robust", "baseline", "pairs", "origin", "log_values"), ""),
-    "sigma": "",
+    "increments": "It predicts a level, and not a gain over a period. Leave out {increments}.",
+    "robust": "It is defined by plain least squares. Leave out {robust}.",
+    "sigma": "It is defined by plain least squares. Leave out {sigma}.",
+    "baseline": "Only a curve can be raised by a constant. Leave out {baseline}.",
+    "pairs": "Only a map, such as {model:ricker}, ties a value to the last. Leave out {pairs}.",
+    "origin": "It does not count time from a start of growth. Leave out {origin}.",
+    "log_values": "It needs the plain values. Raise them from logs, and leave out {log_values}.",
     "drop_outliers": "It needs every step, so outliers cannot be dropped from it.",
     "censored": "Censored readings need a curve or a formula as {model}.",
     "catch": "A catch series is for {model:schaefer}.",
@@ -162,7 +167,7 @@ class Options:
         for name, remedy in _BY_MODEL.items():
             if name not in model.takes and self._is_given(name):
                 cause = f"The option {name} does not apply to the model {model.name}."
-                raise InputError(cause, remedy or f"Leave out {{{name}}}.")
+                raise InputError(cause, remedy)
         own = model.errors if isinstance(self.errors, Unchosen) else None
         options = replace(self, errors=own) if own else self
         options._check_columns(model)
@@ -222,7 +227,7 @@ class Options:
     def _check_levels(self, model: Model) -> None:
         if not self.has_limit(model):
             raise InputError(
-                f"These {model.name} data are not one series that levels off in time.",
+                f"The {model.label} fit is not of one series that levels off in time.",
                 "Leave out {time_to}." if self.ceiling is None else "Leave out {ceiling}.",
             )
         ceiling, fixed = self.plain_ceiling, (self.fixed or {}).get(model.limit or "")
@@ -240,7 +245,9 @@ def options_for(verb: str, arguments: Mapping[str, Any]) -> Options:
     column_names = (*COLUMNS, *filter(None, own_columns))
     for name in unlisted:
         if name not in _DEFAULTS and name not in column_names:
-            raise unknown("option", name, [*_DEFAULTS, *column_names])
+            raise unknown(
+                "option", name, [*(n for n in _DEFAULTS if verb in _verbs_taking(n)), *column_names]
+            )
     given = {**arguments, **unlisted}
     columns = {name: given[name] for name in column_names if given.get(name) is not None}
     options = Options(**{name: given[name] for name in given.keys() & _DEFAULTS}, columns=columns)

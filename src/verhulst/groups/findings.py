@@ -20,7 +20,7 @@ _ROUNDING = 1e-10  # of the readings' norm: smaller residuals are those of exact
 
 
 def findings(found: GroupEstimate) -> list[Finding]:
-    parts = _on_individuals(found), _on_groups(found), _on_outliers(found), _on_residuals(found)
+    parts = _on_individuals(found), _on_groups(found), _on_series(found), _on_residuals(found)
     return [*found.left_out, *(each for part in parts for each in part)]
 
 
@@ -84,7 +84,11 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
         yield Finding("no_control", f"No control has the same other labels as {listed(alone)}.")
 
 
-def _on_outliers(found: GroupEstimate) -> Iterator[Finding]:
+def _on_series(found: GroupEstimate) -> Iterator[Finding]:
+    for each in found.individuals.fitted.values() if found.options.increments else ():
+        if "long_periods" in each.codes:
+            yield next(told for told in each.findings if told.code == "long_periods")
+            break
     named = [
         f"{name} ({name_observations(each.estimate.data, each.outliers.which, each.model.x)})"
         for name, each in found.individuals.fitted.items()

@@ -109,7 +109,9 @@ def analyse_wells(
         findings = tangents.setdefault(name, (None, []))[1]
         findings += [cautions.BLANK_GREW] * (grew[name] and name in blanks)
         if name in batch.fitted:
-            outcomes[name] = replace(batch.fitted[name], later_findings=tuple(findings))
+            outcomes[name] = replace(
+                batch.fitted[name], later_findings=tuple(findings), well=(name, notes)
+            )
     rows = measures_of([wells[name] for name in table], [tangents[name][0] for name in table])
     plate = PlateAnalysis(
         **vars(replace(batch, outcomes=outcomes)),

@@ -22,6 +22,13 @@ _SEARCHES = {
     Algorithm.LEVENBERG_MARQUARDT: "the Levenberg–Marquardt method (Marquardt 1963)",
     Algorithm.TRUST_REGION: "a trust-region method (Branch et al. 1999)",
 }
+_ON_WELLS = (
+    "The specific growth rate is the steepest slope of the log of the observations against time in "
+    "a sliding window. The method is adapted from Hall et al. 2014: here the window's width "
+    "follows the growth and the noise, and an imprecise slope counts for less. The lag time is "
+    "where that line meets the starting level, and the area under the curve is by the trapezoid "
+    "rule."
+)
 
 
 def method_blocks(result: SeriesAnalysis | BatchAnalysis, origin: Origin) -> Iterator[Block]:
@@ -35,9 +42,12 @@ def method_blocks(result: SeriesAnalysis | BatchAnalysis, origin: Origin) -> Ite
     if isinstance(result, SeriesAnalysis):
         sentences += _on_uncertainty(ran, result) if result.has_estimates else ()
         call = ran.call("analyze", "t, y", {})
+        if result.well:
+            sentences = [*stated(result.well[1]), *sentences, _ON_WELLS]
+            call = f"{ran.call('analyze_plate', 'table', {})}[{result.well[0]!r}]"
     elif isinstance(result, PlateAnalysis):
         sentences = [*stated(result.notes), *sentences, *_on_uncertainty(ran, None)]
-        sentences += _on_wells(result)
+        sentences += [_ON_WELLS, *_on_conditions(result)]
         call = ran.call("analyze_plate", "table", result.options.columns)
     else:
         sentences += _on_uncertainty(ran, None)
@@ -140,14 +150,7 @@ def _on_uncertainty(ran: Procedure, analysis: SeriesAnalysis | None) -> Iterator
         yield f"Models were compared by AICc (Hurvich and Tsai 1989){more}."
 
 
-def _on_wells(plate: PlateAnalysis) -> Iterator[str]:
-    yield (
-        "The specific growth rate is the steepest slope of the log of the observations against "
-        "time in a sliding window. The method is adapted from Hall et al. 2014: here the window's "
-        "width follows the growth and the noise, and an imprecise slope counts for less. The lag "
-        "time is where that line meets the starting level, and the area under the curve is by the "
-        "trapezoid rule."
-    )
+def _on_conditions(plate: PlateAnalysis) -> Iterator[str]:
     table = plate.conditions
     if table is not None and "p" in table and table["p"].notna().any():
         yield (

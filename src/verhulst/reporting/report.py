@@ -104,12 +104,14 @@ def write_report(result: Any, path: PathLike, voice: Voice, origin: Origin) -> N
 
 def full_document(result: Any, voice: Voice, origin: Origin) -> Document:
     """The whole report, for any writer. Its figures are drawn only when it is written."""
+    batch, measures = batch_of(result) if isinstance(result, Analyses) else None, []
+    if isinstance(batch, PlateAnalysis) and len(batch.outcomes) == len(batch.fitted) == 1:
+        result, measures = next(iter(result.values())), overview.measure_blocks(batch)
     if isinstance(result, Fit | Analysis):
         analysis = analysis_of(result)
-        blocks = [*single_blocks(analysis, voice.suited(analysis.fit))]
+        blocks = [*single_blocks(analysis, voice.suited(analysis.fit)), *measures]
         return Document(estimates.title(analysis.fit), [*blocks, *method_blocks(analysis, origin)])
-    if isinstance(result, Analyses):
-        batch = batch_of(result)
+    if batch is not None:
         blocks = [*_many_blocks(batch, voice), *method_blocks(batch, origin)]
         return Document(overview.overview_title(batch), blocks)
     if isinstance(result, GroupFit):

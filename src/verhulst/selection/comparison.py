@@ -162,7 +162,9 @@ def _table(models: list[Any], t: Any, y: Any, options: Options) -> pd.DataFrame:
             rows.append(_arima_row(t, y, options.columns, wild))
         except (InputError, FitError) as error:
             refusals.append(error)
-            rows.append({"model": getattr(model, "name", str(model)), "note": str(error)})
+            rows.append(
+                {"model": getattr(model, "name", str(model)), "note": error.cause or str(error)}
+            )
     if len(refusals) == len(rows):
         raise refusals[0]
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:-1], float))

@@ -47,8 +47,10 @@ def as_amounts(table: TidyTable, modelling: Modelling, listener: Listener) -> Ti
             "If that corrects earlier reports, give {revisions}.",
         )
     if modelling.cumulate:
+        filled = ", with unknown ones interpolated" * bool(rows["value"].isna().any())
         rows = rows.assign(value=_by_series(rows, _running_sum))
-        table = table.changed(rows, "The observations were the running sum of the given amounts.")
+        done = f"The observations were the running sum of the given amounts{filled}."
+        table = table.changed(rows, done)
     return replace(table, rows=rows)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -45,11 +45,20 @@ def without_readings(
     blanked = table.changed(
         table.rows.assign(value=table.rows["value"].mask(gone)),
         f"{count} {'was' if gone.sum() == 1 else 'were'} left out before the fit, at "
-        f"{listed(names, len(names))}.",
+        f"{listed([*map(_in_words, names)], len(names))}.",
     )
     if blanked.rows["value"].isna().all():
         raise InputError("No readings are left.", "Name fewer with {omit}.")
     return blanked.keeping(pd.Series(True, table.rows.index))
+
+
+def _in_words(name: str) -> str:
+    """A reading's name as a report's methods give it."""
+    parts = cast(re.Match[str], _FORM.fullmatch(name))
+    series = f" in {parts['series']}" * (parts["series"] is not None)
+    return f"{parts['time']}{series}" + f" (replicate {parts['replicate']})" * bool(
+        parts["replicate"]
+    )
 
 
 def _rows_named(table: TidyTable, name: str, day_first: bool | None) -> list[int]:

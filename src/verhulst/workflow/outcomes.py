@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ _MOST_ROWS = 1000  # of estimates, in a summary
 class Outcome(ABC):
     tables: Sequence[TidyTable]  # one for each file
     voice: Voice
+    log_scale: bool = field(default=False, kw_only=True)  # for the values in one series' figure
 
     @abstractmethod
     def document(self) -> Document:
@@ -156,7 +157,7 @@ class AnalysisOutcome(Outcome):
 
     def _draw(self, heat_map: str | None) -> Any:
         if self.alone is not None and not heat_map:
-            return self.view.draw()
+            return self.view.draw(self.log_scale)
         from verhulst import plot
 
         result = Analyses(self.batch)
@@ -223,7 +224,7 @@ class LinearizedOutcome(Outcome):
         return SeriesView(self.readings, presenter, self.excluded(), self.tables[0].time_unit)
 
     def _draw(self, heat_map: str | None) -> Any:
-        return self.view.draw()
+        return self.view.draw(self.log_scale)
 
 
 @dataclass(frozen=True, eq=False)

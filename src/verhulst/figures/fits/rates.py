@@ -68,7 +68,8 @@ def _changes(analysis: SeriesAnalysis) -> tuple[Floats, Floats, Floats]:
     (t, y), series = analysis.description.history.means, analysis.estimate.data
     y = np.where(np.isin(t, series.t[~series.exact]), np.nan, series.scale.shown(y))
     t, y = (each[:: 1 + each.size // _MOST_CHANGES] for each in (t, y))
-    return (t[1:] + t[:-1]) / 2, (y[1:] + y[:-1]) / 2, np.diff(y) / np.diff(t)
+    rates = np.where(np.isin(t[1:], series.missing_t), np.nan, np.diff(y) / np.diff(t))
+    return (t[1:] + t[:-1]) / 2, (y[1:] + y[:-1]) / 2, rates
 
 
 def _rate_label(series: Dataset) -> str:

@@ -14,7 +14,7 @@ from verhulst.fitting.batch.plan import make_plan
 from verhulst.fitting.batch.sources import Matrix, Source, Tidy, result_frame
 from verhulst.fitting.batch.wave_columns import with_wave_counts
 from verhulst.fitting.data.periods import warn_of_long_periods
-from verhulst.fitting.data.table import read_series
+from verhulst.fitting.data.table import read_series, warn_of_blanks
 from verhulst.fitting.fit import resolve
 from verhulst.fitting.likelihoods import USUAL_ERRORS, ErrorModel
 from verhulst.fitting.options import Options, options_for
@@ -71,7 +71,9 @@ def fit_many(
     """
     if isinstance(Y, str) or callable(Y):
         Y, model = None, Y
-    return fit_all(t, Y, model, options_for("fit_many", locals()), threads, executor)
+    record = options_for("fit_many", locals())
+    warn_of_blanks(t, record)
+    return fit_all(t, Y, model, record, threads, executor)
 
 
 def fit_all(

@@ -45,7 +45,7 @@ def folded(t: Any, y: Any, options: "Options", series: Any = 0) -> tuple[Any, An
         # value has been put right.
         marks, values = like_values(y, columns[HALVED], HALVED), as_numbers(y, "y")
         halves = values / BELOW_BOUND + options.scale.shown(BELOW_BOUND)
-        y, columns[HALVED] = _named(y, np.where(marks == 1, halves, values)), -np.abs(marks)
+        y, columns[HALVED] = _named(y, np.where(marks == 1, halves, values)), 0.0 - np.abs(marks)
     if likelihood.column and likelihood.column in columns:
         if "sigma" in columns:
             raise InputError(f"sigma does not apply to {options.errors} errors.")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import Clock, read_times
-from verhulst.common.errors import InputError, unknown
+from verhulst.common.errors import InputError, unknown, warn
 from verhulst.common.text import listed
 from verhulst.fitting.data.columns import Columns, folded, rows_of
 from verhulst.fitting.options import Options
@@ -19,6 +19,7 @@ from verhulst.reading.context import TIDY
 from verhulst.reading.tidy.facts import (
     FACTS,
     HALVED,
+    IS_BLANK,
     PERIOD_START,
     VALUE_NAME,
     holds_bounds,
@@ -66,6 +67,11 @@ class SeriesTable(Mapping[Any, Readings]):
         self.firsts = self.order[self.edges[:-1]]  # a row of each series
         others = [name for name in frame.columns if name not in (*TIDY, *FACTS)]
         kept = [name for name in others if _is_label(frame[name], self.firsts[codes])]
+        for name in {"plate", "file"} & {*others} - {*kept}:
+            warn(
+                f"Some series has rows from more than one {name}, and they are fitted as one. To "
+                f"keep them apart, put the {name} into the series' name."
+            )
         self.labels = frame[["series", *kept]].iloc[self.firsts].reset_index(drop=True)
 
     def __getitem__(self, name: Any) -> Readings:
@@ -140,6 +146,16 @@ def read_series(
         frame = frame if rows is None else frame.iloc[rows].reset_index(drop=True)
         frame = frame.assign(t=t, value=y)
     return SeriesTable(frame, columns, dict(given.attrs), clock)
+
+
+def warn_of_blanks(tidy: Any, options: Options) -> None:
+    """For a verb that takes a plate's wells as they stand."""
+    has_column = isinstance(tidy, pd.DataFrame) and IS_BLANK in tidy
+    if has_column and not options.baseline and is_marked(tidy[IS_BLANK]).any():
+        warn(
+            "The table marks blank wells, but no blank is subtracted here, which lowers the rates. "
+            "Use analyze_plate, or give baseline=True."
+        )
 
 
 def tidy_frame(tidy: Any) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from verhulst.common.arrays import Floats, Integers, Mask, as_column
 from verhulst.common.clock import as_times
-from verhulst.common.errors import InputError
+from verhulst.common.errors import InputError, warn
 
 # Programs written for 0.2.0 pass `table["t"]` alone and expect its empty cells to count. So this
 # attribute repeats the column for them. Nothing that takes a whole table reads it.
@@ -39,8 +39,14 @@ def with_unknown_periods(t: Any, starts: Any, series: Any) -> tuple[Any, Integer
     times, begins = _parsed(t, "t"), _parsed(starts, "period_start")
     if len(begins) != len(times):
         raise InputError(f"period_start has {len(begins):,} values and t has {len(times):,}.")
-    frame = pd.DataFrame({"series": np.asarray(series), "t": times})
-    frame = frame.assign(start=begins if begins.dtype.kind == times.dtype.kind else times)
+    if begins.dtype.kind != times.dtype.kind:
+        if begins.notna().any():
+            warn(
+                "period_start and t are different kinds of time, so the starts were ignored: the "
+                "amount after a gap is taken to cover the whole gap. Convert both alike."
+            )
+        begins = times
+    frame = pd.DataFrame({"series": np.asarray(series), "t": times, "start": begins})
     frame = frame.sort_values("t", kind="stable").drop_duplicates(["series", "t"])
     before = frame.groupby("series", dropna=False)["t"].shift()
     gaps = frame[(frame["start"] < frame["t"]) & ~(frame["start"] <= before)]

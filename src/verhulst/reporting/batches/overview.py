@@ -41,13 +41,15 @@ def summarise_many(result: BatchAnalysis, most: int | None = None) -> Document:
 
 def summarise_well(result: PlateAnalysis, voice: Voice) -> Document:
     """One well: the account of its series, and then its own measures."""
-    ((name, analysis),) = result.fitted.items()
-    document = summarise_analysis(analysis, voice)
-    measures = result.measures[name]._asdict()
-    table = Table(
-        [*map(terms.quantity, measures)], [[tables.cell(each) for each in measures.values()]]
-    )
-    return replace(document, blocks=[*document.blocks, Heading("With no model"), table])
+    document = summarise_analysis(next(iter(result.fitted.values())), voice)
+    return replace(document, blocks=[*document.blocks, *measure_blocks(result)])
+
+
+def measure_blocks(result: PlateAnalysis) -> list[Block]:
+    """The model-free measures of a plate's only well."""
+    measures = result.measures[next(iter(result.fitted))]._asdict()
+    header, row = [*map(terms.quantity, measures)], [*map(tables.cell, measures.values())]
+    return [Heading("With no model"), Table(header, [row], "The well's own measures.")]
 
 
 def summarise_frame(frame: pd.DataFrame, most: int | None = None) -> Document:

@@ -54,5 +54,5 @@ def _long_run(behaviour: Mapping[str, Any], written: Callable[[float], str]) -> 
         )
     return (
         f"The orbit is chaotic (Lyapunov exponent {behaviour['lyapunov']:.3g}): a small error in N "
-        f"doubles about every {math.log(2) / behaviour['lyapunov']:.2g} steps."
+        f"doubles about every {math.log(2) / behaviour['lyapunov']:.1f} steps."
     )

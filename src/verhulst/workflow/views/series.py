@@ -61,17 +61,17 @@ class SeriesView:
         """The analysis, if its verdict is shown."""
         return self.presenter.analysis if self.presenter and self.presenter.with_verdict else None
 
-    def draw(self) -> Any:
+    def draw(self, log_scale: bool) -> Any:
         """The figure that is saved: the chart, and beside it the model's other panels."""
         assert self.presenter is not None
-        return self.presenter.draw_overview(chart=self.chart)
+        return self.presenter.draw_overview(chart=replace(self.chart, log_scale=log_scale))
 
     def plain(self) -> Plain:
         """For the page, with a name and words for each observation, and where it can be cut."""
         chart, frame = self.chart, self._frame
         return {
             "chart": chart.plain([*marks.marks_of(frame), *self._forecast_marks()]),
-            "cuts": [] if chart.axis == "dose" else marks.cuts_of(frame),
+            "cuts": marks.cuts_of(frame) if self._in_time else [],
             "hindsight": None if self._states else self._hindsight(frame[frame["use"] == "later"]),
         }
 
@@ -80,6 +80,10 @@ class SeriesView:
         whole = (self.exclusions and self.exclusions.whole) or self.used
         assert whole is not None
         return whole
+
+    @property
+    def _in_time(self) -> bool:
+        return self.presenter is None or self.presenter.options.in_time(self.presenter.model)
 
     @property
     def _states(self) -> list[str]:

@@ -7,14 +7,9 @@ const LETTER = 7; // px: the width of a digit on an axis
 
 const look = ({ role, use, colour }) => `${role ?? use} ${Number.isInteger(colour) ? `colour-${colour}` : ""}`;
 
-/** The chart's own range, or on a log scale that of what is above zero within it. */
-function ranges({ layers, marks, range }, log) {
+function ranges({ layers, marks, range, log_range }, log) {
   const xs = [...marks.map((each) => each.x), ...layers.flatMap((each) => each.x)].filter((each) => each !== null);
-  if (!log) return { xs, y: range };
-  // A curve that starts from nothing would leave no room for the observations.
-  const seen = marks.length ? marks.map((each) => each.y) : layers.flatMap((each) => each.y);
-  const [low] = extent(seen.filter((each) => each > 0));
-  return { xs, y: low <= range[1] ? [low, range[1]] : [1, 1] };
+  return { xs, y: log ? log_range : range };
 }
 
 function path(xs, ys, { x, y }) {

@@ -29,7 +29,7 @@ const extras = [
     "Comparing models",
     "compare",
     ({ details, command }) => [blocks(details), snippet("Command", command)],
-    (answer) => answer.kind === "series" && answer.title && !answer.is_plate,
+    (answer) => answer.kind === "series" && answer.title,
   ),
   extra("The file as it stands", "Reading", "cells", ({ preview }) => previewOf(preview), (answer) => answer.span),
 ];

@@ -6,6 +6,7 @@ import { ask } from "../parts/server.js";
 import { choose, chooseLayout, controls, described, job, state, watch } from "../parts/state.js";
 
 const FOLDED = { values: "What the values are", more: "More options", file: "Reading the file" };
+const OF_A_LIMIT = ["ceiling", "time_to"];
 const MOST_LISTED = 6; // points that were left out; more are counted
 const fields = new Map();
 let plate;
@@ -71,6 +72,7 @@ function showValues() {
     each.element.hidden = false;
     each.show(state.options[name], { names: offers[source], usual: known.defaults?.[name], example: examples[name] });
     if (models && !isOfModel && !state.options[name]) each.element.hidden = true;
+    if (OF_A_LIMIT.includes(name) && known.has_limit === false && !state.options[name]) each.element.hidden = true;
     if (isOfModel && source && !offeredFor) askForColumns();
   }
   if (!layout) return;

@@ -1,7 +1,7 @@
 // Taking a result away: its files, and the command and the Python that give it again.
 
 import { failure } from "../parts/blocks.js";
-import { capital, disclosure, fill, html, save, say } from "../parts/dom.js";
+import { $, capital, disclosure, fill, html, save, say } from "../parts/dom.js";
 import { Lane } from "../parts/server.js";
 
 export function snippet(title, text) {
@@ -40,7 +40,7 @@ export function showTake(holder, answer, job, title = "Take it away") {
   const trouble = html("div", { role: "alert" });
 
   function get(product, suffix) {
-    new Lane().run(`Writing the ${product}`, { ...job, product, suffix }, (file) => {
+    new Lane().run(`Writing the ${product}`, { ...job, product, suffix, log: $("log").checked }, (file) => {
       fill(trouble, failure(file, () => get(product, suffix)));
       if (!file.content) return;
       save(new Blob([bytesOf(file.content)]), file.name);
