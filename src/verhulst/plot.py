@@ -1,6 +1,7 @@
 """Results to figures. Each function takes `ax=None`, returns what it drew on, and neither shows
 nor saves."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 from matplotlib.axes import Axes
@@ -49,13 +50,14 @@ __all__ = [
 ]
 
 
-def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
+def fit(result: Fit | Analysis, ax: Axes | None = None, *, band: bool = False) -> Axes:
     """The readings and the fitted model, as the page draws them. An Analysis has its limit and its
     forecast, and a Fit the model's own K.
 
     Args:
         result: A Fit or an Analysis.
         ax: The axes to draw on. By default, those of a new figure.
+        band: Draw the curve's confidence band, and the one for a new observation.
 
     Returns:
         The axes drawn on.
@@ -65,7 +67,11 @@ def fit(result: Fit | Analysis, ax: Axes | None = None) -> Axes:
         >>> analysis = vh.analyze(range(9), [2, 5, 12, 27, 50, 73, 88, 95, 98])
         >>> ax = vh.plot.fit(analysis)
     """
-    return draw_chart(_presenter(result).chart(), ax)
+    presenter = _presenter(result)
+    chart = presenter.chart()
+    if band and not presenter.analysis.read_off:  # which has drawn it
+        chart = replace(chart, layers=[*presenter.band_layers(), *chart.layers])
+    return draw_chart(chart, ax)
 
 
 def residuals(result: Fit | Analysis, ax: Axes | None = None) -> Axes:

@@ -144,6 +144,8 @@ def test_findings_do_not_take_it_for_a_growth_curve():
     assert analysis.fit.params["w"] == pytest.approx(0.8, abs=0.02)
     assert analysis.findings == []
     said = {each.code: each.message for each in vh.analyze(T, counts(), "a*t^2").findings}
+    assert "start" not in said["poor_shape"]  # it is linear in a, so no start could do better
+    said = {each.code: each.message for each in vh.analyze(T, y, "c + A*cos(w*t + phi)").findings}
     assert "try start=" in said["poor_shape"]
 
 

@@ -30,7 +30,6 @@ CHANGES = {
         (None, {"random": {"t_inflection": "lognormal"}}, "cannot be lognormal"),
         (None, {"random": "K", "fixed": {"K": 100}}, "K is fixed"),
         (None, {"model": "sir"}, "sir is not one"),
-        (None, {"robust": True}, "no robust fit"),
         (None, {"sigma": [1, 2]}, "sigma has 2 values"),
     ],
 )

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
+from statsmodels.stats.oneway import anova_oneway
 
 import verhulst as vh
-from verhulst.groups.inference.dunnett import LargestT
+from verhulst.uncertainty.dunnett import LargestT
 
 NAMES = ["K", "r", "t_inflection"]
 LINE = "a + b*t"
@@ -30,7 +31,7 @@ def lines(sizes, seed=0):
 
 
 @pytest.mark.parametrize("random", ["auto", NORMAL, {"a": "normal"}])
-@pytest.mark.parametrize("sizes", [(3, 3), (3, 5, 4)])
+@pytest.mark.parametrize("sizes", [(3, 3), (3, 4, 4)])
 def test_a_balanced_test_is_the_anova_of_the_individuals(sizes, random):
     tidy, own = lines(sizes)
     tests = vh.fit_groups(tidy, LINE, by="g", random=random).tests
@@ -39,6 +40,18 @@ def test_a_balanced_test_is_the_anova_of_the_individuals(sizes, random):
     close = 1e-4 if random == NORMAL else 0.15
     assert tests["statistic"][:2].tolist() == pytest.approx(expected.statistic, rel=close)
     assert tests["df_resid"][:2].tolist() == pytest.approx([sum(sizes) - len(sizes)] * 2, rel=0.02)
+
+
+@pytest.mark.parametrize("sizes", [(3, 12), (3, 9, 4)])
+def test_lopsided_groups_get_welchs_statistic(sizes):
+    tidy, own = lines(sizes)
+    fit = vh.fit_groups(tidy, LINE, by="g", random=NORMAL)
+    expected = anova_oneway([each[:, 0] for each in own], use_var="unequal")
+    test = fit.tests.iloc[0]
+    assert (test["method"], test["statistic"]) == ("Welch", pytest.approx(expected.statistic, 1e-3))
+    assert 2 <= test["df_resid"] <= 1.001 * expected.df[1]
+    assert fit.table["a_se"].tolist() == pytest.approx([stats.sem(g[:, 0]) for g in own], 1e-3)
+    assert "own_variances" in [each.code for each in fit.findings]
 
 
 def test_the_whole_curve_is_hotellings_test():
@@ -188,7 +201,7 @@ def test_a_flat_group_is_left_out_of_the_tests(herd):
     fit, without = (vh.fit_groups(each, by="diet") for each in (tidy, tidy[tidy["diet"] != "C"]))
     assert fit.tests["df"][0] == 1
     assert fit.contrasts["ratio"][0] == pytest.approx(without.contrasts["ratio"][0], rel=1e-2)
-    assert "there is no growth in C" in " ".join(str(fit).split())
+    assert "there is no clear trend in C" in " ".join(str(fit).split())
 
 
 @pytest.mark.slow

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 from known import codes, logistic, tidy
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 import verhulst as vh
 from verhulst.fitting.options import Options
@@ -91,7 +90,7 @@ def test_two_phases_and_a_death_phase_are_flagged():
     assert "rise_and_fall" in codes(plate["A2"])
 
 
-def test_differences_from_the_control_are_welchs_with_holms_correction(plate):
+def test_differences_from_the_control_are_welchs_with_one_adjustment(plate):
     found = (
         plate.conditions(control="WT", quantities=["r"]).set_index("condition").dropna(subset="p")
     )
@@ -101,12 +100,17 @@ def test_differences_from_the_control_are_welchs_with_holms_correction(plate):
         stats.ttest_ind(wells.get_group((s, g)), wells.get_group(("WT", g)), equal_var=False)
         for s, g in zip(found["strain"], found["glucose"], strict=True)
     ]
-    assert found["p_adjusted"].tolist() == pytest.approx(
-        multipletests([each.pvalue for each in tests], method="holm")[1]
-    )
-    assert found[["difference_low", "difference_high"]].to_numpy() == pytest.approx(
-        np.array([each.confidence_interval(1 - 0.05 / 4) for each in tests])
-    )
+    assert found["p"].tolist() == pytest.approx([each.pvalue for each in tests])
+    for row, test in zip(found.itertuples(), tests, strict=True):
+        # Dunnett's p lies between the plain one and Bonferroni's.
+        assert test.pvalue < row.p_adjusted <= 4 * test.pvalue * (1 + 1e-9)
+        ends, level = (row.difference_low, row.difference_high), 1 - 0.05 / 4
+        assert (
+            np.ptp(test.confidence_interval())
+            < np.ptp(ends)
+            < np.ptp(test.confidence_interval(level))
+        )
+        assert (ends[0] < 0 < ends[1]) == (row.p_adjusted > 0.05)
     own = stats.ttest_1samp(wells.get_group(("slow", 0.1)), 0).confidence_interval()
     assert found.loc["slow/0.1", ["low", "high"]].tolist() == pytest.approx(own)
 

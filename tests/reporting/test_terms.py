@@ -29,6 +29,6 @@ def test_a_quantity_has_words_or_a_symbol(name, words, label):
 def test_other_names():
     assert model_title("predator-prey").startswith("Lotka–Volterra")
     assert model_title("my_curve") == "my_curve"
-    assert terms.state("no_growth") == "no growth"
+    assert terms.state("no_growth") == "no clear trend"
     assert terms.column("t_inflection_se") == "standard error of inflection time"
     assert (terms.column("r2"), terms.quantity("r2")) == ("R²", "r2")

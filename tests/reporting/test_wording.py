@@ -1,5 +1,6 @@
 import io
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -47,11 +48,11 @@ def test_a_notebook_shows_the_terminals_wording():
     assert "&lt;b&gt;" in vh.analyze_many(tidy({"<b>": noisy(0)}))._repr_html_()
 
 
-def test_an_undetermined_k_is_given_no_number(tmp_path):
+def test_an_undetermined_k_is_given_with_its_caveat(tmp_path):
     analysis = vh.analyze(T, np.exp(T / 8))
     vh.report(analysis, tmp_path / "r.md")
     for text in (repr(analysis), (tmp_path / "r.md").read_text()):
-        assert numbers.number(analysis.fit.params["K"], 3) not in text
+        assert re.search(r"1\.32\S+ \(undetermined\)", text)
         assert "still growing exponentially" in text
         assert "do not determine the inflection" in text
 

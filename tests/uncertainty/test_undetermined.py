@@ -48,7 +48,7 @@ def assert_k_has_its_lower_end(t, y):
     assert rss == pytest.approx(fit.rss * (1 + stats.f.ppf(0.95, 1, df) / df), rel=1e-3)
     assert high == math.inf
     estimate, interval = printed(fit)["K"]
-    assert estimate == "undetermined"
+    assert estimate.endswith(" (undetermined)")
     low = vh.intervals(fit, names="K", correlated="correlated" in repr(fit))["K"][0]
     assert float(interval.removesuffix(" to ∞").replace(",", "")) == pytest.approx(low, rel=0.05)
     assert printed(fit)["t_inflection"][1].endswith(" to ∞")
@@ -173,7 +173,7 @@ def test_the_word_undetermined_agrees_with_the_interval_and_the_finding(seed):
         )
         is_open = math.isinf(high - low) or (name == "K" and high > 100 * low)
         named = bool(re.search(rf"\b{terms.phrase(name)}\b", told))
-        assert (estimate == "undetermined") == is_open == named
+        assert (estimate.endswith(" (undetermined)")) == is_open == named
 
 
 def test_states_of_different_sizes_have_their_own_noise():
@@ -198,5 +198,6 @@ def test_a_sudden_step_is_placed_though_its_rate_is_not():
     low, high = vh.intervals(analysis.fit, names="t_inflection")["t_inflection"]
     assert 20 <= low < high <= 21
     assert (
-        printed(analysis.fit)["r"][0] == "undetermined" != printed(analysis.fit)["t_inflection"][0]
+        printed(analysis.fit)["r"][0].endswith(" (undetermined)")
+        != printed(analysis.fit)["t_inflection"][0]
     )

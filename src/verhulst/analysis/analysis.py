@@ -130,7 +130,8 @@ def analyze(
         errors, increments, robust, fixed, start, bounds, sigma, baseline, origin, pairs: As for
             `fit`. An upper bound on K is a ceiling too.
         waves, log_values, censored, catch, ec, future_catch: As for `fit`.
-        **options: As for `fit`. `time_to` is a level whose time the summary is to give.
+        **options: As for `fit`. `time_to` is a level whose time the summary is to give; `at`
+            and `inverse` add to it what `Fit.band` and `Fit.inverse` give for these.
 
     Returns:
         The fit, the limit, the findings and the forecast.

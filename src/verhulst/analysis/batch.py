@@ -4,6 +4,7 @@ from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 from typing import Any, Self, cast
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from verhulst.analysis import pieces
 from verhulst.analysis.series import SeriesAnalysis
-from verhulst.analysis.table import Failure, table_of
+from verhulst.analysis.table import Failure, intervals_of, table_of
 from verhulst.common.clock import Clock
 from verhulst.engine.threads import in_threads
 from verhulst.fitting.batch import remote
@@ -46,6 +47,21 @@ class BatchAnalysis:
     def table(self) -> pd.DataFrame:
         """A row for each series. It is shared, so copy it before changing it."""
         return beside(self.labels, self.results())
+
+    @cached_property
+    def intervals(self) -> dict[Any, dict[str, tuple[Any, Any]]]:
+        """By series and parameter. They take about as long as all the rest of the analysis."""
+        return intervals_of(self.fitted)
+
+    def with_intervals(self) -> pd.DataFrame:
+        """`table`, and then each parameter's `_low` and `_high`. An open date is missing."""
+        columns, names = {}, [str(name) for name in self.table if f"{name}_se" in self.table]
+        for name, (side, ending) in product(names, enumerate(("low", "high"))):
+            ends = [self.intervals.get(s, {}).get(name, (None, None))[side] for s in self.outcomes]
+            if self.table[name].dtype.kind == "M":
+                ends = [end if isinstance(end, pd.Timestamp) else pd.NaT for end in ends]
+            columns[f"{name}_{ending}"] = pd.Series(ends, dtype=self.table[name].dtype)
+        return self.table.assign(**{n: each for n, each in columns.items() if n not in self.table})
 
     def results(self) -> pd.DataFrame:
         """The table without its labels."""

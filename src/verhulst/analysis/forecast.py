@@ -8,6 +8,7 @@ import pandas as pd
 
 from verhulst.analysis.logged import above_zero
 from verhulst.common.arrays import Floats
+from verhulst.common.clock import NUMBERS
 from verhulst.diagnostics.description import Description
 from verhulst.fitting.estimate import Estimate
 from verhulst.forecasting.distribution import Distribution
@@ -64,7 +65,7 @@ def forecast_table(
     def table(band: Floats, fit: Floats, state: str | None = None) -> pd.DataFrame:
         numbers = np.array([t, band[1], band[0], band[2], fit]).T
         frame = pd.DataFrame(numbers, columns=_COLUMNS.copy(), copy=False)
-        if clock.epoch is not None:
+        if clock != NUMBERS:
             frame["t"] = clock.times(t)
         if state:
             frame.insert(_COLUMNS.size - 1, "state", state)

@@ -54,7 +54,9 @@ def padded_series(table: SeriesTable, places: Integers) -> tuple[Integers, Padde
     padded = PaddedSeries(
         Rows(t, table.y[cells], n), sigma, clock, offsets, table.about.get("time_name"), names
     )
-    alike = _has_unit(padded.given.usual_step, clock) if clock.unit else np.ones(n.size, bool)
+    alike = _has_unit(padded.given.usual_step, clock.exact) if clock.unit else np.ones(n.size, bool)
+    if clock.months:
+        alike &= np.rint(12 * padded.given.usual_step) == clock.months
     return places[alike], padded.take(alike)
 
 
@@ -105,7 +107,7 @@ class Analyser:
         places, fits = places[fits.solved], fits.take(fits.solved)
         if not places.size:
             return []
-        stacked = StackedAnalyses(fits.with_changes(fits.changes & self.may_change[places]))
+        stacked = StackedAnalyses(fits.as_drift(~self.may_change[places]))
         stands = np.ones(places.size, bool)
         try:
             if stacked.until is not None:

@@ -28,6 +28,7 @@ from verhulst.forecasting.distribution import Distribution
 from verhulst.forecasting.limit import Limit
 from verhulst.models.base import Model
 from verhulst.uncertainty.ranges import shown_ranges
+from verhulst.uncertainty.reading_off import band, inverse
 
 _HORIZON = 0.25  # of the record: how far a forecast runs if nobody says
 _WRONG_SHAPE = {"poor_shape", "several_waves"}
@@ -101,14 +102,18 @@ class SeriesAnalysis:
         return compare_with(self.fit)
 
     @property
+    def has_wrong_shape(self) -> bool:
+        return bool(_WRONG_SHAPE & set(self.codes))
+
+    @property
     def is_extrapolated(self) -> bool:
         """Whether the curve's limit rests on its shape and not on data, as the findings have it."""
         if any(flag.where[self.row] for flag in self.batch.flags if flag.doubts_limit):
             return True
-        if not _WRONG_SHAPE & set(self.codes) or self.standing in (None, "reached"):
+        if not self.has_wrong_shape or self.standing in (None, "reached"):
             return False
         fits, top = self.batch.fits, self.batch.descriptions.histories.readings.top
-        K, highest = fits.value_or(self.model.limit or ""), top - fits.baseline
+        K, highest = fits.value_or(self.model.limit or ""), top - fits.level_offset
         return bool((~fits.falls & reach.is_extrapolated(K, highest, True))[self.row])
 
     def is_undetermined(self, name: str) -> bool:
@@ -166,6 +171,17 @@ class SeriesAnalysis:
             )
         return number
 
+    @cached_property
+    def read_off(self) -> dict[str, pd.DataFrame]:
+        """The tables that `at` and `inverse` ask for. A value that the curve never takes has a row
+        with only a `message`."""
+        at, values, tables = self.options.at, self.options.inverse, {}
+        if at and self.has_estimates:
+            tables["at"] = band(self.estimate, at, self.level)
+        if values and self.has_estimates:
+            tables["inverse"] = inverse(self.estimate, values, self.level, strict=False)
+        return tables
+
     def times_ahead(self) -> Floats:
         """The times of the forecast, if none are given."""
         problem = self.estimate.problem
@@ -200,7 +216,7 @@ class SeriesAnalysis:
         return arrival_times(self.description, self.distribution, goal, level)
 
     def time_to(self, goal: float, level: float | None = None) -> Arrival:
-        clock = self.estimate.problem.timeline.clock
+        clock = self.estimate.problem.timeline.clock.exact
         return Arrival(*map(clock.time, self.arrival_times(goal, level)))
 
     def has_reached(self, goal: float) -> bool:
@@ -228,9 +244,7 @@ def analyse_series(
 
     def fitted(values: Any, dropped: Dropped | None = None) -> SeriesAnalysis:
         estimate = solve(make_problem(t, values, model, options))
-        if not may_change:
-            estimate = replace(estimate, solution=estimate.solution._replace(changes=False))
-        return analyse_fit(estimate, dropped)
+        return analyse_fit(estimate if may_change else estimate.as_drift(), dropped)
 
     analysis = fitted(y)
     _ = analysis.until

@@ -76,7 +76,7 @@ class StackedAnalyses:
             np.where(changes & described.sustained & described.linear, described.slope, np.nan),
             np.where(changes, described.floor, -np.inf),
             np.where(changes, self.ceilings, np.inf),
-            np.where(changes & ~falling, fits.value_or(str(name)) + fits.baseline, np.nan)
+            np.where(changes & ~falling, fits.value_or(str(name)) + fits.level_offset, np.nan)
             if fixed
             else unknown,
         )
@@ -119,7 +119,7 @@ class StackedAnalyses:
         prior = []
         if self.dropped:
             prior = [as_flag(findings.about_dropped(*self.dropped, fits.model.x), np.ones(1, bool))]
-        found = [as_flag(findings.no_growth(self.fits.model), ~changes)]
+        found = [Flag("no_growth", ~changes, lambda _, estimate: findings.no_growth(estimate))]
         if changes.any():
             future = (self.descriptions, self.limits) if self.limits else None
             rest = findings.about_fits(fits, self.outliers, future, self.until, self.options.level)

@@ -15,6 +15,7 @@ from verhulst.fitting.censoring import Censored
 from verhulst.fitting.options import Options
 from verhulst.fitting.solutions import STATUSES, result_names
 from verhulst.models.base import Model, Unit
+from verhulst.uncertainty.ranges import parameter_ranges
 
 _LIMIT = ("verdict", "limit_low", "limit_high", "findings", "limit_median")
 _ARRIVAL = ("time_to", "time_to_low", "time_to_high")
@@ -59,7 +60,7 @@ def table_of(
         clock, firsts = fits.clocks()
         table["time_unit"][places], offsets[places] = clock.unit or np.nan, firsts[rows]
         if clock.epoch is not None:
-            dated.setdefault(clock, []).extend(places.tolist())
+            dated.setdefault(clock.exact, []).extend(places.tolist())
             timed |= {name for name, each in fits.quantities.items() if each.unit is Unit.TIME}
     for place, each in enumerate(outcomes):
         if isinstance(each, SeriesAnalysis) and each.later_findings:
@@ -68,6 +69,24 @@ def table_of(
         table[name] = _as_dates(table[name], offsets, dated)
     frame = with_wave_counts(pd.DataFrame(table).infer_objects(), model)
     return frame.drop(columns=[name for name in _IF_ANY if frame[name].isna().all()])
+
+
+def intervals_of(analyses: Mapping[Any, SeriesAnalysis]) -> dict[Any, dict[str, tuple[Any, Any]]]:
+    """By series, the confidence intervals of its parameters, as its own summary prints them."""
+    batches: dict[StackedAnalyses, dict[Any, int]] = {}
+    for name, each in analyses.items():
+        batches.setdefault(each.batch, {})[name] = each.row
+    found: dict[Any, dict[str, tuple[Any, Any]]] = {}
+    for batch, rows in batches.items():
+        fits, (clock, offsets) = batch.fits, batch.fits.clocks()
+        ends = parameter_ranges(fits, batch.options.level, np.array([*rows.values()]))
+        dated = [n for n in fits.reported if clock.epoch and fits.quantities[n].unit is Unit.TIME]
+        for (name, row), own in zip(rows.items(), ends.tolist(), strict=True):
+            found[name] = dict(zip(fits.reported, map(tuple, own), strict=True))
+            for timed in dated:
+                time = Clock(clock.unit, clock.exact.time(offsets[row])).time
+                found[name][timed] = time(found[name][timed][0]), time(found[name][timed][1])
+    return found
 
 
 def _columns(batch: StackedAnalyses, names: Sequence[str]) -> dict[str, Any]:

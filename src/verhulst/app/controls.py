@@ -28,7 +28,16 @@ CONTROL_OF = {each.word: name for name, each in _EVERY.items()} | {"layout": "la
 # Options that only some models have. Each is shown under the menu, when such a model is chosen.
 _OWN = "catch", "future_catch", "ec", "pairs", "state", "origin"
 _MAIN = "model", *_OWN, "errors", "from_time", "to_time", "forecast", "ceiling"
-_VALUES = "increments", "cumulate", "differences", "gaps", "revisions", "log_values", "censored"
+_VALUES = (
+    "increments",
+    "cumulate",
+    "differences",
+    "period_ends",
+    "gaps",
+    "revisions",
+    "log_values",
+    "censored",
+)
 _SECTIONS = {
     **dict.fromkeys(options_of(Input), "file"),
     **dict.fromkeys(options_of(Batching), "plate"),
@@ -57,6 +66,7 @@ _LABELS = {
     "increments": "Amounts per period",
     "cumulate": "Running sum",
     "differences": "Gains of a running total",
+    "period_ends": "Times end their periods",
     "gaps": "Absent rows",
     "robust": "Robust fit",
     "baseline": "Fitted baseline",
@@ -67,6 +77,8 @@ _LABELS = {
     "state": "States",
     "forecast": "Forecast until",
     "time_to": "Time to reach",
+    "at": "The curve at",
+    "inverse": "Where the curve is",
     "level": "Confidence level",
     "condition": "Conditions by",
     "group": "Groups by",
@@ -108,6 +120,8 @@ _EXAMPLES = {
     "shared": "r",
     "random": "K, r",
     "ec": "10, 90",
+    "at": "5, 10",
+    "inverse": "0.6, 0.8",
     "unit": "million",
     "time_unit": "day",
     "blank": "A1,A2 or 0.09 or min",

@@ -19,6 +19,7 @@ def command(
         str, Help("A curve from `verhulst models`, or a formula.", "NAME")
     ] = "logistic",
     level: Annotated[float, Help("The confidence level.", "SHARE")] = 0.95,
+    drop_outliers: Annotated[bool, Help("Refit without outliers, and list them.")] = False,
     modelling: Modelling,
     outputs: Outputs,
     wording: Wording,
@@ -29,7 +30,10 @@ def command(
     from verhulst.workflow.grouping import compare_groups
     from verhulst.workflow.pipeline import Pipeline
 
-    files, question = expand_wildcards(files), Question(model, level=level)
+    files, question = (
+        expand_wildcards(files),
+        Question(model, level=level, drop_outliers=drop_outliers),
+    )
     outputs.check_files(files, given.layout)
     pipeline = Pipeline(files, given, modelling, question, wording=wording, listener=Terminal())
     outcome = compare_groups(pipeline, grouping)

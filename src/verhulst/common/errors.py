@@ -16,7 +16,7 @@ Spelling = Callable[[str, str], str]
 def as_argument(option: str, value: str) -> str:
     """An option as Python spells it: time=, decimal="," or day_first=True."""
     if option == "differences":  # only the command has it
-        return "np.diff(y) at t[1:] and increments=True"
+        return "np.diff(y) at t[1:], increments=True and period_ends=True"
     if (option, value) == ("gaps", "unknown"):  # so has this
         return "NaN for each of them, or the start of every period as period_start"
     bare = value in ("", "True", "False") or value.isdigit()

@@ -36,6 +36,8 @@ _STATES = {
     "too_few_points": "too few observations",
     "bad_values": "unusable values",
     "no_fit": "not fitted",
+    "no_growth": "no clear trend",
+    "at_bound": "at a bound",
     "one_way_trip": "one-way trip",
     "poor_shape": "lack of fit",
     "uneven_noise": "unequal variance",
@@ -113,7 +115,7 @@ def phrase(name: str) -> str:
 
 
 def state(code: str) -> str:
-    """A finding's code or a fit's status, such as "lack of fit" or "no growth"."""
+    """A finding's code or a fit's status, such as "lack of fit" or "at a bound"."""
     return _STATES.get(code, code.replace("_", " "))
 
 

@@ -1,41 +1,63 @@
 """What a user should be told about a fit, each with a remedy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import compress
 
 import numpy as np
 
-from verhulst.common import terms
+from verhulst.common import numbers, terms
 from verhulst.common.arrays import Floats, Mask
-from verhulst.common.text import counted, listed
+from verhulst.common.text import counted, listed, percent
 from verhulst.diagnostics import bounds, error_model, names, reach, shape, stocks, suitability
 from verhulst.diagnostics.description import Descriptions
 from verhulst.diagnostics.finding import Finding, Flag, Words, finding
 from verhulst.diagnostics.outliers import Outliers
+from verhulst.diagnostics.restarts import is_search_in_doubt
 from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.data.periods import long_period_sentence, long_periods
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.forecasting.limit import Limits
-from verhulst.models.base import Model, Variable
+from verhulst.models.base import Variable
+from verhulst.uncertainty.confidence import student_quantile
 from verhulst.uncertainty.ranges import any_undetermined, shown_ranges
 
-NO_GROWTH = Finding(
-    "no_growth",
-    "The series does not grow: it changes no more than its noise does, so it has no rate and no "
-    "limit. Check that this is the right column, or collect data for longer.",
-)
 _MISSED = " The search for starting values may also have missed the best fit: try {start}."
 
 
-def no_growth(model: Model) -> Finding:
-    """The finding for a series that does not change, in the terms of the model's x."""
-    if model.x.is_time:
-        return NO_GROWTH
-    x, lacking = model.x.name, terms.label(model.midpoint or "shape to fit")
-    return Finding(
-        NO_GROWTH.code,
-        f"The response changes with {'the ' * (len(x) > 1)}{x} no more than its noise does, so it "
-        f"has no {lacking}. Check that this is the right column, or try a wider range.",
+def no_growth(estimate: Estimate) -> str:
+    """What to say of a series that is not shown to change, in the terms of the model's x."""
+    x, data = estimate.model.x, estimate.problem.timeline
+    more = "collect data for longer" if x.is_time else "try a wider range"
+    advice = f"Check that this is the right column, or {more}."
+    if not np.ptp(data.y):
+        return f"The series does not grow: it is flat at {data.shown[0]:g}. {advice}"
+    if estimate.solution.drifts:
+        return f"The well does not grow by more than medium alone can drift. {advice}"
+    seen = "The series shows no clear trend"
+    if not x.is_time:
+        seen = f"The response shows no clear trend with {'the ' * (len(x.name) > 1)}{x.name}"
+    if estimate.has_estimates:
+        return (
+            f"{seen} (p = {numbers.number(estimate.chance, 2)} for the fit against a constant), so "
+            f"the estimates may describe only noise. {advice}"
+        )
+    return f"{seen}{_slope(data, estimate.options.level)}, so no curve is given. {advice}"
+
+
+def _slope(data: Dataset, level: float) -> str:
+    """How large a trend the data leave room for."""
+    t, y, df = data.t - data.t.mean(), data.shown - data.shown.mean(), data.t.size - 2
+    slope = t @ y / (t @ t)
+    if df < 1 or not np.isfinite(slope):
+        return ""
+    error = float(np.sqrt(np.sum((y - slope * t) ** 2) / df / (t @ t)))
+    reach = student_quantile(level, df) * error
+    value, low, high = (numbers.rounded_to(slope + side * reach, error) for side in (0, -1, 1))
+    unit = data.time_unit or "unit of time"
+    return (
+        f": a straight line through it has a slope of {value} per {unit} "
+        f"({percent(level)} confidence interval {low} to {high})"
     )
 
 
@@ -88,11 +110,13 @@ def about_fits(
         yield from reach.about_coverage(fits, *future)
     else:
         advice = "Compare other models before you rely on this one."
-        advice += _MISSED * fits.model.searches
         yield Flag(
-            "poor_shape", runs > 0, lambda row, it: (shape.runs_sentence(it, runs[row]), advice)
+            "poor_shape",
+            runs > 0,
+            lambda row, it: (shape.runs_sentence(it, runs[row]), advice + _on_the_search(it)),
         )
     yield from error_model.about_errors(fits, outliers, future[0] if future else None)
+    yield _about_bounds(fits)
     yield _about_parameters(fits, level)
     if future and fits.model.is_curve:
         yield from reach.about_plateau(fits, *future)
@@ -110,14 +134,36 @@ def _about_long_periods(fits: Fits) -> Flag:
     return Flag("long_periods", np.asarray(long.any(axis=1)), words)
 
 
+def at_bound_words(names: Iterable[str]) -> tuple[str, str]:
+    """What to say of parameters whose estimates sit on the user's bounds."""
+    return (
+        f"The fit sits on its bound for {terms.quantities(names)}: the data would take it further, "
+        "so the bound sets that estimate, and the others follow from it.",
+        "Widen or remove the bound, unless it is known to hold.",
+    )
+
+
+def _about_bounds(fits: Fits) -> Flag:
+    held, names = fits.at_bound, fits.parameters.names
+    return Flag(
+        "at_bound",
+        np.asarray(held.any(axis=1)),
+        lambda row, _: at_bound_words([*compress(names, held[row])]),
+    )
+
+
+def _on_the_search(estimate: Estimate) -> str:
+    return _MISSED if estimate.model.searches and is_search_in_doubt(estimate) else ""
+
+
 def _about_parameters(fits: Fits, level: float) -> Flag:
     def words(_: int, estimate: Estimate) -> Words:
         unknown = map(terms.phrase, shown_ranges(estimate, level).undetermined())
         return (
             f"The data do not determine {listed(unknown)}: "
-            "very different values fit about as well, so do not quote the estimate.",
+            "very different values fit about as well, so quote the interval and not the estimate.",
             "Add observations where the series changes, fix a parameter that you know, or use a "
-            "simpler model." + _MISSED * fits.model.searches,
+            "simpler model." + _on_the_search(estimate),
         )
 
     return Flag("undetermined", any_undetermined(fits, level), words)

@@ -26,6 +26,7 @@ from verhulst.models.curve import Curve
 from verhulst.uncertainty.confidence import student_quantiles
 
 _CHANCE = 0.005  # that a clean series has one named
+FEWEST_LEFT = 3  # degrees of freedom, once suspects are set aside, to judge them by
 _SUSPECT = 3.5  # robust standard deviations; below it nothing is refitted
 _LEAST = 0.03  # of the range: a smaller residual changes no conclusion
 _HINT = 0.25  # of a suspect's least spike: setting others aside makes no smaller one so large
@@ -49,7 +50,9 @@ def find_outliers(fits: Fits) -> Outliers:
     """Suspects are set aside one at a time, refitting each time, so that one cannot hide another.
     All up to the last that fails a deletion test are outliers (as in Rosner's 1983 test)."""
     data, found = fits.data, Outliers(np.zeros(fits.data.y.shape, bool), fits.fitted.copy())
-    rounds = np.minimum(np.minimum(1 + data.n // _READINGS_EACH, _MOST), fits.df_resid - 3)
+    rounds = np.minimum(
+        np.minimum(1 + data.n // _READINGS_EACH, _MOST), fits.df_resid - FEWEST_LEFT
+    )
     going = (rounds > 0) & (data.range > 0) & (fits.exact.sum(axis=1) > rounds)
     if not (fits.of_the_series and fits.model.has_likelihood and going.any()):
         return found

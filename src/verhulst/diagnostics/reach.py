@@ -31,7 +31,7 @@ def _plateaus(fits: Fits) -> Floats:
     name = fits.model.limit
     if name is None:
         return np.full(len(fits), np.nan)
-    level = fits.baseline + np.where(fits.falls, 0.0, fits.value_or(name))
+    level = fits.level_offset + np.where(fits.falls, 0.0, fits.value_or(name))
     return np.where(fits.error(name) < np.inf, level, np.nan)
 
 
@@ -104,7 +104,7 @@ def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterat
         return
     K, error, last = fits.value_or(name), fits.error(name), described.trends.levels.y[:, -1]
     told = ~np.isnan(plateau) & (error != 0) & ~described.courses.turned
-    top = described.histories.readings.top - fits.baseline
+    top = described.histories.readings.top - fits.level_offset
     outside = (limits.verdict == "determined") & (standings(fits, described, limits) == "outside")
     missed = outside & ~_is_luck(fits, limits)
     yield Flag(

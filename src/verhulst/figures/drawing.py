@@ -21,6 +21,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "outer": {"color": GREEN, "alpha": 0.15},
     "inner": {"color": GREEN, "alpha": 0.22},
     "confidence": {"color": BLUE, "alpha": 0.2},
+    "prediction": {"color": BLUE, "alpha": 0.08},
+    "read": {"color": GREEN, "marker": "s", "markersize": 5, "zorder": 4},
     "limit": {"color": style.COLOURS[3], "linestyle": (0, (5, 3)), "linewidth": 1.2},
     "reached": style.GUIDE | {"linewidth": 1.0},
     "supposed": style.GUIDE | {"linewidth": 1.0, "linestyle": (0, (2, 3))},

@@ -1,5 +1,7 @@
 """Whether a series changes by more than its noise. Every verb's "no_growth" is decided here."""
 
+from typing import Any
+
 import numpy as np
 
 from verhulst.common.arrays import Mask
@@ -22,17 +24,25 @@ def explains_change(r2: float) -> bool:
     return r2 > _ORDERLY
 
 
+def chance_against_constant(r2: Any, df_resid: Any, free: int) -> Any:
+    """The p value of the F test of a fit with this many free parameters against a constant."""
+    from scipy.special import betainc
+
+    return betainc(df_resid / 2, max(free - 1, 1) / 2, np.clip(1 - r2, 0, 1))
+
+
 @np.errstate(all="ignore")
-def has_change(rows: Rows) -> Mask:
-    """Whether each series changes, given that its own fit does not show it. A spike or a wrong
-    model can hide a change, so this asks the ranks, and then a logistic that ignores spikes."""
+def has_change(rows: Rows, chance: Any) -> Mask:
+    """Whether each series changes, given that this is not obvious from its own fit, which has this
+    `chance_against_constant`. A spike or a wrong model can hide a change, so this also asks the
+    ranks, and then a logistic that ignores spikes."""
     tested = (rows.n >= _FEWEST) & (rows.range > 0)
-    changed = np.zeros(len(rows), bool)
-    if tested.any():
+    changed = tested & (chance < _TREND_CHANCE)
+    if (tested := tested & ~changed).any():
         changed[tested] = _has_trend(rows.take(tested))
     if (left := tested & ~changed).any():
         changed[left] = _follows_logistic(rows.take(left))
-    return changed
+    return np.asarray(changed)
 
 
 def gross_spikes(rows: Rows) -> Mask:

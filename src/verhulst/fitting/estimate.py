@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, cast
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from verhulst.common.arrays import Floats
 from verhulst.common.rows import Rows
-from verhulst.fitting.change import has_change
+from verhulst.fitting.change import chance_against_constant, has_change
 from verhulst.fitting.data.dataset import Dataset
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import Options
@@ -57,7 +57,18 @@ class Estimate:
     @property
     def has_estimates(self) -> bool:
         """False where the estimates mean nothing, as a growth curve's do for mere noise."""
-        return self.solution.changes or bool(keeps_estimates(self.model, False, self.solution.r2))
+        best = self.solution
+        return best.changes or bool(keeps_estimates(self.model, self.chance, best.drifts))
+
+    @property
+    def chance(self) -> float:
+        """The p value of the fit against a constant."""
+        free = self.problem.parameters.free_count
+        return float(chance_against_constant(self.solution.r2, self.problem.df_resid, free))
+
+    def as_drift(self) -> "Estimate":
+        """A copy for a series whose change is known to be no growth."""
+        return replace(self, solution=self.solution._replace(changes=False, drifts=True))
 
     @property
     def baseline(self) -> float:
@@ -118,9 +129,12 @@ def solve(problem: Problem) -> Estimate:
     """Check a problem, find its optimum, and decide whether its series changes."""
     problem.check()
     solution, data = problem.solve(), problem.timeline
-    if not solution.changes and has_change(Rows.single(data.t, data.y))[0]:
-        solution = solution._replace(changes=True)
-    return Estimate(problem, solution)
+    estimate = Estimate(problem, solution)
+    if solution.changes:
+        return estimate
+    chance = estimate.chance if problem.explains == "the series" else 1.0
+    changes = bool(has_change(Rows.single(data.t, data.y), chance)[0])
+    return Estimate(problem, solution._replace(changes=changes))
 
 
 @dataclass(frozen=True, eq=False)

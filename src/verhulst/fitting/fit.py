@@ -55,7 +55,9 @@ def fit(
         model: A name from `verhulst models`, a formula such as "a*(1 - exp(-b*t))", a model of your
             own, or a function f(t, a, b, ...).
         errors: "normal", "lognormal", "poisson" or "negbin".
-        increments: Each value is the amount in the period that ends at its time.
+        increments: Each value is the amount in the period that ends at its time. The first of a
+            month names the period that it begins, and so does a calendar year in a pandas column.
+            `period_ends=True` or `False` overrules that.
         robust: Give wild readings little or no weight.
         fixed: Values for parameters that are not to be fitted, by name.
         start: Where to begin the search, by name or in order. A plain function needs it.

@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from verhulst.common.arrays import as_count, as_number
+import numpy as np
+
+from verhulst.common.arrays import as_column, as_count, as_number
 from verhulst.common.errors import InputError, unknown
 from verhulst.common.text import joined
 from verhulst.fitting.data.columns import COLUMNS, Columns, any_censored
@@ -15,7 +17,7 @@ from verhulst.models.base import MOST_WAVES, Model
 
 SEED = 0
 _LOG_BASES = {"10": 10.0, "e": math.e, "2": 2.0}
-_OF_ANALYSES = "level until ceiling drop_outliers seed time_to future_catch"
+_OF_ANALYSES = "level until ceiling drop_outliers seed time_to at inverse future_catch"
 _OF_PLATES = "blank by control"
 # For each verb: which it takes of the options that some verb does not, and why it takes no more.
 _VERBS = {
@@ -25,7 +27,10 @@ _VERBS = {
     "analyze": (_OF_ANALYSES, "it takes one series"),
     "analyze_many": (_OF_ANALYSES, "it takes each series by itself"),
     "analyze_plate": (f"{_OF_ANALYSES} {_OF_PLATES}", "it fits each well by itself"),
-    "fit_groups": (f"level {_OF_PLATES} shared random", "it compares the groups' fitted curves"),
+    "fit_groups": (
+        f"level drop_outliers {_OF_PLATES} shared random",
+        "it compares the groups' fitted curves",
+    ),
 }
 # The options that not every model takes, each with the remedy for one that does not.
 _BY_MODEL = {
@@ -51,6 +56,7 @@ class Options:
 
     errors: str = USUAL_ERRORS
     increments: bool = False
+    period_ends: bool | None = None
     robust: bool = False
     baseline: bool = False
     pairs: bool = False
@@ -68,6 +74,8 @@ class Options:
     drop_outliers: bool = False
     seed: int = SEED
     time_to: float | None = None
+    at: Sequence[Any] | None = None
+    inverse: Sequence[float] | None = None
     blank: Any = None
     by: str | Sequence[str] | None = None
     control: Any = None
@@ -115,6 +123,12 @@ class Options:
     def scale(self) -> Scale:
         """The scale on which the user keeps the values."""
         return PLAIN if self.log_values is None else Scale(_LOG_BASES[str(self.log_values)])
+
+    @property
+    def names_periods(self) -> bool | None:
+        """Whether a time such as 2020Q2 or 2020 is the name of an amount's period. None leaves it
+        to `read_times`."""
+        return self.increments and (None if self.period_ends is None else not self.period_ends)
 
     @property
     def plain_ceiling(self) -> float | None:
@@ -291,5 +305,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "level": checked_level,
     "ceiling": as_number,
     "time_to": as_number,
+    "at": lambda given, _: list(given) if np.ndim(given) else [given],
+    "inverse": lambda given, name: as_column(np.atleast_1d(given), name).tolist(),
     "seed": lambda given, name: as_count(given, name, 0),
 }

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,8 @@ from verhulst.engine.solver import parameter_table
 from verhulst.fitting.options import Options
 from verhulst.models.base import Model, Quantity, Unit
 from verhulst.models.curve import BASELINE
+
+_ON_A_BOUND = 1e-6  # of a parameter's scale: SciPy's search stops just inside a bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,15 @@ def make_spec(model: Model, options: Options, clock: Clock) -> ParameterSpec:
     return ParameterSpec(parameters, fixed, start, low, high)
 
 
+def on_bounds(spec: ParameterSpec, given: Collection[str], theta: Floats, scales: Floats) -> Mask:
+    """Which entries of rows of parameters sit on a bound, among the parameters that were `given`
+    one. A model's own bounds do not count."""
+    own = np.array([(each.low, each.high) for each in spec.quantities]).T
+    ends = np.where(np.array([spec.low, spec.high]) == own, np.nan, [spec.low, spec.high])
+    near = (np.abs(theta - ends[:, None]) <= _ON_A_BOUND * scales).any(axis=0)
+    return np.asarray(near & spec.free & np.isin(spec.names, list(given)))
+
+
 def parameter_names(model: Model, options: Options) -> tuple[str, ...]:
     return _usual_spec(model, bool(options.baseline)).names
 
@@ -120,7 +131,9 @@ def _index(model: Model, names: tuple[str, ...], name: str) -> int:
 
 
 def _number(parameter: Quantity, value: Any, clock: Clock, name: str) -> float:
-    return clock.number(value, name) if parameter.unit is Unit.TIME else as_number(value, name)
+    return (
+        clock.exact.number(value, name) if parameter.unit is Unit.TIME else as_number(value, name)
+    )
 
 
 def _bounds(parameter: Quantity, pair: Any, clock: Clock) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from verhulst.common.errors import FitError
 from verhulst.common.rows import Named, Rows, Stacked, cached, padded_places
 from verhulst.engine.settings import BAD_VALUES, NOT_CONVERGED, SOLVED
 from verhulst.engine.solver import Batch, Results, record_of
-from verhulst.fitting.change import has_change
+from verhulst.fitting.change import chance_against_constant, has_change
 from verhulst.fitting.labelling import relabel
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import Options
@@ -28,6 +28,7 @@ from verhulst.models.curve import Formula
 STATUSES = ("ok", "too_few_points", "bad_values", "no_fit", "no_growth", "undetermined")
 NO_GROWTH, UNDETERMINED = 4, 5
 UPPER_ASYMPTOTE = Quantity("upper_asymptote", "the top of the curve", Unit.VALUE)
+_SUGGESTIVE = 0.05  # against a constant: the usual bar, though too low to call a trend clear
 _STEP = 1e-6  # of a parameter, for a central difference
 
 
@@ -54,6 +55,7 @@ class Solution(NamedTuple):
     weights: Floats  # on each squared residual: 1/sigma², times any robust weight
     changes: bool  # whether the series changes by more than its noise
     method: Algorithm = Algorithm.LEVENBERG_MARQUARDT
+    drifts: bool = False  # whether any change is known to be an instrument's, and no growth
 
 
 def status_codes(changes: Any, stderr: Floats) -> Any:
@@ -62,10 +64,13 @@ def status_codes(changes: Any, stderr: Floats) -> Any:
     return np.where(changes, np.where(determined, SOLVED, UNDETERMINED), NO_GROWTH)
 
 
-def keeps_estimates(model: Model, changes: Any, r2: Any) -> Any:
-    """Whether a fit's estimates mean something. A curve that can only rise or fall has none for a
-    series that does neither. Any other model does, unless the series is constant."""
-    return changes | (np.isfinite(r2) & (not model.monotonic))
+def keeps_estimates(model: Model, chance: Any, drifts: Any) -> Any:
+    """Whether a fit to a series with no clear trend has estimates even so. None has if the series
+    is constant. A growth curve needs some sign of growth, or its limit and rate are of nothing."""
+    needs_sign = model.monotonic and model.x.is_time
+    return np.isfinite(chance) & (
+        (not needs_sign) | ((chance < _SUGGESTIVE) & np.logical_not(drifts))
+    )
 
 
 def has_raised_top(model: Model, options: Options) -> bool:
@@ -110,6 +115,8 @@ class FitTable(Stacked, ABC):
     size: Floats  # the negative binomial's
     sigma: Floats  # the noise of censored observations
     changes: Mask
+    drifts: Mask | bool = False
+    df_resid: Integers
 
     @abstractmethod
     def value(self, name: str) -> Floats | None:
@@ -127,7 +134,11 @@ class FitTable(Stacked, ABC):
     @property
     def has_estimates(self) -> Mask:
         solved = (self.status == SOLVED) | (self.status >= NO_GROWTH)
-        return np.asarray(solved & keeps_estimates(self.model, self.changes, self.r2))
+        kept = solved & self.changes
+        if (doubted := solved & ~kept).any():
+            chance = chance_against_constant(self.r2, self.df_resid, self.parameters.free_count)
+            kept |= doubted & keeps_estimates(self.model, chance, self.drifts)
+        return np.asarray(kept)
 
     @np.errstate(all="ignore")
     def results(self, names: Sequence[str]) -> Floats:
@@ -214,6 +225,10 @@ class Solutions(FitTable):
         return np.where((self.status != UNDETERMINED) & (variances >= 0), variances**0.5, np.inf)
 
     @cached
+    def df_resid(self) -> Integers:
+        return np.asarray(self.series["n"] - self.parameters.free_count)
+
+    @cached
     def solved(self) -> Mask:
         return np.asarray(self.series["status"] == SOLVED)
 
@@ -221,7 +236,8 @@ class Solutions(FitTable):
     def changes(self) -> Mask:
         changes = self.series["changes"].astype(bool)
         if (doubted := self.solved & ~changes).any():
-            changes[doubted] = has_change(self._observations(doubted))
+            chance = chance_against_constant(self.r2, self.df_resid, self.parameters.free_count)
+            changes[doubted] = has_change(self._observations(doubted), chance[doubted])
         return np.asarray(changes)
 
     @cached

@@ -48,6 +48,9 @@ class Histories(Stacked):
     """The same of many series. `seasons` is an array of objects."""
 
     def __init__(self, readings: Rows, nonnegative: Mask, seasons: Any, of_amounts: bool) -> None:
+        # A guess at the total of earlier amounts. It tells the forecaster how far along a rise the
+        # data begin, and is counted in no result.
+        self.before = np.zeros(len(readings))
         self.readings, self.nonnegative = readings, nonnegative
         self.seasons, self.of_amounts = seasons, of_amounts
         self.means = _by_time(readings, _topped_up_means)
@@ -77,7 +80,7 @@ def histories_of_amounts(
     readings: Rows, missing: Mapping[int, Floats], before: Floats
 ) -> Histories:
     """`missing` has, by row, the ends of the periods whose amount is unknown. It is filled in from
-    the rates on either side. `before` is the total ahead of them all."""
+    the rates on either side. `before` is as for `Histories`."""
     known = _by_time(readings, means_by_time)
     periods = known.replaced({row: _with_gaps(*known.one(row), t) for row, t in missing.items()})
     ends, unknown = periods.t, np.isnan(periods.y)
@@ -91,8 +94,9 @@ def histories_of_amounts(
         total[row, 1:] = own.take(periods.columns, mode="clip")
     gains, losses = (readings.total(np.maximum(sign * readings.y, 0)) for sign in (1, -1))
     t = np.column_stack([ends[:, 0] - lengths[:, 0], ends])
-    totals = Rows(t, before[:, None] + total, periods.n + 1)
-    return Histories(totals, losses <= _REVISIONS * gains, seasons, True)
+    found = Histories(Rows(t, total, periods.n + 1), losses <= _REVISIONS * gains, seasons, True)
+    found.before = before
+    return found
 
 
 def _with_gaps(t: Floats, amounts: Floats, missing: Floats) -> tuple[Floats, Floats]:

@@ -79,10 +79,11 @@ class Outlook:
 
     @cached
     def encoding(self) -> Encoding:
-        means = self.histories.means
-        return encode(
-            _with_short_steps(_as_seen(means)), np.full(len(means), self.histories.of_amounts)
-        )
+        means, before = self.histories.means, self.histories.before
+        means = means.with_values(means.y + before[:, None]) if before.any() else means
+        totals = np.full(len(means), self.histories.of_amounts)
+        found = encode(_with_short_steps(_as_seen(means)), totals)
+        return found._replace(last=found.last - before)
 
     @cached
     def answers(self) -> Floats:

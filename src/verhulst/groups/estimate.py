@@ -14,6 +14,7 @@ from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.rows import numbered
 from verhulst.diagnostics.finding import Finding
+from verhulst.diagnostics.reach import is_extrapolated
 from verhulst.fitting.data.columns import rows_of
 from verhulst.fitting.data.table import SeriesTable
 from verhulst.fitting.estimate import Estimate, solve
@@ -27,11 +28,14 @@ from verhulst.groups.estimation.scoring import Optimum
 from verhulst.groups.estimation.starts import Starts
 from verhulst.groups.inference import contrasts, hypotheses
 from verhulst.groups.inference.covariance import Covariance
+from verhulst.groups.inference.noise import SeriesNoise
 from verhulst.groups.inference.quantities import ByGroup, by_group
-from verhulst.uncertainty.confidence import normal_quantile, student_quantile
+from verhulst.groups.outliers import Outliers, find_outliers
+from verhulst.uncertainty.confidence import normal_quantile
 from verhulst.uncertainty.determinacy import is_tight
 from verhulst.uncertainty.ranges import Ranges
 
+_OF_THE_LIMIT = "upper_asymptote", "t_inflection", "N_inflection"  # known no better than it
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 
 
@@ -47,6 +51,7 @@ class GroupEstimate:
     table: SeriesTable  # the individuals that were fitted, less any blank
     notes: tuple[str, ...]  # on the blank
     left_out: tuple[Finding, ...]
+    dropped: Outliers | None  # those that were left out, if the options ask for that
 
     @property
     def level(self) -> float:
@@ -74,7 +79,11 @@ class GroupEstimate:
         clustered = bool(self.effects.random.any())
         determined = self.design.by_group(self.starts.own.determined.astype(float))
         flat = self.starts.pooled.flat & (determined < 1)
-        return Covariance(self.model, self.optimum.point, clustered, flat)
+        noise, design = None, self.design
+        if len(design.series) == design.group_count > 1 and design.exact == design.readings:
+            noise = SeriesNoise([self.individuals.fitted.get(name) for name in design.series])
+            noise = noise if noise.correlated or noise.unequal else None
+        return Covariance(self.model, self.optimum.point, clustered, flat, noise)
 
     @cached_property
     def undetermined(self) -> Mask:
@@ -96,6 +105,48 @@ class GroupEstimate:
     def individuals(self) -> BatchAnalysis:
         """Each individual fitted by itself, for the checks that a series gets."""
         return analyse_table(self.table, self.problem.usual_form, self.problem.options, eager=False)
+
+    @cached_property
+    def outliers(self) -> Outliers:
+        """Those that are still in the fit, or else those that were dropped from it."""
+        if self.dropped is not None:
+            return self.dropped
+        groups = pd.Series(self.design.group_of, self.design.series)
+        return find_outliers(
+            self.table, self.individuals, groups[self.table.frame["series"]].to_numpy()
+        )
+
+    @cached_property
+    def extrapolated(self) -> Mask:
+        """The groups whose limit rests on the curve's shape and not on data, as for a series."""
+        design, limit = self.design, self.quantities.get(self.problem.model.limit or "")
+        if not limit:
+            return np.zeros(design.group_count, bool)
+        fitted, size = np.abs(self.fitted[design.rows]), np.abs(limit.values)
+        if self.options.increments:
+            highest = np.add.reduceat(fitted, design.group_edges[:-1]) / design.sizes
+        else:
+            highest = np.maximum.reduceat(fitted, design.group_edges[:-1])
+        far = is_extrapolated(size, highest)
+        for group in numbered(is_extrapolated(size, highest, wrong_shape=True) & ~far):
+            own = map(self.individuals.fitted.get, design.series[design.group_of == group])
+            far[group] = np.mean([bool(each and each.has_wrong_shape) for each in own]) > 0.5
+        return np.asarray(far & limit.known)
+
+    def is_open(self, name: str) -> Mask:
+        """For each group, whether a quantity depends on an undetermined parameter."""
+        quantity = self.quantities[name]
+        return np.asarray(
+            ~quantity.known | (self.undetermined & (quantity.gradients != 0)).any(axis=1)
+        )
+
+    def is_determined(self, name: str) -> Mask:
+        """For each group, whether the data determine a quantity well enough to compare it. A limit
+        beyond the data is not, and nor is what is measured against it."""
+        found, limit = ~self.is_open(name), self.problem.model.limit or ""
+        if limit in self.quantities and name in (limit, *_OF_THE_LIMIT):
+            found &= ~(self.extrapolated | self.is_open(limit))
+        return np.asarray(found)
 
     def _alone(self, group: int) -> Estimate | None:
         """One group's curve through its own readings, with the shared parameters held."""
@@ -126,7 +177,11 @@ class GroupEstimate:
 
     @cached_property
     def contrasts(self) -> pd.DataFrame:
-        return contrasts.contrasts(self.design, self.quantities, self.pairs, self.level)
+        frame = contrasts.contrasts(self.design, self.quantities, self.pairs, self.level)
+        known = [
+            self.is_determined(name)[self.pairs].all(axis=1) for name in frame["quantity"].unique()
+        ]
+        return frame.assign(determined=np.ravel(known).astype(bool))
 
     @cached_property
     def typical(self) -> Floats:
@@ -165,6 +220,8 @@ class GroupEstimate:
 
     def band(self, t: Floats) -> tuple[Floats, Floats]:
         """The ends of pointwise confidence intervals for each group's typical curve."""
+        from scipy.special import stdtrit
+
         model, q = self.model, self.model.logged.size
         steps = np.diag(_STEP * model.scales * self.problem.free)
         points = model.unpack(self.optimum.point.x)[0][:, None] + np.vstack([steps, -steps])
@@ -174,8 +231,8 @@ class GroupEstimate:
         slopes = (above - below) / (2 * _STEP * model.scales[:, None]) * known[:, None, None]
         centre, half = self.problem.predict_many(self.typical, t), np.empty((len(known), t.size))
         for i in range(t.size):
-            covariance, df = self.covariance.of(slopes[..., i], between=False)
-            half[:, i] = student_quantile(self.level, df) * np.sqrt(np.abs(np.diag(covariance)))
+            covariance, df, _ = self.covariance.of(slopes[..., i], between=False)
+            half[:, i] = stdtrit(df, (1 + self.level) / 2) * np.sqrt(np.abs(np.diag(covariance)))
         half[~known] = math.nan
         if not (self.model.likelihood.lowest >= 0 and (centre > 0).all()):
             return centre - half, centre + half

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from verhulst.common import terms
-from verhulst.common.text import listed
+from verhulst.common.text import counted, listed
 from verhulst.diagnostics.error_model import is_overdispersed, overdispersion_words
 from verhulst.diagnostics.finding import Finding, finding
-from verhulst.diagnostics.findings import name_observations
-from verhulst.diagnostics.reach import is_extrapolated
+from verhulst.diagnostics.findings import at_bound_words
+from verhulst.fitting.parameters import on_bounds
 from verhulst.groups.estimate import GroupEstimate
 
 _SIGNIFICANT = 3.1  # standard errors, which chance exceeds once in a thousand
@@ -59,8 +59,8 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
     if covariance.flat.any():
         yield Finding(
             "no_growth",
-            f"The readings of {listed(groups[covariance.flat])} change no more than their noise, "
-            "so there is no curve to compare.",
+            f"The readings of {listed(groups[covariance.flat])} show no clear trend, so there is "
+            "no curve to compare.",
         )
     lost = found.undetermined & ~covariance.flat[:, None]
     if lost.any():
@@ -70,15 +70,18 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
             f"{listed(groups[lost.any(axis=1)])}, so do not quote those comparisons.",
             "A simpler {model} may do, or {shared} for a parameter that is the same in all groups.",
         )
-    limit = found.quantities.get(found.problem.model.limit or "")
-    if limit and not found.problem.options.increments:
-        highest = np.maximum.reduceat(np.abs(found.fitted[design.rows]), design.group_edges[:-1])
-        if (far := limit.known & is_extrapolated(np.abs(limit.values), highest)).any():
-            yield Finding(
-                "extrapolation",
-                f"The limit of {listed(groups[far])} lies far beyond the data, so it rests on the "
-                "shape of the curve.",
-            )
+    if found.extrapolated.any():
+        yield Finding(
+            "extrapolation",
+            f"The limit of {listed(groups[found.extrapolated])} lies well beyond the data, so it "
+            "rests on the shape of the curve.",
+        )
+    if given := found.options.bounds:
+        scales = np.array([found.problem.scales(theta) for theta in found.typical])
+        held = on_bounds(found.problem.parameters, given, found.typical, scales)
+        if held.any():
+            seen, remedy = at_bound_words(names[held.any(axis=0)])
+            yield finding("at_bound", f"In {listed(groups[held.any(axis=1)])}: {seen}", remedy)
     alone = np.delete(groups, found.pairs.ravel())
     if alone.size and design.by:
         yield Finding("no_control", f"No control has the same other labels as {listed(alone)}.")
@@ -89,16 +92,28 @@ def _on_series(found: GroupEstimate) -> Iterator[Finding]:
         if "long_periods" in each.codes:
             yield next(told for told in each.findings if told.code == "long_periods")
             break
-    named = [
-        f"{name} ({name_observations(each.estimate.data, each.outliers.which, each.model.x)})"
-        for name, each in found.individuals.fitted.items()
-        if each.changes and each.outliers.which.any()
-    ]
-    if named:
-        yield Finding(
+    names = found.outliers.names
+    if names and found.dropped:
+        seen = f"Left out {counted(len(names), 'outlier')}, as asked: {listed(names, len(names))}."
+        yield finding("outlier", seen, "Say so when you report the fit.")
+    elif names:
+        yield finding(
             "outlier",
-            "Far from their own series' curve and from neighbouring observations: "
-            f"{listed(named)}. Check them against your records: one can make groups differ.",
+            f"Far from the curve and from neighbouring observations: {listed(names)}. Check your "
+            "records, since one such value can make groups differ.",
+            "Give {robust:True} or {drop_outliers:True}.",
+        )
+    if (noise := found.covariance.noise) and noise.correlated:
+        yield Finding(
+            "correlated_errors",
+            "Each residual is likely to resemble the last, so the tests and intervals allow for "
+            "correlated errors. Several series in each group would make them surer.",
+        )
+    elif apart := [n for n in found.parameters if not found.quantities[n].is_pooled]:
+        yield Finding(
+            "own_variances",
+            "The groups differ in size or in scatter, so each has its own variance for "
+            f"{terms.quantities(apart)}, as in Welch's test.",
         )
 
 
@@ -110,7 +125,8 @@ def _on_residuals(found: GroupEstimate) -> Iterator[Finding]:
     neighbours = np.diff(found.problem.data.t[design.rows]) > 0
     neighbours[design.edges[1:-1] - 1] = False
     correlation = (residuals[1:] * residuals[:-1]) @ neighbours / squares
-    if correlation > max(_CORRELATED, _SIGNIFICANT / math.sqrt(n)):
+    is_told = found.covariance.noise and found.covariance.noise.correlated
+    if not is_told and correlation > max(_CORRELATED, _SIGNIFICANT / math.sqrt(n)):
         effect = (
             "The tests allow for that, but the parameters describe only the nearest such curve."
             if clustered

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from verhulst.analysis.batch import analyse_table
 from verhulst.common.arrays import Integers, Mask
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.text import counted, listed
 from verhulst.diagnostics.finding import Finding
 from verhulst.fitting.batch import remote
-from verhulst.fitting.data.table import read_series
+from verhulst.fitting.data.table import SeriesTable, read_series
 from verhulst.fitting.fit import make_problem, resolve
 from verhulst.fitting.options import Options, options_for
 from verhulst.fitting.problems.curve import CurveProblem
@@ -22,6 +23,7 @@ from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.estimation.search import best_model
 from verhulst.groups.estimation.starts import Starts
 from verhulst.groups.inference.contrasts import pair_with_controls
+from verhulst.groups.outliers import find_outliers
 from verhulst.groups.result import GroupFit
 from verhulst.models.base import Model
 from verhulst.plates.controls import condition_name
@@ -63,6 +65,7 @@ def fit_groups(
         sigma, censored: As for `fit`, with a value for each row; or the name of such a column.
         options: errors, increments, fixed, start, bounds, baseline, origin, waves, log_values and
             ec, as for `fit`. Bounds confine the groups' parameters, and not an individual's.
+            `robust` and `drop_outliers` leave out what is an outlier in its own series.
 
     Returns:
         A `GroupFit`, with `table`, `tests` and `contrasts`.
@@ -108,10 +111,37 @@ def estimate_groups(tidy: Any, model: Any, options: Options) -> GroupEstimate:
     if not kept.all():
         table, (present, groups) = table.subset(kept), np.unique(groups[kept], return_inverse=True)
         labels = labels.iloc[present].reset_index(drop=True)
+    return _fit(table, model, options, groups, labels, tuple(notes), left_out)
+
+
+def without_outliers(found: GroupEstimate) -> GroupEstimate | None:
+    """The same fit with its outliers dropped, if it then has one."""
+    groups, labels = group_codes(found.table.frame, found.design.by)
+    options, model = replace(found.options, drop_outliers=True), found.problem.usual_form
+    try:
+        return _fit(found.table, model, options, groups, labels, found.notes, found.left_out)
+    except (InputError, FitError):
+        return None
+
+
+def _fit(
+    table: SeriesTable,
+    model: Model,
+    options: Options,
+    groups: Integers,
+    labels: pd.DataFrame,
+    notes: tuple[str, ...],
+    left_out: tuple[Finding, ...],
+) -> GroupEstimate:
+    """`groups` has a row of `labels` for each row of the table. A robust fit differs from one that
+    drops outliers in that it finds them from each series' robust fit."""
+    plain, dropped = replace(options, robust=False, drop_outliers=False), None
+    if options.robust or options.drop_outliers:
+        own = analyse_table(table, model, replace(options, drop_outliers=False), eager=False)
+        dropped = find_outliers(table, own, groups)
+        table = table.subset(groups >= 0, table.frame["value"].mask(dropped.rows).to_numpy())
     frame = table.frame
-    problem = make_problem(
-        frame["t"], frame["value"], model, replace(options, columns=table.columns)
-    )
+    problem = make_problem(frame["t"], frame["value"], model, replace(plain, columns=table.columns))
     assert isinstance(problem, CurveProblem)
     if taken := [name for name in problem.parameters.names if name in _OWN_NAMES]:
         raise InputError(f'The tables have their own use for "{taken[0]}". Rename that parameter.')
@@ -128,7 +158,7 @@ def estimate_groups(tidy: Any, model: Any, options: Options) -> GroupEstimate:
         raise FitError("Nothing grows: every reading is the same. Check the column.")
     starts = Starts(design, problem.solve())
     optimum = best_model(starts, effects)
-    return GroupEstimate(optimum, starts, effects, pairs, options, table, tuple(notes), left_out)
+    return GroupEstimate(optimum, starts, effects, pairs, options, table, notes, left_out, dropped)
 
 
 def _refuse_unsuited(model: Model, options: Options) -> None:
@@ -139,8 +169,6 @@ def _refuse_unsuited(model: Model, options: Options) -> None:
             f"Groups are compared by a curve, and {model.name} is not one.",
             "Give a curve's name or a formula as {model}.",
         )
-    if options.robust:
-        raise InputError("Groups have no robust fit.", "Leave out {robust} and any wild readings.")
 
 
 def _left_out(

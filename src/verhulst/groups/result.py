@@ -72,7 +72,8 @@ class GroupFit(Displayed):
     @property
     def contrasts(self) -> pd.DataFrame:
         """Each `group` against its `control`, in each `quantity`: the `difference` and the `ratio`,
-        each with `_low` and `_high`, then `p` and `p_adjusted`."""
+        each with `_low` and `_high`, then `p`, `p_adjusted`, and whether the data have
+        `determined` the quantity in both groups, without which the row is not to be quoted."""
         return self._found.contrasts.copy()
 
     @property
@@ -154,7 +155,7 @@ class GroupFit(Displayed):
     def _for_user(self, name: str, values: Floats) -> Any:
         problem = self._found.problem
         is_time = problem.quantities[name].unit is Unit.TIME
-        return problem.data.clock.times(values) if is_time else values
+        return problem.data.clock.exact.times(values) if is_time else values
 
 
 def _place(kind: str, name: Any, names: list[Any]) -> int:

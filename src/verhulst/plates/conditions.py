@@ -12,6 +12,7 @@ from verhulst.common.arrays import Floats
 from verhulst.common.errors import unknown
 from verhulst.plates.controls import Key, Match, condition_name, label_text, match_controls
 from verhulst.uncertainty.confidence import student_quantile
+from verhulst.uncertainty.dunnett import adjusted
 
 _NOT_A_CONDITION = re.compile(
     r"(bio|tech)?[a-z]*[ _.-]?(rep|replicate|replicates|repeat)([ _.-]?(id|no|number))?"
@@ -116,26 +117,21 @@ def _why_untested(key: Key, values: Mapping[Key, Floats], matches: Mapping[Key, 
 def _contrasts(
     values: Mapping[Key, Floats], matches: Mapping[Key, Match], level: float
 ) -> pd.DataFrame:
-    """Welch's test, with Holm's correction of p, and Bonferroni's of the intervals."""
-    from scipy.special import stdtr, stdtrit
-
+    """Welch's test, with Dunnett's adjustment of both p and the intervals."""
     rows = []
     for key, own in values.items():
         control = matches[key].control
         other = values[control] if control and control != key else np.empty(0)
         difference = own.mean() - other.mean() if own.size and other.size else math.nan
-        error = df = math.nan
+        a = b = df = math.nan
         if min(own.size, other.size) > 1 and (np.ptp(own) or np.ptp(other)):
             a, b = own.var(ddof=1) / own.size, other.var(ddof=1) / other.size
-            error = math.sqrt(a + b)
             df = (a + b) ** 2 / (a**2 / (own.size - 1) + b**2 / (other.size - 1))
-        rows.append((difference, error, df))
-    differences, errors, dfs = np.array(rows).T
-    p = 2 * stdtr(dfs, -np.abs(differences / errors))
-    count = int(np.count_nonzero(~np.isnan(p))) or 1
-    order, adjusted = np.argsort(p), np.empty(p.size)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * (count - np.arange(p.size))), 1)
-    half = stdtrit(dfs, 1 - (1 - level) / (2 * count)) * errors
-    names = [condition_name(matches[key].control or ()) for key in values]
-    columns = names, differences, differences - half, differences + half, p, adjusted
-    return pd.DataFrame(dict(zip(_CONTRASTS, columns, strict=True)))
+        rows.append((difference, math.sqrt(a + b), df, math.sqrt(b / (a + b))))
+    differences, errors, dfs, shared = np.array(rows).T
+    names = np.array([condition_name(matches[key].control or ()) for key in values])
+    correlations = np.outer(shared, shared) * (names == names[:, None])
+    np.fill_diagonal(correlations, 1)
+    *p, quantiles = adjusted(differences / errors, dfs, correlations, level)
+    ends = differences - quantiles * errors, differences + quantiles * errors
+    return pd.DataFrame(dict(zip(_CONTRASTS, (names, differences, *ends, *p), strict=True)))

@@ -113,10 +113,10 @@ def _on_outliers(analyses: Iterable[SeriesAnalysis]) -> str:
 
 
 def _on_uncertainty(ran: Procedure, analysis: SeriesAnalysis | None) -> Iterator[str]:
-    """`analysis` is given where the report is of one series, and so has its intervals."""
+    """`analysis` is given where the report is of one series, whose own intervals are described."""
     ranges = shown_ranges(analysis.estimate, analysis.level) if analysis else None
-    profiled = ranges is not None and ranges.method == "profile"
-    correlated = ranges is not None and ranges.correlated
+    profiled = ranges is None or ranges.method == "profile"
+    correlated = ranges.correlated if ranges else ran.options.in_time(ran.model)
     yield (
         "Standard errors come from the curvature at the optimum"
         + ", and confidence intervals from the profile likelihood (Venzon and Moolgavkar 1988)"
@@ -126,9 +126,14 @@ def _on_uncertainty(ran: Procedure, analysis: SeriesAnalysis | None) -> Iterator
     )
     if correlated:
         yield (
-            "The residuals were correlated, so the intervals were widened by sandwich variances "
-            "under AR(1) errors and under errors that accumulate, averaged by their restricted "
-            "likelihoods."
+            f"{'Since' if ranges else 'Where'} the residuals were likely to be correlated, the "
+            "intervals were widened by sandwich variances under AR(1) errors and under errors that "
+            "accumulate, averaged by their restricted likelihoods."
+        )
+    if ran.options.at or ran.options.inverse:
+        yield (
+            "Intervals for the curve were found in the same way, with the noise added for a new "
+            "observation; a value was read back to where those bands hold it."
         )
     calibrated = analysis is not None and analysis.forecaster is not None
     if analysis.limit if analysis else ran.options.has_limit(ran.model):
@@ -154,6 +159,6 @@ def _on_conditions(plate: PlateAnalysis) -> Iterator[str]:
     table = plate.conditions
     if table is not None and "p" in table and table["p"].notna().any():
         yield (
-            "Conditions were compared with the control by Welch's test, with p adjusted over "
-            "the comparisons of each quantity (Holm 1979) and Bonferroni intervals."
+            "Conditions were compared with the control by t tests (Welch 1947), with p and the "
+            "intervals adjusted for the comparisons of each quantity (Dunnett 1955)."
         )

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from verhulst.analysis.batch import BatchAnalysis
 from verhulst.analysis.series import SeriesAnalysis
-from verhulst.analysis.table import Failure
+from verhulst.analysis.table import Failure, intervals_of
 from verhulst.common.errors import Spelling, as_argument
 from verhulst.common.files import PathLike, check_sheet, replacing
 from verhulst.common.text import inert, printable
@@ -21,7 +22,7 @@ from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.tables import parameters_in
 from verhulst.reporting.verdict import MIDDLE_HALF
 from verhulst.selection.accuracy import accuracy
-from verhulst.uncertainty.ranges import shown_ranges
+from verhulst.uncertainty.correlation import correlation_in
 
 FORMAT = 1
 _FIRST_SHEET_YEAR = 1900
@@ -46,8 +47,10 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
         "params": {},
         "stderr": {},
         "derived": {},
+        "intervals": {},
         "correlated_intervals": None,
         "rss": None,
+        "residual_se": None,
         "r2": None,
         "rmse": None,
         "mape": None,
@@ -55,6 +58,8 @@ def empty_record(name: Any, model: str, status: str) -> dict[str, Any]:
         "findings": [],
         "forecast": [],
         "time_to": None,
+        "at": [],
+        "inverse": [],
     }
 
 
@@ -63,7 +68,11 @@ def record(
     analysis: SeriesAnalysis,
     time_unit: str | None = None,
     spelling: Spelling = as_argument,
+    intervals: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
+    """One series' result. `intervals` are its parameters', if its batch has found them."""
+    intervals = intervals or intervals_of({name: analysis})[name]
+    is_widened = correlation_in(analysis.batch.fits).widened[analysis.row]
     fit, limit = analysis.fit, analysis.limit
     errors = accuracy(analysis.estimate)
     return empty_record(name, fit.model, fit.status) | {
@@ -71,8 +80,10 @@ def record(
         "params": fit.params if analysis.has_estimates else dict.fromkeys(fit.params),
         "stderr": fit.stderr,
         "derived": fit.derived,
-        "correlated_intervals": _correlated_intervals(analysis),
+        "intervals": intervals,
+        "correlated_intervals": intervals if is_widened else None,
         "rss": fit.rss,
+        "residual_se": fit.residual_se,
         "r2": fit.r2,
         "rmse": errors.rmse,
         "mape": errors.mape,
@@ -83,16 +94,8 @@ def record(
         ],
         "forecast": [] if analysis.until is None else analysis.forecast().to_dict("records"),
         "time_to": _arrival(analysis),
+        **{name: each.to_dict("records") for name, each in analysis.read_off.items()},
     }
-
-
-def _correlated_intervals(analysis: SeriesAnalysis) -> dict[str, list[Any]] | None:
-    """Of the parameters, where the errors are correlated and `stderr` would mislead."""
-    ranges = shown_ranges(analysis.estimate, analysis.level)
-    if not ranges.correlated:
-        return None
-    problem = analysis.estimate.problem
-    return {n: [problem.for_user(n, end) for end in ranges.of(n)] for n in problem.reported}
 
 
 def _arrival(analysis: SeriesAnalysis) -> dict[str, Any] | None:
@@ -111,6 +114,7 @@ def assumed_record(name: Any, analysis: SeriesAnalysis) -> dict[str, Any]:
     return found | {
         "message": "K is assumed.",
         "stderr": unknown,
+        "intervals": {},
         "correlated_intervals": None,
         "limit": None,
         "findings": [],
@@ -126,7 +130,9 @@ def records(result: BatchAnalysis, spelling: Spelling) -> list[dict[str, Any]]:
             each = empty_record(name, result.model.name, outcome.status)
             each["message"] = outcome.message
         else:
-            each = record(name, outcome, result.about.get("time_unit"), spelling)
+            each = record(
+                name, outcome, result.about.get("time_unit"), spelling, result.intervals[name]
+            )
         each["labels"] = {key: value for key, value in labels.items() if key != "series"}
         if isinstance(result, PlateAnalysis):
             each["well"] = {"blank": name in result.blanks, **result.measures[name]._asdict()}

@@ -17,8 +17,6 @@ Dunnett, C. W. (1955). A multiple comparison procedure for comparing several tre
     control. Journal of the American Statistical Association 50, 1096–1121.
 Hall, B. G., Acar, H., Nandipati, A. and Barlow, M. (2014). Growth rates made easy. Molecular
     Biology and Evolution 31, 232–238.
-Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
-    Statistics 6, 65–70.
 Huber, P. J. (1981). Robust Statistics. New York: Wiley.
 Hurvich, C. M. and Tsai, C.-L. (1989). Regression and time series model selection in small samples.
     Biometrika 76, 297–307.
@@ -37,11 +35,13 @@ Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of sign
     73, 751–754.
 Venzon, D. J. and Moolgavkar, S. H. (1988). A method for computing profile-likelihood-based
     confidence intervals. Applied Statistics 37, 87–94.
+Welch, B. L. (1947). The generalization of "Student's" problem when several different population
+    variances are involved. Biometrika 34, 28–35.
 """
 
 
 def cited_in(text: str) -> list[str]:
-    """The works that a text cites as "Holm 1979", "Self and Liang 1987" or "Hall et al. 2014"."""
+    """The works that a text cites as "Huber 1981", "Self and Liang 1987" or "Hall et al. 2014"."""
     cited = []
     for work in _BIBLIOGRAPHY.replace("\n    ", " ").strip().splitlines():
         authors, year = re.split(r" \(|\)", work)[:2]

@@ -22,7 +22,7 @@ from verhulst.groups.result import GroupFit
 from verhulst.plates.analysis import PlateAnalysis
 from verhulst.plates.blanks import wells_by_plate
 from verhulst.plates.plate import Plate
-from verhulst.reporting import tables
+from verhulst.reporting import reading_off, tables
 from verhulst.reporting.batches import overview
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Picture, Points
@@ -36,7 +36,7 @@ from verhulst.reporting.voice import Context, Voice
 _WRITERS = dict(zip(REPORT_SUFFIXES, ("html", "word", "markdown", "latex"), strict=True))
 _MOST_PAGES = 10  # of small plots
 _CODES = {
-    "no_growth": "The series changes no more than its noise, and has no rate.",
+    "no_growth": "Any change in the series is within its noise, or within what medium can drift.",
     "falling": "The series falls; the limit is its floor.",
     "rise_and_fall": "It falls from a peak, as in a death phase. No growth curve can follow that.",
     "several_waves": "Growth pauses and picks up again: a second wave or phase.",
@@ -55,6 +55,7 @@ _CODES = {
     "overdispersed": "The counts vary more than Poisson counts, so standard errors are too small.",
     "uneven_noise": "The noise grows with the level, but was taken to be even.",
     "undetermined": "Very different values of some parameter fit about as well.",
+    "at_bound": "Some estimate sits on a bound that was given, so the bound sets it.",
     "extrapolation": "K or the forecast lies far beyond the data.",
     "logged_values": "The values look like logarithms, but were fitted as plain ones.",
     "saturated": "The last observations are only lower bounds, so the plateau was not measured.",
@@ -139,7 +140,9 @@ def _many_blocks(result: BatchAnalysis, voice: Voice) -> Iterator[Block]:
         caption = "Each well's specific growth rate, with the mean and its confidence interval."
         yield Picture("replicates", partial(plates.replicates, Plate(result)), caption, wide=True)
         yield from conditions
-    yield from (Heading("Every series"), tables.series_table(result.table, result.options.level))
+    yield from reading_off.blocks(result.fitted, result.options.level)
+    yield Heading("Every series")
+    yield tables.series_table(result.table, result.options.level, result.intervals)
     seen = set(" ".join(result.table["findings"].dropna()).split())
     verdicts = (
         f"A limit is determined if the ends of its range are within a factor of {DETERMINED}, "

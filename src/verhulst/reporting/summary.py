@@ -4,6 +4,7 @@ from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.clock import time_text
 from verhulst.diagnostics.findings import no_growth
 from verhulst.fitting.result import estimate_of
+from verhulst.reporting import reading_off
 from verhulst.reporting.document import (
     Block,
     Document,
@@ -27,7 +28,7 @@ _FORECAST_ROWS = 12
 def summarise_fit(analysis: SeriesAnalysis, voice: Voice) -> Document:
     """The account of a bare fit, which has no verdict and no findings but "no growth"."""
     blocks: list[Block] = (
-        [] if analysis.changes else [Paragraph(no_growth(analysis.model).message, lead=True)]
+        [] if analysis.changes else [Paragraph(no_growth(analysis.estimate), lead=True)]
     )
     return Document(
         estimates.title(analysis.fit), blocks + _model_blocks(analysis, voice.suited(analysis.fit))
@@ -38,6 +39,7 @@ def summarise_analysis(analysis: SeriesAnalysis, voice: Voice) -> Document:
     """The verdict, the findings, the estimates and any forecast that was asked for."""
     voice = voice.suited(analysis.fit)
     blocks = verdict_blocks(analysis, voice) + _model_blocks(analysis, voice)
+    blocks += reading_off.blocks({None: analysis}, analysis.level)
     if analysis.until is not None:
         blocks += presenter_of(analysis).forecast_blocks(_FORECAST_ROWS)
     return Document(estimates.title(analysis.fit), blocks)

@@ -33,8 +33,11 @@ def parameters_in(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame.columns if f"{name}_se" in frame.columns]
 
 
-def series_table(frame: pd.DataFrame, level: float | None) -> Table:
-    """A row for each series of a table from `fit_many`, `analyze_many` or `analyze_plate`."""
+def series_table(
+    frame: pd.DataFrame, level: float | None = None, intervals: Mapping[Any, Any] | None = None
+) -> Table:
+    """A row for each series of a table from `fit_many`, with standard errors; or of an analysis,
+    with the confidence `intervals` at this level."""
     measures = [
         name for name in ("log_rate", "lag_time", "auc") if "blank" in frame and name in frame
     ]
@@ -44,7 +47,8 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
     rows = []
     for row in frame.to_dict("records"):
         cells = [str(row["series"]), *(cell(row[name], 3, trim=False) for name in measures)]
-        cells += [_estimate(row[name], row[f"{name}_se"]) for name in parameters]
+        ends = (intervals or {}).get(row["series"], {})
+        cells += [_estimate(row[name], row[f"{name}_se"], ends.get(name)) for name in parameters]
         cells += [cell(row[name], 3) for name in advice]
         words = str(row.get("findings") if pd.notna(row.get("findings")) else "").split()
         words = [row["status"]] * (row["status"] != "ok") + words
@@ -53,18 +57,29 @@ def series_table(frame: pd.DataFrame, level: float | None) -> Table:
         rows.append([*cells, ", ".join(map(terms.state, dict.fromkeys(words)))])
     limits = ["limit", "median", f"{percent(level or 0)} range"] if judged else ["R²"]
     caption = "Estimates ± standard errors, which hold if the model is right."
+    note = ""
+    if intervals is not None:
+        caption = "The estimates, which hold if the model is right."
+        note = f"In brackets, {percent(level or 0)} confidence intervals"
+        note += ", which allow for correlated errors where those are likely" * bool(judged) + "."
     if judged:
         caption += " The limit's range is a prediction interval, and allows for other shapes."
     named = map(quantity_cell, (*measures, *parameters, *advice))
-    return Table(["series", *named, *limits, "findings"], rows, caption)
+    return Table(["series", *named, *limits, "findings"], rows, caption, note)
 
 
-def _estimate(value: Any, error: float) -> Numeric:
-    if error == math.inf:
-        return Numeric("undetermined")
-    if pd.isna(value) or isinstance(value, pd.Timestamp):
+def _estimate(value: Any, error: float, ends: tuple[Any, Any] | None) -> Numeric:
+    """With its interval if it has one, rounded as in the series' own table."""
+    if pd.isna(value):
         return cell(value)
-    return Numeric(numbers.with_error(value, error))
+    is_date = isinstance(value, pd.Timestamp)
+    text = cell(value) if is_date else numbers.rounded_to(value, error)
+    if ends is None and error == math.inf:
+        return Numeric(f"{text} ± ∞")
+    if ends is None or ends[0] == ends[1]:
+        return Numeric(text if is_date else numbers.with_error(value, error))
+    low, high = (cell(end) if is_date else numbers.interval_end(end, value, error) for end in ends)
+    return Numeric(f"{text} ({low} to {high})")
 
 
 def _limit(row: Mapping[Any, Any]) -> list[str]:

@@ -4,8 +4,11 @@ import math
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers, terms
+from verhulst.common.clock import NUMBERS
 from verhulst.common.text import percent
 from verhulst.diagnostics.description import Description
 from verhulst.diagnostics.finding import message_of
@@ -26,6 +29,7 @@ _BY_LUCK = (
     "K lies outside that range by no more than its own error: it is the total to be expected, "
     "while the range follows the amounts as they came."
 )
+_MUCH_EARLIER = 0.05  # of the total so far: less is within the usual error of K
 _LIKE_PERCENT = 50  # a series that stays within 0 to 100 and gets this high may well be one
 
 
@@ -42,6 +46,7 @@ def verdict_blocks(analysis: SeriesAnalysis, voice: Voice) -> list[Block]:
         blocks.append(Paragraph(verdict_sentence(analysis, limit, voice), lead=True))
         if limit.verdict == "determined" and is_luck(analysis.estimate, limit):
             blocks.append(Paragraph(_BY_LUCK))
+        blocks += map(Paragraph, _on_earlier_amounts(analysis, voice))
         blocks += map(Paragraph, _on_the_ceiling(analysis, limit, voice))
     if analysis.options.time_to is not None:
         blocks.append(Paragraph(arrival_sentence(analysis, analysis.options.time_to, voice)))
@@ -51,9 +56,24 @@ def verdict_blocks(analysis: SeriesAnalysis, voice: Voice) -> list[Block]:
     return [*blocks, Points(told)] if told else blocks
 
 
+def limit_name(analysis: SeriesAnalysis) -> str:
+    """What the model-free limit is called. That of amounts counts none before the data."""
+    if analysis.description.course.falling:
+        return "floor"
+    return f"limit of the {_total(analysis)}" if analysis.options.increments else "limit"
+
+
+def _total(analysis: SeriesAnalysis) -> str:
+    timeline = analysis.estimate.problem.timeline
+    first = timeline.name_time(timeline.t[0])
+    return f"total from {'t = ' * (timeline.clock == NUMBERS)}{first} on"
+
+
 def verdict_sentence(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> str:
     if limit.verdict == "none" or analysis.distribution is None:
-        return "The series is not growing, so it has no limit to find."
+        if analysis.estimate.solution.drifts or not np.ptp(analysis.estimate.data.y):
+            return "The series is not growing, so it has no limit to find."
+        return "No clear trend stands out from the noise, so there is no limit to find."
     if analysis.distribution.conditions.known_limit is not None:
         return _fixed(analysis, limit, voice)
     described, scale = analysis.description, analysis.estimate.data.scale
@@ -61,8 +81,7 @@ def verdict_sentence(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> st
     if course.turned:
         why = "oscillates" if course.cycles else "has fallen from a peak"
         return f"The limit is not determined: the series {why}, and need not level off at all."
-    thing = "limit of the total" if analysis.estimate.options.increments else "limit"
-    thing, change = ("floor", "fall") if course.falling else (thing, "rise")
+    thing, change = limit_name(analysis), "fall" if course.falling else "rise"
     level = percent(analysis.level)
     if limit.verdict == "open":
         side, end = ("less", limit.high) if course.falling else ("more", limit.low)
@@ -95,7 +114,7 @@ def verdict_sentence(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> st
 
 def _fixed(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> str:
     estimate = analysis.estimate
-    value = voice.amount(numbers.number(limit.low - estimate.baseline, 7))
+    value = voice.amount(numbers.number(estimate.values[str(estimate.model.limit)], 7))
     above = " above the fitted baseline" * estimate.options.baseline
     passed = analysis.description.has_passed(limit.high)
     told = "The series has already passed it." if passed else "The data did not set it."
@@ -115,6 +134,23 @@ def _progress(described: Description) -> str:
     if described.course.falling and described.floor == 0 and described.is_at(0):
         return "the series is near zero, and may reach it"
     return "the series has all but stopped, but too lately or too noisily to be sure"
+
+
+def _on_earlier_amounts(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
+    """Why K is more than the limit of the total, if the data begin well into the fitted rise."""
+    name = analysis.model.limit
+    if not (name and analysis.options.increments and analysis.changes):
+        return
+    earlier, so_far = (
+        -analysis.batch.fits.level_offset[analysis.row],
+        analysis.description.history.y[-1],
+    )
+    if earlier > _MUCH_EARLIER * so_far and not analysis.is_undetermined(name):
+        yield (
+            f"The total so far is {voice.amount(numbers.number(so_far, 6))}. The model's {name} "
+            f"also counts {numbers.number(earlier, 3)} before the data begin, which is only the "
+            "curve's guess."
+        )
 
 
 def _on_the_ceiling(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> Iterator[str]:
@@ -140,13 +176,13 @@ def _on_the_ceiling(analysis: SeriesAnalysis, limit: Limit, voice: Voice) -> Ite
 def arrival_sentence(analysis: SeriesAnalysis, goal: float, voice: Voice) -> str:
     """When a level is reached, in the same order as the limit."""
     timeline = analysis.estimate.problem.timeline
-    what = "total" if analysis.estimate.options.increments else "series"
+    what = _total(analysis) if analysis.options.increments else "series"
     level = voice.on_logs(timeline.scale).amount(numbers.number(goal, 7))
     median, soonest, latest = analysis.arrival_times(goal)
     step = timeline.span / max(timeline.t.size - 1, 1)
 
     def when(t: float) -> str:
-        time = timeline.clock.time(t)
+        time = timeline.clock.exact.time(t)
         if math.isinf(t) or time in (math.inf, -math.inf):
             return "never"
         return numbers.moment(time, step, timeline.clock.unit)

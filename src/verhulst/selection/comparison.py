@@ -207,7 +207,7 @@ def _row(fit: Fit, leading: str | None, wild: Floats) -> dict[str, Any]:
         notes.append("Too few observations for AICc.")
     if fit.status != "ok":
         notes.append(
-            "Some parameter is undetermined." if fit.status == "undetermined" else "No growth."
+            "Some parameter is undetermined." if fit.status == "undetermined" else "No clear trend."
         )
     scored = ~np.isin(problem.data.t, wild) | (problem.explains != "the series")
     # Bounds that come before any exact reading cannot start a forecast by themselves.

@@ -1,7 +1,9 @@
 """Which series have correlated or uneven errors, and how much wider that makes intervals."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +11,16 @@ from verhulst.common.arrays import Floats, Mask
 from verhulst.common.rows import cached, dot, pick
 from verhulst.fitting.stacked.fits import Fits
 from verhulst.uncertainty.confidence import student_quantiles
-from verhulst.uncertainty.error_structure import IF_RISING, ErrorStructures, log_mean
+from verhulst.uncertainty.error_structure import (
+    IF_RISING,
+    ErrorStructures,
+    log_mean,
+    shared_evidence,
+)
 
 _STRONG = math.log(25)  # a Bayes factor that clean data reach one or two times in a hundred
 _SHORT = 30  # readings. In fewer, a mild correlation seldom shows more than even odds
+_TOGETHER = math.log(1.5)  # more for a test, since a false alarm costs it much power
 _UNALIKE = math.log(3)  # what a running total needs, if its residuals do not look correlated
 _UNEVEN = math.log(10)  # will do for uneven noise, which must also be large to be reported
 # Times a standard error: a 95% interval then covers under 93%, and under 87%.
@@ -55,7 +63,7 @@ class Correlation:
         clear = alike[rows] & ((evidence > _STRONG) | (by_gain > IF_RISING))
         self.correlated[rows] = clear
         self.running_total[rows] = by_gain > by_level - IF_RISING
-        bar = np.log(np.clip(part.fits.data.n / _SHORT, 1, math.exp(_STRONG)))
+        bar = _bar(part.fits.data.n)
         # Replicates come in no order, so a little likeness between them is chance.
         rows[rows] = likely = (clear | ((evidence > bar) & ~part.fits.data.repeats)) & part.telling
         if likely.any():
@@ -106,6 +114,26 @@ class Correlation:
 @lru_cache(maxsize=2)  # the findings, the table and the methods all ask
 def correlation_in(fits: Fits) -> Correlation:
     return Correlation(fits)
+
+
+@np.errstate(all="ignore")
+def is_likely_in_common(series: Sequence[tuple[Fits, int]]) -> bool:
+    """Whether some series, each a row of its fits, are likely to have correlated errors: clearly so
+    for one of them, or on the evidence of all for a correlation that they share."""
+    evidence, readings = [], 0
+    for fits, row in series:
+        errors = correlation_in(fits)
+        if errors.correlated[row]:
+            return True
+        if errors.applies[row] and errors.structures.telling[row] and not fits.data.repeats[row]:
+            evidence.append(errors.structures.by_level[row])
+            readings += fits.data.n[row]
+    return bool(evidence) and bool(shared_evidence(np.array(evidence)) > _bar(readings) + _TOGETHER)
+
+
+def _bar(readings: Any) -> Any:
+    """The log of the Bayes factor at which correlation is taken to be likely."""
+    return np.log(np.clip(readings / _SHORT, 1, math.exp(_STRONG)))
 
 
 @np.errstate(all="ignore")

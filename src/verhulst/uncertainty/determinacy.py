@@ -61,7 +61,8 @@ def screen(fits: Fits, usual: Floats | float, widened: Floats, profiled: bool) -
     lost, exact = (errors == np.inf) & ~timed, errors <= EXACT * np.abs(fits.theta)
     tight = is_tight(errors, quantiles, scales)
     tight[:, timed] = tight.all(axis=1, keepdims=True)
-    regular = fits.regular & (fits.df_resid >= _FEWEST)
+    # One loose parameter may lead a tight one far off, as a rate near zero does a limit.
+    regular = fits.regular & (fits.df_resid >= _FEWEST) & (tight | exact).all(axis=1)
     plain = ~lost & (exact | (tight & regular[:, None]))
     found = Screening(lost, plain, tight, lost.copy(), plain.copy())
     loose = ~plain & (errors < np.inf) & fits.has_estimates[:, None]

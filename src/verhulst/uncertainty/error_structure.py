@@ -6,6 +6,7 @@ readings by readings is formed."""
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -229,6 +230,23 @@ def _spectra(length: int) -> Floats:
 def _gram(left: Floats, right: Floats) -> Floats:
     """Of tables by series, structure, column and reading. It has the two axes of columns first."""
     return np.asarray(np.vecdot(left.transpose(2, 0, 1, 3)[:, None], right.transpose(2, 0, 1, 3)))
+
+
+def shared_weights(series: Sequence[ErrorStructures]) -> Floats:
+    """The posterior of one structure that these series have in common, under the prior of
+    `ErrorStructures.weights`. Each is one row."""
+    by_level = sum(each.by_level[0] - _PRIOR for each in series)
+    by_gain = np.sum([each.accumulated.evidence[0] for each in series], axis=0)
+    families = np.ravel(by_level), by_gain + IF_RISING
+    scores = np.hstack([each - math.log(each.size) for each in families])
+    weights = np.exp(scores - scores.max())
+    return np.asarray(weights / weights.sum())
+
+
+def shared_evidence(by_level: Floats) -> float:
+    """The log Bayes factor for one AR(1) correlation in all of these series, against none."""
+    together = (by_level - _PRIOR).sum(axis=0, keepdims=True)
+    return float(log_mean(together + _PRIOR)[0] - log_mean(together[:, :, 0])[0])
 
 
 def log_mean(logs: Floats) -> Floats:

@@ -14,7 +14,7 @@ from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.options import SEED, checked_level
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.uncertainty.confidence import quantile_for
-from verhulst.uncertainty.ranges import Ends, Ranges
+from verhulst.uncertainty.ranges import Ends, Ranges, shown_ranges
 from verhulst.uncertainty.sampling import bootstrap
 
 Method = Literal["profile", "wald", "bootstrap"]
@@ -37,7 +37,7 @@ def intervals(
     *,
     names: Iterable[str] | None = None,
     replicates: int | None = None,
-    correlated: bool = False,
+    correlated: bool | Literal["auto"] = False,
 ) -> Intervals:
     """An interval for each parameter and derived quantity, supposing that the model is right.
 
@@ -50,7 +50,8 @@ def intervals(
         names: Only these quantities.
         replicates: For the bootstrap: 2,000 on the compiled engine, and otherwise 200.
         correlated: Allow for errors that carry over from one reading to the next, as in a running
-            total, and for noise that grows with the level. Not for the bootstrap.
+            total, and for noise that grows with the level. "auto" does so where the printed
+            intervals do. Not for the bootstrap.
 
     Returns:
         (low, high) by name. An open end is infinite, or zero for a quantity that must be positive.
@@ -70,6 +71,8 @@ def intervals(
         if name not in fit.stderr:
             raise unknown("quantity", name, fit.stderr)
     problem, found = estimate.problem, Intervals()
+    if correlated == "auto":
+        correlated = shown_ranges(estimate, level).correlated
     if method == "bootstrap":
         if correlated:
             raise InputError('The bootstrap supposes independent errors. Use method="profile".')
@@ -77,7 +80,7 @@ def intervals(
         found.replicates = as_count(count, "replicates", _FEWEST_REPLICATES)
         ends, found.failed = _bootstrap(estimate, wanted, level, found.replicates, seed)
     else:
-        ranges = Ranges(estimate, level, method, correlated)
+        ranges = Ranges(estimate, level, method, bool(correlated))
         ends = {name: ranges.of(name) for name in wanted}
     for name, (low, high) in ends.items():
         found[name] = problem.for_user(name, float(low)), problem.for_user(name, float(high))

@@ -66,7 +66,11 @@ class Ranges:
         """The interval of any function of rows of parameters, found as a derived quantity's is."""
         problem = self.estimate.problem.with_function(quantity, function)
         ranges = Ranges(
-            replace(self.estimate, problem=problem), self.level, self.method, False, True
+            replace(self.estimate, problem=problem),
+            self.level,
+            self.method,
+            False,
+            not problem.compiled,
         )
         ranges.structure = self.structure
         ranges._profiler.share_ends(self._profiler)
@@ -119,8 +123,8 @@ class Ranges:
 
     def _by_profile(self, name: str) -> bool:
         found, j = self._screening, self.estimate.problem.parameters.names.index(name)
-        if found.lost[0, j] or found.plain[0, j]:
-            return bool(found.lost[0, j])
+        if found.lost[0, j]:
+            return True
         profiled = found.tight[0, j] and self.method == "profile"
         nearby = profiled and self._profiler.ends_nearby(name, self._usual)
         return not nearby and self._is_open(name)
@@ -215,7 +219,7 @@ def parameter_ranges(fits: Fits, level: float, rows: Integers) -> Floats:
         ranges = shown_ranges(fits.estimate(row), level)
         for j in numbered(np.isnan(ends[row]).any(axis=1)):
             ends[row, j] = ranges.of(fits.reported[j])
-    return np.asarray(ends[rows])
+    return np.where(fits.has_estimates[rows, None, None], ends[rows], np.nan)
 
 
 @np.errstate(all="ignore")

@@ -36,8 +36,9 @@ def band(estimate: Estimate, t: Any, level: float) -> pd.DataFrame:
     return frame
 
 
-def inverse(estimate: Estimate, y: Any, level: float) -> pd.DataFrame:
-    """What `Fit.inverse` returns. An interval holds each x at which the band holds the value."""
+def inverse(estimate: Estimate, y: Any, level: float, strict: bool = True) -> pd.DataFrame:
+    """What `Fit.inverse` returns. An interval holds each x at which the band holds the value.
+    Unless `strict`, a value that the curve never takes gets a `message` in place of an error."""
     data, ranges, given = estimate.problem.timeline, _ranges(estimate, level), as_column(y, "y")
     if estimate.model.in_steps and not estimate.options.pairs:
         raise InputError(f"{estimate.model.name} moves in steps, so it passes values by.")
@@ -46,12 +47,19 @@ def inverse(estimate: Estimate, y: Any, level: float) -> pd.DataFrame:
     x = _places(estimate)
     with np.errstate(all="ignore"):
         curve = estimate.problem.predict_many(estimate.theta[None], x)[0]
-    rows = []
+    rows: list[list[Any]] = []
     for value, goal in zip(given, data.scale.checked(given, "y"), strict=True):
-        at, slope = _crossing(estimate, x, curve, goal)
+        try:
+            at, slope = _crossing(estimate, x, curve, goal)
+        except InputError as error:
+            if strict:
+                raise
+            rows.append([value, *[None] * (1 + len(ENDS)), str(error)])
+            continue
         ends = (_leaves(ranges, x, at, slope, goal, place) for place in range(len(ENDS)))
-        rows.append([value, *map(data.clock.time, (at, *ends))])
-    return pd.DataFrame(rows, columns=["value", "t", *ENDS])
+        rows.append([value, *map(data.clock.time, (at, *ends)), None])
+    table = pd.DataFrame(rows, columns=["value", "t", *ENDS, "message"])
+    return table.drop(columns="message") if strict else table
 
 
 def _ranges(estimate: Estimate, level: float) -> Ranges:

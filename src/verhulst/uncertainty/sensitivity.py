@@ -52,7 +52,7 @@ def sensitivity(fit: Fit, t: Any = None) -> pd.DataFrame:
     table = pd.DataFrame({"kind": kinds, "change": changes})
     for name, found in answers.items():
         found = np.where(failed, np.nan, found)
-        table[name] = problem.data.clock.times(found) if name == "t_inflection" else found
+        table[name] = problem.data.clock.exact.times(found) if name == "t_inflection" else found
         table[f"{name}_change"] = found - found[0]
     table.attrs["t"] = problem.timeline.clock.time(when)
     return table

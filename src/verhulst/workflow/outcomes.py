@@ -17,7 +17,7 @@ from verhulst.common.files import PathLike
 from verhulst.fitting.data.table import Readings
 from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reading.tidy.table import TidyTable
-from verhulst.reporting import records, summary
+from verhulst.reporting import reading_off, records, summary
 from verhulst.reporting.batches import overview
 from verhulst.reporting.document import Document
 from verhulst.reporting.presenters.families import presenter_of
@@ -146,7 +146,7 @@ class AnalysisOutcome(Outcome):
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         more = {} if self.conditions is None else {"conditions": self.conditions}
-        return {"results": self.batch.table, **more}
+        return {"results": self.batch.with_intervals(), **more, **reading_off.sheets(self.batch)}
 
     def forecasts(self) -> pd.DataFrame | None:
         if self.batch.options.until is None or not self.any_fitted:

@@ -160,6 +160,8 @@ class Pipeline:
             drop_outliers=question.drop_outliers,
             seed=question.seed,
             time_to=question.time_to,
+            at=[time_in(self.whole, each, self.given) for each in question.at or ()] or None,
+            inverse=question.inverse or None,
             blank=batch.blank,
             by=batch.condition,
             control=batch.control,
@@ -218,6 +220,10 @@ class Pipeline:
         labels = labels.reset_index(drop=True)
         labels.insert(0, "series", name)
         analysis = analyse_series(t, y, self.model, replace(self.options, columns=columns))
+        if self.options.inverse and analysis.has_estimates:
+            refusals = analysis.read_off["inverse"]["message"]
+            if refusals.notna().all():
+                raise InputError(refusals.iloc[0], "Check {inverse}.")
         return BatchAnalysis(
             model=self.model,
             options=analysis.options,
@@ -253,8 +259,8 @@ class Pipeline:
         if unused - {"level", "seed", "future_catch"} or self.modelling.state:
             raise InputError(
                 "",
-                "{fit_only} gives estimates alone: no {forecast}, {ceiling}, {time_to}, "
-                "{drop_outliers} or {state}.",
+                "{fit_only} gives estimates alone: no {forecast}, {ceiling}, {time_to}, {at}, "
+                "{inverse}, {drop_outliers} or {state}.",
             )
         if self.chosen.is_plate:
             only, baseline = map(self.listener.spell, ("fit_only", "baseline"))

@@ -47,6 +47,7 @@ def fit_options(table: TidyTable, modelling: Modelling, given: Input) -> Options
     return Options(
         errors=modelling.errors or USUAL_ERRORS,
         increments=modelling.fits_amounts,
+        period_ends=modelling.period_ends or modelling.differences or None,
         robust=modelling.robust,
         baseline=modelling.baseline,
         pairs=modelling.pairs,

@@ -69,6 +69,7 @@ class Modelling:
         list[float] | None, Help("Also give the dose of this much of the effect.", "PERCENT")
     ] = None
     increments: Annotated[bool, Help("Values are amounts per period, such as new cases.")] = False
+    period_ends: Annotated[bool, Help("A year or a first of the month ends its period.")] = False
     cumulate: Annotated[bool, Help("Fit the running sum of the values.")] = False
     differences: Annotated[bool, Help("Values are a running total: fit its gains.")] = False
     gaps: Annotated[
@@ -95,8 +96,10 @@ class Modelling:
                 "{increments} fits amounts, {cumulate} their sum, and {differences} the gains of a "
                 "sum. Choose one.",
             )
-        if not self.of_amounts and (self.revisions or self.gaps == "unknown"):
-            raise InputError("", "{gaps} and {revisions} are for amounts. Add {increments}.")
+        if not self.of_amounts and (self.revisions or self.period_ends or self.gaps == "unknown"):
+            raise InputError(
+                "", "{gaps}, {revisions} and {period_ends} are for amounts. Add {increments}."
+            )
         if self.sigma and (self.cumulate or self.differences or self.state or self.revisions):
             raise InputError("", "{sigma} is for one column of values, fitted as they are.")
         changed = self.cumulate or self.differences or self.state or self.revisions
@@ -125,6 +128,10 @@ class Question:
     time_to: Annotated[float | None, Help("Say when the series reaches this level.", "LEVEL")] = (
         None
     )
+    at: Annotated[Texts, Help("Give the curve at this time or dose. Repeatable.", "X")] = None
+    inverse: Annotated[
+        list[float] | None, Help("Say where the curve has this value. Repeatable.", "Y")
+    ] = None
     ceiling: Annotated[float | None, Help("A level that the series cannot pass.", "LEVEL")] = None
     level: Annotated[float, Help("The confidence level.", "SHARE")] = 0.95
     drop_outliers: Annotated[bool, Help("Refit without outliers, and list them.")] = False

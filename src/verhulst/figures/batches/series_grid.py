@@ -26,7 +26,7 @@ Ranges = tuple[float, float, float, float]  # of time, then of value
 
 def readings_of(result: BatchAnalysis, name: Any) -> tuple[Floats, Floats]:
     _, t, y, _ = result.readings[name]
-    times, values = read_times(t)[0], as_column(y, "value")
+    times, values = read_times(t, "t", result.options.names_periods)[0], as_column(y, "value")
     real = np.isfinite(times) & np.isfinite(values)
     order = np.argsort(times[real], kind="stable")
     return times[real][order], values[real][order]

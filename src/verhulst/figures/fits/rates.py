@@ -15,7 +15,7 @@ _MOST_CHANGES = 120  # on a denser series the change from one reading to the nex
 def growth_rate_chart(analysis: SeriesAnalysis) -> Chart:
     """The curve's rate of change in time, with the changes between observations."""
     estimate, until, series = analysis.estimate, analysis.until, analysis.estimate.data
-    times, (when, _, changes) = series.clock.times, _changes(analysis)
+    times, (when, _, changes) = series.clock.exact.times, _changes(analysis)
     t = np.linspace(series.t[0], series.t[-1], 300)
     layers = [
         dots("observed", "observed change", times(when), changes),

@@ -88,7 +88,7 @@ class Plan:
         return Piece(EMPTY_BATCH._replace(censoring=np.zeros(int(self.censored))), _SOUND[:0])
 
     def _problem(self, t: Floats, y: Floats, columns: Columns) -> Problem:
-        times = t if self.options.pairs else self.clock.times(t)
+        times = t if self.options.pairs else self.clock.column(t)
         return make_problem(times, y, self.model, replace(self.options, columns=columns))
 
     def _alone(self, batch: Batch, part: slice) -> Floats:

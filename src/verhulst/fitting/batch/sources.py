@@ -73,7 +73,7 @@ class Matrix(Source):
         if columns:
             t, Y, columns, _ = folded(t, Y, replace(options, columns=columns))
         own_times = np.ndim(t) == 2 and min(np.shape(t)) > 1
-        times, self.clock = read_times(np.ravel(t) if own_times else t)
+        times, self.clock = read_times(np.ravel(t) if own_times else t, "t", options.names_periods)
         refuse_infinite(times, "t")
         plain = type(Y) in (np.ndarray, np.memmap) and Y.dtype.kind in "fiu"
         self.values = np.atleast_2d(Y if plain else as_numbers(Y, "Y"))
@@ -149,7 +149,7 @@ def result_frame(plan: Plan, labels: pd.DataFrame, table: Floats) -> pd.DataFram
     if plan.clock.epoch is not None:
         for each in plan.model.quantities.values():
             if each.unit is Unit.TIME:
-                frame[each.name] = plan.clock.times(frame[each.name].to_numpy())
+                frame[each.name] = plan.clock.exact.times(frame[each.name].to_numpy())
     frame = beside(labels, frame)
     frame.attrs["time_unit"] = plan.clock.unit
     return frame

@@ -101,7 +101,7 @@ class Dataset:
         columns = {n: np.append(c[order], missing) for n, c in known.items() if c is not None}
         if self.catch is not None:
             columns["catch"] = self.catch[np.searchsorted(self.all_t, t)]
-        return self.clock.times(t), np.append(self.shown[order], missing), columns
+        return self.clock.column(t), np.append(self.shown[order], missing), columns
 
     @property
     def periods(self) -> Rows:
@@ -150,10 +150,13 @@ class Dataset:
         return time_text(self.clock.time(t))
 
 
-def make_dataset(t: Any, y: Any, columns: Columns = MappingProxyType({})) -> Dataset:
-    """Check what the user passed, and sort it. Each column has a value for each of `t`."""
+def make_dataset(
+    t: Any, y: Any, columns: Columns = MappingProxyType({}), of_periods: bool | None = False
+) -> Dataset:
+    """Check what the user passed, and sort it. Each column has a value for each of `t`, and
+    `of_periods` is as for `read_times`."""
     sigma, censored, catch, halved = map(columns.get, ("sigma", "censored", "catch", HALVED))
-    times, clock = read_times(t)
+    times, clock = read_times(t, of_periods=of_periods)
     values = _column(y, "y", times)
     weight = np.empty(0) if sigma is None else weights_from(sigma, values)
     timed = np.arange(times.size)

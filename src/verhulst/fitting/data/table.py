@@ -95,7 +95,8 @@ class SeriesTable(Mapping[Any, Readings]):
         if values is None and rows.all():
             return self
         frame = self.frame if values is None else self.frame.assign(value=values)
-        return SeriesTable(frame[rows], rows_of(self.columns, rows), self.about)
+        clock = self.clock if self.clock.months else None
+        return SeriesTable(frame[rows], rows_of(self.columns, rows), self.about, clock)
 
     def rows_in(self, names: Iterable[Any]) -> Mask:
         """Which rows of `frame` belong to these series."""
@@ -145,6 +146,8 @@ def read_series(
         )
         frame = frame if rows is None else frame.iloc[rows].reset_index(drop=True)
         frame = frame.assign(t=t, value=y)
+    if clock is None and options.names_periods is not False:
+        clock = read_times(frame["t"], of_periods=True)[1]
     return SeriesTable(frame, columns, dict(given.attrs), clock)
 
 

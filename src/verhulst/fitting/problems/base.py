@@ -224,7 +224,7 @@ class Problem(ABC):
     def for_user(self, name: str, value: float) -> Any:
         """A quantity as the user wants it, which for a time may be a date."""
         if self.data.clock.epoch is not None and self.quantities[name].unit is Unit.TIME:
-            return self.data.clock.time(value)
+            return self.data.clock.exact.time(value)
         return value
 
     def _derivative(self, theta: Floats, j: int, scale: float, norm: float) -> Floats:

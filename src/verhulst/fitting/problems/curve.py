@@ -25,7 +25,7 @@ _LEVEL = re.compile("^the (curve|level)")
 def make_problem(
     model: Curve, t: Any, y: Any, columns: Columns, options: Options
 ) -> "CurveProblem":
-    return CurveProblem(model, make_dataset(t, y, columns), options)
+    return CurveProblem(model, make_dataset(t, y, columns, options.names_periods), options)
 
 
 def form_to_fit(model: Curve, options: Options) -> Curve:

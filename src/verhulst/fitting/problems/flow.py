@@ -39,7 +39,7 @@ def make_problem(model: Flow, t: Any, y: Any, columns: Columns, options: Options
             f"{model.name} can be simulated but not fitted: each of its paths is different. "
             'Fit "logistic" with errors="lognormal" for its r and K.'
         )
-    parts = by_state(model, t, y, columns.get("sigma"))
+    parts = by_state(model, t, y, columns.get("sigma"), options.names_periods)
     return FlowProblem(model, parts, _with_defaults(model, options, parts), is_table(y))
 
 

@@ -26,7 +26,9 @@ def naming(state: str | None) -> Iterator[None]:
         raise InputError(f"{state}: {error}" if state else str(error)) from None
 
 
-def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Dataset]:
+def by_state(
+    model: Flow, t: Any, y: Any, sigma: Any, of_periods: bool | None
+) -> dict[str, Dataset]:
     """A series for each state that has readings, in the order given."""
     table = is_table(y)
     names = list(getattr(y, "columns", y)) if table else [model.measured or model.states[0]]
@@ -42,7 +44,7 @@ def by_state(model: Flow, t: Any, y: Any, sigma: Any) -> dict[str, Dataset]:
             if isinstance(sigma, Mapping) and name not in sigma:
                 raise InputError("sigma has no value for this state. Give one for each, or none.")
             own = sigma[name] if isinstance(sigma, Mapping) else sigma
-            part = make_dataset(t, values, {"sigma": own})
+            part = make_dataset(t, values, {"sigma": own}, of_periods)
         if part.y.size:
             parts[name] = part
     if not parts:

@@ -76,7 +76,7 @@ _read_once = lru_cache(maxsize=16)(_read)
 def make_problem(
     model: Function, t: Any, y: Any, columns: Columns, options: Options
 ) -> "FunctionProblem":
-    return FunctionProblem(model, make_dataset(t, y, columns), options)
+    return FunctionProblem(model, make_dataset(t, y, columns, options.names_periods), options)
 
 
 class FunctionProblem(SciPyProblem):

@@ -38,7 +38,6 @@ class CurveFits(Solutions, Fits):
         self.reported, self.quantities = parameter_names(model, options), form.quantities
         self.padded, self.data = padded, padded.data
         self.weights, self.value_names = padded.weights, padded.value_names
-        self.df_resid = self.data.n - self.parameters.free_count
         results = self._first_solve(make_settings(form, options, origin_of(options, padded.clock)))
         super().__init__(form, options, self.parameters, results)
         self.final_weights = results.weights
@@ -50,12 +49,14 @@ class CurveFits(Solutions, Fits):
         problem.shift = float(self.shift[row])
         solution = self.row(row, problem.likelihood, self.final_weights[row, : self.data.n[row]])
         assert solution is not None
-        return Estimate(problem, solution._replace(changes=bool(self.changes[row])))
+        estimate = Estimate(problem, solution._replace(changes=bool(self.changes[row])))
+        return estimate.as_drift() if np.broadcast_to(self.drifts, len(self))[row] else estimate
 
-    def with_changes(self, changes: Mask) -> Self:
+    def as_drift(self, rows: Mask) -> Self:
+        """A copy in which these series' change is known to be no growth."""
         copy = self.take(slice(None))
         vars(copy).pop("status", None)
-        copy.changes = changes
+        copy.changes, copy.drifts = self.changes & ~rows, rows
         return copy
 
     def clocks(self) -> tuple[Clock, Floats]:

@@ -4,18 +4,19 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.clock import Clock
 from verhulst.common.errors import FitError
-from verhulst.common.rows import Rows, cached
+from verhulst.common.rows import Rows, cached, pick
 from verhulst.engine.settings import SOLVED
 from verhulst.fitting.estimate import Estimate
 from verhulst.fitting.likelihoods import Likelihood
 from verhulst.fitting.options import Options
+from verhulst.fitting.parameters import on_bounds
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.fitting.solutions import FitTable
 from verhulst.models.base import Quantity
@@ -36,7 +37,6 @@ class Fits(FitTable):
     covariance: Floats
     deviance: Floats
     dispersion: Floats
-    df_resid: Integers
     value_names: Any  # objects: text or None
 
     def __len__(self) -> int:
@@ -45,10 +45,6 @@ class Fits(FitTable):
     @abstractmethod
     def estimate(self, row: int) -> Estimate:
         """One series, as the rest of the package takes it."""
-
-    @abstractmethod
-    def with_changes(self, changes: Mask) -> Self:
-        """Return a copy with a new mask of the series that change."""
 
     @abstractmethod
     def clocks(self) -> tuple[Clock, Floats]:
@@ -142,6 +138,24 @@ class Fits(FitTable):
         return self.theta[:, -1] if self.options.baseline else np.zeros(len(self))
 
     @cached
+    def at_bound(self) -> Mask:
+        """By series and parameter, whether the estimate sits on a bound that the user gave."""
+        spec = self.parameters
+        if not (given := self.options.bounds_for(self.model)):
+            return np.zeros(self.theta.shape, bool)
+        return on_bounds(spec, given, self.theta, self.scales(self.theta))
+
+    @cached
+    def level_offset(self) -> Floats:
+        """What takes the curve's values to the levels that are seen: any baseline, or for amounts
+        the negative of what the curve puts before their first period."""
+        if not (self.options.increments and self.model.is_curve):
+            return self.baseline
+        t = self.periods().t
+        second = pick(t, (t > t[:, :1]).argmax(axis=1))
+        return -np.nan_to_num(self.curve((2 * t[:, 0] - second)[:, None])[:, 0])
+
+    @cached
     def falls(self) -> Mask:
         return self.value_or(self.model.direction) < 0
 
@@ -164,16 +178,11 @@ class OneFit(Fits):
         self.deviance, self.dispersion, self.rss, self.r2, self.size = np.array(numbers)[:, None]
         self.df_resid, self.changes = np.array([problem.df_resid]), np.array([best.changes])
         self.sigma = np.array([best.likelihood.estimates.get("sigma", np.nan)])
+        self.drifts = best.drifts
         self.value_names = np.array([data.value_name], object)
 
     def estimate(self, row: int) -> Estimate:
         return self._estimate
-
-    def with_changes(self, changes: Mask) -> Any:
-        if changes[0] == self.changes[0]:
-            return self
-        solution = self._estimate.solution._replace(changes=bool(changes[0]))
-        return fits_of(replace(self._estimate, solution=solution))
 
     def clocks(self) -> tuple[Clock, Floats]:
         return self._estimate.data.clock, np.zeros(len(self))

@@ -75,7 +75,7 @@ class PaddedSeries(Stacked):
     def dataset(self, row: int) -> Dataset:
         sigma = None if self.sigma is None else self.sigma[row, : self.given.n[row]]
         clock, offset = self.clock, self.offsets[row]
-        clock = Clock(clock.unit, clock.time(offset)) if offset else clock
+        clock = replace(clock, epoch=clock.exact.time(offset)) if offset else clock
         data = make_dataset(*self.given.one(row), {"sigma": sigma})
         names = {"time_name": self.time_name, "value_name": self.value_names[row]}
         return replace(data, clock=clock, **names)

@@ -85,6 +85,6 @@ class Starts:
         results = solver.solve(settings, table, batch)
         fits = Solutions(problem.model, problem.options, problem.parameters, results, batch)
         theta = np.where(fits.solved[:, None], fits.theta, overall.theta)
-        determined = fits.has_estimates & np.isfinite(fits.stderr).all(axis=1)
         flat = fits.solved & ~fits.has_estimates
+        determined = fits.solved & ~flat & np.isfinite(fits.stderr).all(axis=1)
         return SeparateFits(theta, fits.stderr, fits.dispersion, determined, flat)

@@ -10,10 +10,10 @@ import pandas as pd
 from verhulst.common.arrays import TINY, Floats, Integers
 from verhulst.common.errors import InputError
 from verhulst.groups.design import Design
-from verhulst.groups.inference.dunnett import LargestT
 from verhulst.groups.inference.profile import Profile, is_profiled
 from verhulst.groups.inference.quantities import ByGroup
 from verhulst.plates.controls import match_controls
+from verhulst.uncertainty.dunnett import adjusted
 
 _COLUMNS = [
     *("group", "control", "quantity", "difference", "difference_low", "difference_high"),
@@ -61,18 +61,14 @@ def _compare(quantity: ByGroup, pairs: Integers, level: float) -> Floats:
     logs = _Differences(quantity, pairs, logged=True) if quantity.is_positive else None
     tested = logs if logs and quantity.logged else plain
     with np.errstate(all="ignore"):
-        statistics = tested.statistics()
-        made = np.isfinite(statistics)
-        count, errors = int(made.sum()), tested.errors
-        correlations = (tested.covariance / errors / errors[:, None])[made][:, made]
-        mean = (correlations.sum() - count) / max(count * (count - 1), 1)
-        largest = LargestT(count, mean, tested.df)
-        quantile = largest.quantile(level)
+        correlations = tested.covariance / tested.errors / tested.errors[:, None]
+        *p, quantile = adjusted(tested.statistics(), tested.df, correlations, level)
         differences = plain.with_ends(quantile)
         if tested is logs and not logs.profiles:
             differences[:, 1:] = logs.plain_ends(quantile)
         ratios = np.exp(logs.with_ends(quantile)) if logs else differences * math.nan
-    p = LargestT(1, 0.0, tested.df).exceeds(statistics), largest.exceeds(statistics)
+        if logs and tested is plain and not plain.profiles:
+            ratios[:, 1:] = plain.ratio_ends(quantile)
     return np.column_stack([differences, ratios, *p])
 
 
@@ -82,7 +78,7 @@ class _Differences:
     def __init__(self, quantity: ByGroup, pairs: Integers, logged: bool) -> None:
         (values, spread), (own, control) = quantity.between(logged), pairs.T
         rows = spread.covariance[own] - spread.covariance[control]
-        self.values, self.df = values[own] - values[control], spread.df
+        self.values, self.df = values[own] - values[control], spread.df_between(own, control)
         self._pairs = values[pairs], spread.covariance[pairs[:, :, None], pairs[:, None, :]]
         self.covariance = rows[:, own] - rows[:, control]
         self.errors = np.sqrt(np.abs(np.diag(self.covariance)))
@@ -99,20 +95,31 @@ class _Differences:
             found[i] = found[i] if math.isnan(size := profile.statistic(0.0)) else size
         return np.asarray(found)
 
-    def with_ends(self, quantile: float) -> Floats:
+    def with_ends(self, quantile: Floats) -> Floats:
         """A row for each: the value, and the ends of its interval."""
         reaches = np.outer(quantile * self.errors, (-1, 1))
         found = np.column_stack([self.values, self.values[:, None] + reaches])
         for i, profile in self.profiles.items():
-            found[i, 1:] = [profile.end(quantile, reach) for reach in reaches[i]]
+            found[i, 1:] = [profile.end(quantile[i], reach) for reach in reaches[i]]
         return np.asarray(found)
 
-    def plain_ends(self, quantile: float) -> Floats:
+    def plain_ends(self, quantile: Floats) -> Floats:
         """From logarithms, the ends for each plain difference: its extremes over the confidence
         ellipse of the pair. Unlike the delta method's, they hold 0 just when the ratio's hold 1."""
         centres, covariances = self._pairs
         a, b = np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2))).T[:, :, None]
         lag = np.arccos(np.clip(covariances[:, :1, 1] / np.maximum(a * b, TINY), -1, 1))
-        own = np.exp(centres[:, :1] + quantile * a * np.cos(_AROUND))
-        around = own - np.exp(centres[:, 1:] + quantile * b * np.cos(_AROUND + lag))
+        own = np.exp(centres[:, :1] + quantile[:, None] * a * np.cos(_AROUND))
+        around = own - np.exp(centres[:, 1:] + quantile[:, None] * b * np.cos(_AROUND + lag))
         return np.column_stack([around.min(axis=1), around.max(axis=1)])
+
+    def ratio_ends(self, quantile: Floats) -> Floats:
+        """From plain values, the ends for each ratio by Fieller's theorem. Unlike those from
+        logarithms, they hold 1 just when the difference's hold 0."""
+        centres, covariances = self._pairs
+        terms = centres[:, :, None] * centres[:, None] - quantile[:, None, None] ** 2 * covariances
+        own, cross, control = terms[:, 0, 0], terms[:, 0, 1], terms[:, 1, 1]
+        root = np.sqrt(cross**2 - own * control)
+        low = np.where(own > 0, own / (cross + root), 0.0)
+        high = np.where(control > 0, (cross + root) / control, np.inf)
+        return np.where(np.isnan(cross)[:, None], np.nan, np.column_stack([low, high]))

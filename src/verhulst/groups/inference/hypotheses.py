@@ -17,10 +17,11 @@ from verhulst.groups.inference.quantities import ByGroup
 WHOLE_CURVE = "all"
 EXTRA_SQUARES, LIKELIHOOD_RATIO = "extra sum of squares", "likelihood ratio"
 CENSORED_F = "approximate F"
-WALD, HOTELLING, SIMES = "Wald", "Hotelling–Lawley", "Simes"
+WALD, WELCH, HOTELLING, SIMES = "Wald", "Welch", "Hotelling–Lawley", "Simes"
 # Degrees of freedom for each parameter. With fewer, the individuals cannot show how the estimates
 # are correlated, and a multivariate test would miss even a plain difference.
 _MULTIVARIATE = 3
+_NONE = 1e-30  # of the most information that any group has: less is only an underflow
 
 
 class Test(NamedTuple):
@@ -40,14 +41,14 @@ def tests(
     if found.model.design.group_count > 1 and own.any():
         for j in np.flatnonzero(own):
             rows[names[j]] = (
-                _wald(quantities[names[j]])
-                if covariance.clustered
-                else _nested(found, starts, covariance, np.arange(own.size) == j)
+                _nested(found, starts, covariance, np.arange(own.size) == j)
+                if covariance.by_likelihood
+                else _wald(quantities[names[j]])
             )
         rows[WHOLE_CURVE] = (
-            _whole_curve(covariance, list(rows.values()))
-            if covariance.clustered
-            else _nested(found, starts, covariance, own)
+            _nested(found, starts, covariance, own)
+            if covariance.by_likelihood
+            else _whole_curve(covariance, list(rows.values()))
         )
     frame = pd.DataFrame(list(rows.values()), columns=Test._fields)
     frame.insert(0, "parameter", list(rows))
@@ -59,7 +60,10 @@ def _nested(found: Optimum, starts: Starts, covariance: Covariance, shared: Mask
     from scipy.special import chdtrc
 
     null, counts = with_shared(found, starts, shared), found.model.likelihood.fixed_dispersion
-    df = int(shared.sum()) * (found.model.design.group_count - 1)
+    # A group that says nothing of a parameter, as an untreated one of EC50, adds no freedom.
+    information = np.einsum("gjj->gj", found.model.design.by_group(found.point.information))
+    telling = ~covariance.undetermined | (information > _NONE * information.max(axis=0))
+    df = max(int(np.maximum(telling.sum(axis=0) - 1, 0)[shared].sum()), 1)
     rise = max(null.point.value - found.point.value, 0.0) if null.converged else math.nan
     if counts:
         return Test(rise, df, math.inf, float(chdtrc(df, rise)), LIKELIHOOD_RATIO)
@@ -76,7 +80,15 @@ def _wald(quantity: ByGroup) -> Test:
         return Test(math.nan, 0, math.nan, math.nan, WALD)
     values, spread = quantity.between(quantity.logged)
     blocks = spread.covariance[known][:, None, known, None]
-    return _f_test(_distance(values[known, None], blocks) / df, df, spread.df, WALD)
+    statistic = _distance(values[known, None], blocks) / df
+    if spread.is_pooled:
+        return _f_test(statistic, df, float(spread.df[0]), WALD)
+    places, k = np.flatnonzero(known), df + 1
+    if k == 2:
+        return _f_test(statistic, df, float(spread.df_between(places[:1], places[1:])[0]), WELCH)
+    weights = 1 / np.diag(spread.covariance)[known]  # as in Welch's analysis of variance
+    doubt = float(np.sum((1 - weights / weights.sum()) ** 2 / spread.df[known])) / (k**2 - 1)
+    return _f_test(statistic / (1 + 2 * (k - 2) * doubt), df, 1 / (3 * doubt), WELCH)
 
 
 def _whole_curve(covariance: Covariance, each: list[Test]) -> Test:
@@ -86,7 +98,8 @@ def _whole_curve(covariance: Covariance, each: list[Test]) -> Test:
     k, df_resid = len(made), float(np.mean([test.df_resid for test in made]))
     if k == 1:
         return made[0]
-    if round(df_resid) >= _MULTIVARIATE * k and not covariance.undetermined.any():
+    is_pooled = all(test.method == WALD for test in made)
+    if is_pooled and round(df_resid) >= _MULTIVARIATE * k and not covariance.undetermined.any():
         try:
             typical = model.unpack(covariance.point.x)[0][:, ~model.shared]
             distance = _distance(typical, covariance.joint(~model.shared))

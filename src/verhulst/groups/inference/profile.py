@@ -21,8 +21,8 @@ _MOST_GROUPS = 12  # each end takes several fits of them all
 
 
 def is_profiled(covariance: Covariance) -> bool:
-    """Whether the contrasts of parameters are. Individuals have no likelihood to be trusted."""
-    return not covariance.clustered and covariance.model.design.group_count <= _MOST_GROUPS
+    """Whether the contrasts of parameters are. That takes a likelihood that can be trusted."""
+    return covariance.by_likelihood and covariance.model.design.group_count <= _MOST_GROUPS
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,9 @@ class Profile:
                 along = (quantile - inside[1]) / (outside[1] - inside[1])
                 along = along if outside[1] < 2 * quantile else 0.5
                 share = inside[0] + along * (outside[0] - inside[0])
+        else:
+            if math.isnan(outside[1]) and outside[0] < math.inf:  # no refit there says where it is
+                share = max(share, 1.0)
         return self._estimate + share * reach
 
     def _refit(self, difference: float, start: Floats) -> tuple[float, Floats]:
@@ -107,4 +110,5 @@ class Profile:
         chain = np.where(change != 0, self._theta, 1.0) ** -change  # new phi by the old
         blocks = self.covariance.blocks * chain[:, :, None, None] * chain
         path = blocks[:, :, self.group, j] - blocks[:, :, self.control, j]
+        path[self.covariance.undetermined] = 0  # along a ridge it would be boundless
         return np.asarray(path / (path[self.group, j] - path[self.control, j]))

@@ -9,7 +9,6 @@ import numpy as np
 from verhulst.common.arrays import Floats, Mask
 from verhulst.groups.inference.covariance import Covariance, Spread
 from verhulst.models.base import Unit
-from verhulst.uncertainty.confidence import student_quantile
 
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 _CLEARLY = 3.0  # standard errors above zero, for a quantity that could be negative
@@ -61,9 +60,16 @@ class ByGroup:
         values = np.where(self.known, np.log(values) if logged else values, math.nan)
         return values, self.covariance.of(gradients, between=True)
 
+    @property
+    def is_pooled(self) -> bool:
+        """Whether the groups share one estimate of its variance."""
+        return not self.gradients.any() or self._own.is_pooled
+
     def interval(self, level: float) -> tuple[Floats, Floats]:
-        df = self._own.df if self.gradients.any() else math.inf
-        half = student_quantile(level, df) * np.where(self.known, self.stderr, math.nan)
+        from scipy.special import stdtrit
+
+        df = self._own.df if self.gradients.any() else np.full(self.values.size, math.inf)
+        half = stdtrit(df, (1 + level) / 2) * np.where(self.known, self.stderr, math.nan)
         if not self.logged:
             return self.values - half, self.values + half
         with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from verhulst.common import terms
 from verhulst.common.text import counted
 from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reading.cells.wells import well_name
-from verhulst.reporting import tables
+from verhulst.reporting import reading_off, tables
 from verhulst.reporting.batches.plates import condition_tables
 from verhulst.reporting.document import Block, Document, Heading, Paragraph, Points, Table
 from verhulst.reporting.summary import summarise_analysis
@@ -31,9 +31,11 @@ def overview_title(result: BatchAnalysis) -> str:
 
 
 def summarise_many(result: BatchAnalysis, most: int | None = None) -> Document:
-    table = tables.series_table(result.table.iloc[:most], result.options.level)
+    shown = result if most is None else result.only([*result.outcomes][:most])
+    table = tables.series_table(result.table.iloc[:most], result.options.level, shown.intervals)
     blocks: list[Block] = [_with_rest(table, len(result.table))]
     blocks += [Paragraph(counts(result), lead=True), *failure_blocks(result)]
+    blocks += reading_off.blocks(shown.fitted, result.options.level)
     conditions = condition_tables(result)
     blocks += [Heading("Conditions"), *conditions] if conditions else []
     return Document(overview_title(result), blocks)
@@ -54,7 +56,7 @@ def measure_blocks(result: PlateAnalysis) -> list[Block]:
 
 def summarise_frame(frame: pd.DataFrame, most: int | None = None) -> Document:
     blocks: list[Block] = [
-        _with_rest(tables.series_table(frame.iloc[:most], None), len(frame)),
+        _with_rest(tables.series_table(frame.iloc[:most]), len(frame)),
         Paragraph(tables.counts_sentence(frame), lead=True),
     ]
     return Document(f"Fits to {counted(len(frame), 'series', 'series')}", blocks)

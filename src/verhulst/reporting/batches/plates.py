@@ -12,6 +12,15 @@ from verhulst.plates.analysis import PlateAnalysis
 from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.tables import cell
 
+_MEANINGS = {
+    "log_rate": "This rate is the steepest slope of the log of the readings, with no model. It is "
+    "not the model's r, which a fit to groups compares.",
+    "r": "This is the mean of each well's own fitted r, and not the specific growth rate.",
+}
+_ADJUSTED = (
+    " Differences are by Welch's test. Their intervals and p both allow for the several "
+    "conditions, by Dunnett's method."
+)
 _MOST_NAMED = 3  # conditions in a sentence; their names can be long
 
 
@@ -42,8 +51,8 @@ def _conditions_table(frame: pd.DataFrame, quantity: str, level: float) -> Table
     header = ["condition", "wells", *["undetermined"] * bool(left_out), quantity, interval]
     header += ["difference", interval, "adjusted p"] * compared
     caption = f"Mean {quantity} over the replicate wells that have one."
-    caption += " Differences from the control are corrected for multiple comparisons." * compared
-    return Table(header, rows, caption)
+    note = _MEANINGS.get(frame["quantity"].iloc[0], "") + _ADJUSTED * compared
+    return Table(header, rows, caption, note.strip())
 
 
 def _about_gaps(frame: pd.DataFrame, quantity: str) -> Iterator[str]:

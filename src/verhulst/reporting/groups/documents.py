@@ -124,7 +124,7 @@ def as_json(fit: GroupFit, voice: Voice) -> str:
 def _comparisons(found: GroupEstimate, names: list[str]) -> Iterator[Block]:
     if len(found.tests):
         yield from (Heading("Tests"), tables.tests_table(found))
-    if len(found.contrasts):
+    if found.contrasts["determined"].any():
         yield from (Heading("Contrasts"), tables.contrasts_table(found, names))
 
 

@@ -69,8 +69,22 @@ def _on_model(found: GroupEstimate) -> Iterator[str]:
 
 
 def _on_individuals(found: GroupEstimate) -> Iterator[str]:
-    if not found.covariance.clustered:
+    if found.dropped and (count := len(found.dropped.names)):
+        fit = "robust fit" if found.options.robust else "fit"
+        yield (
+            f"A deletion test in a {fit} to each series left out {counted(count, 'observation')}."
+        )
+    if found.covariance.by_likelihood:
         yield "Errors were taken to be independent, with the same variance function in every group."
+    elif noise := found.covariance.noise:
+        yield "Each group had its own residual variance (Welch 1947)."
+        if noise.correlated:
+            yield (
+                "The residuals were likely to be correlated, so variances were sandwich estimates "
+                "under AR(1) errors and under errors that accumulate, with one correlation for all "
+                "groups, averaged by their restricted likelihoods."
+            )
+    if not found.covariance.clustered:
         return
     names, model = np.array(found.problem.parameters.names), found.model
     kinds = (("lognormal", model.logged), ("normal", ~model.logged))
@@ -90,16 +104,21 @@ def _on_individuals(found: GroupEstimate) -> Iterator[str]:
             f"Individuals had independent random effects on {joined(effects)}, with the same "
             "variances in every group."
         )
+    apart = [name for name in found.parameters if not found.quantities[name].is_pooled]
     yield (
         "The individual was the unit of replication: standard errors are cluster-robust by "
-        "individual, pooled over the groups (as in Pan 2001) and corrected for leverage, with "
-        "Satterthwaite degrees of freedom (as in Bell and McCaffrey 2002)."
+        "individual and corrected for leverage, with Satterthwaite degrees of freedom (as in Bell "
+        "and McCaffrey 2002)."
     )
+    if apart:
+        yield f"Each group had its own variance for {terms.quantities(apart)} (Welch 1947)."
+    else:
+        yield "They were pooled over the groups (as in Pan 2001)."
 
 
 def _on_tests(found: GroupEstimate) -> Iterator[str]:
     methods = set(found.tests["method"])
-    if methods and found.covariance.clustered:
+    if methods and not found.covariance.by_likelihood:
         whole = {
             HOTELLING: ", and the whole curves by the Hotelling–Lawley trace (McKeon 1974)",
             SIMES: ", and the whole curves by combining those tests (Simes 1986)",
@@ -123,7 +142,8 @@ def _on_tests(found: GroupEstimate) -> Iterator[str]:
     yield (
         f"The {percent(found.level)} confidence intervals are {profiled}Wald intervals, by the "
         "delta method for derived quantities, and on the logarithmic scale for positive ones."
-        + " The interval for a difference between those is its range over their confidence region."
+        + " The interval for a difference between those is its range over their confidence region, "
+        "and that for a ratio of others is Fieller's."
         * bool(methods)
         + adjusted * (len(found.pairs) > 1 and bool(methods))
     )

@@ -1,15 +1,19 @@
 """The answer in words: how each group differs from its control."""
 
 import math
+import re
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from verhulst.common import numbers, terms
-from verhulst.common.text import counted, joined, percent
+from verhulst.common.caching import cached_with_first
+from verhulst.common.text import counted, joined, listed, percent
 from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.findings import findings
+from verhulst.groups.fit import without_outliers
 from verhulst.groups.inference.hypotheses import WHOLE_CURVE
 from verhulst.models.base import Unit
 from verhulst.reporting.voice import Voice
@@ -28,27 +32,112 @@ Row = dict[Any, Any]  # of the contrasts
 
 
 def lead(found: GroupEstimate, voice: Voice) -> str:
+    """The answer. It compares only what the data determine, and names any outlier."""
     if found.design.group_count == 1:
-        return _of_one_group(found, voice)
+        return " ".join([_of_one_group(found, voice), *_of_outliers(found, voice)])
     if found.tests.empty or found.contrasts.empty:
         return "No parameter is compared: the groups share them all, or none has a control."
+    on_outliers, clean = list(_of_outliers(found, voice)), _clean(found)
+    if (
+        clean
+        and not any(_conclusions(clean).values())
+        and _conclusions(found) != _conclusions(clean)
+    ):
+        return " ".join(on_outliers)
+    told = [*_of_pairs(found, voice), *_of_limits(found, voice), *_of_whole_curve(found)]
+    return " ".join([*told, *on_outliers])
+
+
+def _led_by(found: GroupEstimate) -> list[list[Row]]:
+    """For each pair, the contrasts that the lead goes by. The limit comes first."""
     rows, limit = found.contrasts, found.problem.model.limit  # which may be a derived quantity
     rows = rows[rows["quantity"].isin([limit, *found.tests["parameter"]])]
     rows = rows.sort_values("quantity", key=lambda names: names != limit, kind="stable")
-    pairs = [part.to_dict("records") for _, part in rows.groupby("group", sort=False, dropna=False)]
+    return [part.to_dict("records") for _, part in rows.groupby("group", sort=False, dropna=False)]
+
+
+def _of_pairs(found: GroupEstimate, voice: Voice) -> list[str]:
+    pairs = _led_by(found)
     if len(pairs) <= _MOST_TOLD:
-        told = [_of_pair(found, each, voice) for each in pairs]
-        return " ".join([*told, *_of_whole_curve(found)])
-    differing = [each for each in pairs if any(_differs(found, row) for row in each)]
-    differing.sort(key=lambda each: np.nanmin([row["p_adjusted"] for row in each]))
-    count = f"{len(differing)} of the {counted(len(pairs), 'group')}" if differing else "No group"
-    opening = f"{count} {'differ' if len(differing) > 1 else 'differs'} detectably from "
-    opening += (
-        "the control" if rows["control"].nunique() > 1 else in_words(found, pairs[0][0]["control"])
-    )
+        return [_of_pair(found, each, voice) for each in pairs]
+    controls = {each[0]["control"] for each in pairs}
+    control = "the control" if len(controls) > 1 else in_words(found, pairs[0][0]["control"])
+    tested = [each for each in pairs if any(map(_is_tested, each))]
+    if not tested:
+        return [f"No group can be compared with {control}: the data do not determine the curves."]
+    differing = [each for each in tested if any(_differs(found, row) for row in each)]
+    differing.sort(key=lambda each: min(row["p_adjusted"] for row in each if _is_tested(row)))
+    among = counted(len(tested), "group") + " that can be compared" * (len(tested) < len(pairs))
+    opening = f"{len(differing) or 'None'} of the {among} differ{'s' * (len(differing) < 2)}"
+    opening += f" detectably from {control}"
     opening += "; these do so most clearly." if len(differing) > _MOST_TOLD else "."
-    told = [_of_pair(found, each, voice) for each in differing[:_MOST_TOLD]]
-    return " ".join([opening, *told, *_of_whole_curve(found)])
+    return [opening, *(_of_pair(found, each, voice) for each in differing[:_MOST_TOLD])]
+
+
+def _of_limits(found: GroupEstimate, voice: Voice) -> Iterator[str]:
+    """Why a limit is not compared, and what can be said in its place."""
+    name, design = found.problem.model.limit or "", found.design
+    if name not in found.quantities or not found.quantities[name].differs:
+        return
+    if not (lost := ~found.is_determined(name) & ~found.covariance.flat).any():
+        return
+    names = [in_words(found, each) for each in design.names]
+    where = "any group" if lost.all() else listed([*compress(names, lost)])
+    there = " there" * (not lost.all())
+    yield (
+        f"The data do not determine {terms.quantity(name)} in {where}, so it is not "
+        f"compared{there}."
+    )
+    data, lasts = found.problem.data, design.rows[design.edges[1:] - 1]
+    if found.options.in_time(found.problem.model) and not (
+        found.options.increments or np.ptp(data.t[lasts])
+    ):
+        means = design.by_group(data.shown[lasts]) / design.sizes
+        low, high = (
+            f"{names[i]} ({voice.on_logs(data.scale).amount(numbers.number(means[i], 3))})"
+            for i in (means.argmin(), means.argmax())
+        )
+        yield f"At the last observation the lowest is {low}, and the highest {high}."
+
+
+@cached_with_first
+def _clean(found: GroupEstimate) -> GroupEstimate | None:
+    """The fit without the outliers that this one still holds."""
+    return without_outliers(found) if found.outliers.names and not found.dropped else None
+
+
+def _conclusions(found: GroupEstimate) -> dict[str, bool]:
+    """For each comparison that can be made, in words, whether it shows a difference."""
+    rows = (row for each in _led_by(found) for row in each if _is_tested(row))
+    return {
+        f"{terms.quantity(row['quantity'])} in {in_words(found, row['group'])}": _differs(
+            found, row
+        )
+        for row in rows
+    } | {"the whole curve": bool(found.tests["p"].iloc[-1] < 1 - found.level)}
+
+
+def _of_outliers(found: GroupEstimate, voice: Voice) -> Iterator[str]:
+    """Name them, and say which conclusions rest on them."""
+    if not (names := found.outliers.names):
+        return
+    it, count = ("it", "an outlier") if len(names) == 1 else ("them", f"{len(names):,} outliers")
+    verb = "This leaves out" if found.dropped else "The data have"
+    yield f"{verb} {count}: {listed(names, _MOST_TOLD)}."
+    if found.dropped:
+        return
+    if len(found.tests) and (clean := _clean(found)):
+        before, after = _conclusions(found), _conclusions(clean)
+        if before == after:
+            yield f"The conclusions are the same without {it}."
+            return
+        if not any(after.values()):
+            yield f"Without {it} the groups do not differ detectably."
+        for own, other, change in ((before, after, "is lost"), (after, before, "appears")):
+            changed = [name for name, differs in own.items() if differs and not other.get(name)]
+            if changed and any(after.values()):
+                yield f"Without {it} the difference {change} for {listed(changed, _MOST_TOLD)}."
+    yield f"The tables include {it}: check {it}, or give {voice.option('drop_outliers', 'True')}."
 
 
 def p_text(p: float) -> str:
@@ -60,8 +149,7 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     name = problem.model.limit or problem.parameters.names[int(np.argmax(problem.free))]
     quantity = found.quantities[name]
     whose = "typical individual" if found.design.is_replicated else "curve"
-    names = problem.parameters.names
-    if not quantity.known[0] or (name in names and found.undetermined[0, names.index(name)]):
+    if not quantity.known[0] or found.is_open(name)[0]:
         return f"The data do not determine the {whose}'s {_noun(found, name)}."
     value, low, high = (
         numbers.moment(problem.for_user(name, float(each[0])), quantity.stderr[0], voice.time_unit)
@@ -75,17 +163,22 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
 
 def _of_pair(found: GroupEstimate, rows: list[Row], voice: Voice) -> str:
     group, control = (in_words(found, rows[0][role]) for role in ("group", "control"))
-    tested = [row for row in rows if row["p_adjusted"] >= 0 and _is_determined(found, row)]
+    tested = list(filter(_is_tested, rows))
     if not tested:
         places = [found.design.names.index(rows[0][role]) for role in ("group", "control")]
         flat = joined(np.array([group, control])[found.covariance.flat[places]])
-        why = f"there is no growth in {flat}" if flat else "the data do not determine both curves"
+        why = (
+            f"there is no clear trend in {flat}"
+            if flat
+            else "the data do not determine both curves"
+        )
         return f"{group} cannot be compared with {control}: {why}."
     differing = [row for row in tested if _differs(found, row)]
     if not differing:
         size, interval = _change(found, tested[0], voice)
+        some = " that is determined" * (len(tested) < len(rows))
         return (
-            f"{group} does not differ detectably from {control} in any one parameter: its "
+            f"{group} does not differ detectably from {control} in any one parameter{some}: its "
             f"{_noun(found, tested[0]['quantity'])} is {size} ({interval})."
         )
     clauses: list[str] = []
@@ -106,24 +199,18 @@ def _of_whole_curve(found: GroupEstimate) -> Iterator[str]:
     if p >= 0:
         verb = "differ" if p < 1 - found.level else "do not differ detectably"
         yield f"Taken whole, the curves {verb} (p {'= ' * (p >= _LEAST_P)}{p_text(p)})."
-    if not found.covariance.clustered:
+    if found.covariance.by_likelihood:
         doubts = [each.code for each in findings(found) if each.code in _DEPENDENT]
         if doubts:
             yield f"{_DEPENDENT[doubts[0]]}, so these tests may well overstate the evidence."
 
 
-def _is_determined(found: GroupEstimate, row: Row) -> bool:
-    """Whether the data determine the quantity in both groups of a contrast."""
-    names, groups = found.problem.parameters.names, found.design.names
-    pair = [groups.index(row[role]) for role in ("group", "control")]
-    return (
-        row["quantity"] not in names
-        or not found.undetermined[pair, names.index(row["quantity"])].any()
-    )
+def _is_tested(row: Row) -> bool:
+    return bool(row["p_adjusted"] >= 0 and row["determined"])
 
 
 def _differs(found: GroupEstimate, row: Row) -> bool:
-    return bool(row["p_adjusted"] < 1 - found.level) and _is_determined(found, row)
+    return bool(row["p_adjusted"] < 1 - found.level) and row["determined"]
 
 
 def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
@@ -169,7 +256,7 @@ def _noun(found: GroupEstimate, name: str) -> str:
     if _levels_off(found, name):
         return "limit"
     if [name] == [each.name for each in found.problem.model.parameters if each.unit is Unit.RATE]:
-        return "rate"
+        return f"fitted rate {terms.label(name)}" if found.notes else "rate"  # a plate has another
     word = terms.quantity(name)
     is_countable = word[-1].islower() and word[-1] != "s" and not terms.symbol(name)
     return word if is_countable else _VALUE_OF + word
@@ -178,5 +265,9 @@ def _noun(found: GroupEstimate, name: str) -> str:
 def _plural(nouns: list[str]) -> str:
     """Such as "rates and values of p and q"."""
     symbols = joined(noun.removeprefix(_VALUE_OF) for noun in nouns if noun.startswith(_VALUE_OF))
-    words = [f"{noun}s" for noun in nouns if not noun.startswith(_VALUE_OF)]
+    words = [
+        re.sub(r"^(fitted rate|.*).*", r"\1s", noun, count=1)
+        for noun in nouns
+        if not noun.startswith(_VALUE_OF)
+    ]
     return joined([*words, *[f"values of {symbols}"] * bool(symbols)])

@@ -21,6 +21,7 @@ from verhulst.figures.chart import (
     axis_for,
     band,
     curve_places,
+    dots,
     line,
     marks_frame,
     rule,
@@ -36,6 +37,7 @@ from verhulst.reporting.voice import Voice
 
 Panel = tuple[str, Callable[[Any], Any]]  # a title, and a function that draws on given axes
 Forecasts = dict[float, pd.DataFrame]  # by confidence level, the wider first
+_BAND_PLACES = 30  # at which a band is found, each by two profiles
 _WELL_PAST = 1.1  # times the limit's upper end: more than a reading's noise would explain
 
 
@@ -110,12 +112,38 @@ class Presenter:
     # The chart
 
     def chart(self) -> Chart:
-        """The observations, the fit, the limit and the forecast, for the page and for a figure."""
+        """The observations, the fit, the limit and the forecast, for the page and for a figure.
+        Whatever was read off the curve is marked, on its band."""
         forecasts = self.shown_forecasts
         layers = [*self.limit_layers(), *self.fan_layers(forecasts)]
         if self.analysis.has_estimates:
             layers += self.curve_layers() + self._ahead_layers(forecasts) + self.landmark_layers()
+        if asked := [each.dropna(subset="t") for each in self.analysis.read_off.values()]:
+            t, y = (
+                np.concatenate([each[name].tolist() for each in asked]) for name in ("t", "value")
+            )
+            layers = [*self.band_layers(), *layers, dots("read", "read off", t, y)]
         return self._chart_of(layers)
+
+    def band_layers(self) -> list[Layer]:
+        """The curve's confidence band, and the wider one for a new observation."""
+        t, level, times = self.curve_times(), self.analysis.level, self.series.clock.times
+        known = t[~np.isnan(t)]
+        coarse = np.unique(known[np.linspace(0, known.size - 1, _BAND_PLACES).astype(int)])
+        table = self.fit.band(times(np.union1d(known[:2], coarse)), level)
+
+        def edge(name: str) -> Floats:
+            """A band's width changes more slowly than the curve, so that is interpolated."""
+            x, gaps = self.series.clock.numbers(table["t"]), table[name] - table["value"]
+            return np.asarray(self.curve_at(t) + np.interp(t, x, gaps))
+
+        kinds = ("prediction", "prediction_"), ("confidence", "")
+        return [
+            band(
+                role, f"{percent(level)} {role} band", times(t), edge(f"{of}low"), edge(f"{of}high")
+            )
+            for role, of in kinds
+        ]
 
     def forecast_chart(self, t: Any = None, *more: Layer) -> Chart:
         """The observations and the forecast at these times, with the model's own curve ahead."""

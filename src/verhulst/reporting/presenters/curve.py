@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from verhulst.common import numbers, terms
+from verhulst.common.clock import time_text
 from verhulst.common.errors import InputError
 from verhulst.common.text import percent
 from verhulst.figures.chart import Layer, band, dots, line, rule
@@ -37,7 +38,9 @@ class CurvePresenter(Presenter):
         series, shift = self.series, cast(CurveProblem, self.problem).shift
         clock = solution.epoch_sentence(series)
         if "origin" in self.model.takes:
-            clock += f" tau is the time since the origin, {series.name_time(shift)}."
+            clock += (
+                f" tau is the time since the origin, {time_text(series.clock.exact.time(shift))}."
+            )
         elif self.model.monotonic and re.search(r"\bs\b", " ".join(self.model.equations)):
             clock += f" {solution.since_first(series, shift)}"
         solved = slice(-1) if self.model.waves else self.solved_equations

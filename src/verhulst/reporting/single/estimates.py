@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from verhulst.common import numbers, terms
 from verhulst.common.text import counted, percent
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.fitting.stacked.fits import fits_of
 from verhulst.models.base import Unit
 from verhulst.reporting.document import Block, Numeric, Paragraph, Table, quantity_cell
 from verhulst.reporting.voice import MEANINGS, Voice, value_text
@@ -23,6 +25,7 @@ _OF_THE_NOISE = {
     "size": "of the negative binomial: smaller is noisier",
     "sigma": "the residual standard deviation",
 }
+_QUARTER = 3  # months
 _WIDENED = "* Widened to allow for correlated errors, which the standard errors do not."
 
 
@@ -82,7 +85,9 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
     unit = voice.of(quantity.unit)
     interval = interval_text(fit, name, ranges)
     if ranges.is_undetermined(name):
-        estimate = "undetermined"
+        estimate = f"{rough_text(fit, name)} (undetermined)"
+    elif name in on_bounds_of(fit):
+        estimate = f"{value_text(fit, name)} (at its bound)"
     elif name in (estimate_of(fit).options.fixed or ()):
         estimate, interval = value_text(fit, name), "fixed"
     elif error == math.inf:  # the profile is closed, but too far from a parabola to have an error
@@ -97,6 +102,20 @@ def _row(fit: Fit, name: str, ranges: Ranges, voice: Voice) -> list[str]:
         raised = name == "K" and estimate_of(fit).options.baseline
         meaning = meaning if raised else _OF_A_FALL.get(name, meaning)
     return [quantity_cell(name), Numeric(estimate), Numeric(interval), unit, meaning]
+
+
+def on_bounds_of(fit: Fit) -> list[str]:
+    """The parameters that sit on a bound that the user gave."""
+    fits = fits_of(estimate_of(fit))
+    return [*compress(fits.parameters.names, fits.at_bound[0])]
+
+
+def rough_text(fit: Fit, name: str) -> str:
+    """An estimate that is too uncertain to be rounded to its standard error."""
+    estimate = estimate_of(fit)
+    is_time = estimate.problem.quantities[name].unit is Unit.TIME
+    value = estimate.problem.for_user(name, estimate.values[name])
+    return numbers.moment(value, estimate.data.span if is_time else math.inf, fit.time_unit)
 
 
 def interval_text(fit: Fit, name: str, ranges: Ranges) -> str:
@@ -136,6 +155,10 @@ def inflection(fit: Fit, voice: Voice, level: float, explained: bool = False) ->
     when = f"on {when}" if timeline.clock.epoch is not None else f"at t = {when}"
     if voice.time_unit == "year" and timeline.t.min() > 1000:
         when = when.replace("at t =", "in")
+    if timeline.clock.months == _QUARTER and isinstance(
+        date := (fit.params | fit.derived)["t_inflection"], pd.Timestamp
+    ):
+        when = f"in {date.year} Q{date.quarter}, {when}"
     rate = f", changing by {voice.amount(value_text(fit, 'max_rate'), Unit.VALUE_RATE)}"
     height = voice.amount(value_text(fit, "N_inflection"))
     height += " above the baseline" * estimate.options.baseline

@@ -4,6 +4,7 @@ import math
 
 from verhulst.common import numbers
 from verhulst.common.text import counted
+from verhulst.fitting.change import explains_change
 from verhulst.fitting.result import Fit, estimate_of
 from verhulst.reporting.voice import Voice
 from verhulst.selection.accuracy import accuracy
@@ -27,4 +28,9 @@ def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
 
 
 def goodness(fit: Fit, voice: Voice) -> str:
-    return ", ".join(f"{name} = {text}" for name, text in measures_of_fit(fit, voice).items()) + "."
+    """The measures of fit, and for a weak one its test against a constant."""
+    told = ", ".join(f"{name} = {text}" for name, text in measures_of_fit(fit, voice).items()) + "."
+    estimate = estimate_of(fit)
+    if fit.r2 > 0 and not explains_change(fit.r2) and estimate.problem.explains == "the series":
+        told += f" An F test against a constant gives p = {numbers.number(estimate.chance, 2)}."
+    return told

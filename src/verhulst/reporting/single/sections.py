@@ -9,7 +9,7 @@ from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.clock import time_text
 from verhulst.diagnostics.trend import persistence
 from verhulst.fitting.result import Fit, estimate_of
-from verhulst.reporting import tables
+from verhulst.reporting import reading_off, tables
 from verhulst.reporting.document import Block, Heading, Paragraph, Picture, Table
 from verhulst.reporting.logged import logged_blocks
 from verhulst.reporting.presenters.base import Presenter
@@ -49,6 +49,7 @@ def single_blocks(analysis: SeriesAnalysis, voice: Voice) -> Iterator[Block]:
     yield Heading(f"Estimates, {estimates.if_right(fit, 'if')}")
     yield estimates.estimates_table(fit, voice, analysis.level, list(fit.derived))
     yield from logged_blocks(fit, voice, analysis.level)
+    yield from reading_off.blocks({None: analysis}, analysis.level)
     yield from (*_goodness(presenter, voice), *presenter.own_sections(voice))
     if presenter.has_forecast:
         yield from presenter.forecast_blocks(_FORECAST_ROWS, presenter.forecast_picture())

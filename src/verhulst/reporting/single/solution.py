@@ -92,7 +92,8 @@ def _on_observations(estimate: Estimate) -> Iterator[str]:
     if series.scale.base:
         yield f"The observations are the {series.scale.name} of the curve."
     if estimate.options.increments:
-        yield "An observation is the gain over the period that ends at its time."
+        which = "its time names" if series.clock.months else "ends at its time"
+        yield f"An observation is the gain over the period that {which}."
         if long_periods(series.periods).any():
             yield "One that follows a gap is taken to include the absent periods."
         if (series.missing_t > series.t[0]).any():
@@ -101,4 +102,5 @@ def _on_observations(estimate: Estimate) -> Iterator[str]:
 
 def since_first(data: Dataset, first: float) -> str:
     """What s stands for in an equation."""
-    return f"s is the time since the first observation, {data.name_time(first)}."
+    ended = "the end of " * bool(data.clock.months)
+    return f"s is the time since {ended}the first observation, {data.name_time(first)}."

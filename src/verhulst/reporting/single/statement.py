@@ -9,7 +9,7 @@ from verhulst.common.text import joined, percent
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.single import estimates
 from verhulst.reporting.single.goodness import measures_of_fit
-from verhulst.reporting.verdict import in_step
+from verhulst.reporting.verdict import in_step, limit_name
 from verhulst.reporting.voice import Voice, value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
@@ -21,7 +21,7 @@ _CAVEATS = {
     "rise_and_fall": "the series fell from a peak",
     "several_waves": "growth came in more than one wave",
     "amounts_per_period": "the values looked like amounts per period",
-    "no_growth": "the series changed no more than its noise",
+    "no_growth": "the series showed no clear trend",
     "outlier": "some observations were outliers",
     "logged_values": "the values looked like logarithms, and were fitted as plain ones",
     "saturated": "the last observations were above the measurable range",
@@ -64,7 +64,14 @@ def _of_fit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
         + "."
     )
     if unknown:
-        yield f"The data did not determine {joined(map(terms.phrase, unknown))}."
+        rough = (
+            f"{terms.phrase(name)} ({_typeset(estimates.rough_text(fit, name))}, "
+            f"{kind * (not shown)}{_typeset(estimates.interval_text(fit, name, ranges))})"
+            for name in unknown
+        )
+        yield f"The data did not determine {joined(rough)}."
+    if held := estimates.on_bounds_of(fit):
+        yield f"The fit was held by the bound on {terms.quantities(held)}."
     if ranges.correlated:
         yield "The intervals allow for correlated errors."
     if analysis.dropped:
@@ -78,8 +85,7 @@ def _of_limit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
     limit = analysis.limit
     if limit is None or limit.verdict == "none" or limit.low == limit.high:
         return
-    thing = "limit of the total" if analysis.estimate.options.increments else "limit"
-    thing = "floor" if analysis.description.course.falling else thing
+    thing = limit_name(analysis)
     if limit.verdict == "open" or analysis.description.course.turned:
         yield "The data do not show where, or whether, the series will level off."
         return

@@ -16,7 +16,12 @@ from verhulst.workflow.views import script
 from verhulst.workflow.views.page_request import OPTIONS, PageRequest
 
 GROUPING = options_of(Grouping)
-_NOT_FOR_GROUPS = options_of(Question, Batching).keys() - {"model", "level", "blank"}
+_NOT_FOR_GROUPS = options_of(Question, Batching).keys() - {
+    "model",
+    "level",
+    "drop_outliers",
+    "blank",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from verhulst.common.clock import read_times
 from verhulst.fitting.data.table import Readings
 from verhulst.fitting.options import Options
 from verhulst.reading.read import read
@@ -36,6 +37,8 @@ def fit_script(request: PageRequest) -> str:
         data, given = list(reading_lines(request)), ['data["t"]', 'data["value"]']
     elif is_alone and len(pipeline.chosen.rows) <= _MOST_WRITTEN:
         data, given = _written_out(pipeline.series)
+        if read_times(pipeline.series.t, "t", pipeline.options.names_periods)[1].months:
+            given.append("period_ends=False")
     else:
         return command_script(request.words())
     verb = "analyze" if is_alone else "analyze_plate" if pipeline.is_plate else "analyze_many"

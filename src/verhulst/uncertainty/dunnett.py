@@ -5,6 +5,7 @@ SciPy's takes samples, not estimates, and integrates at random."""
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -66,3 +67,17 @@ class LargestT:
         chances = expit(math.pi * np.sinh(steps))
         weights = chances * (1 - chances) * np.cosh(steps)
         return np.sqrt(chdtri(self.df, chances) / self.df), weights / weights.sum()
+
+
+def adjusted(statistics: Floats, df: Any, correlations: Floats, level: float) -> Floats:
+    """For t statistics that are looked at together, three rows: the p of each by itself, its
+    adjusted p, and the quantile of its interval. An interval then holds zero just when the adjusted
+    p is above 1 - level. `df` may differ between them, and a statistic of NaN is no test."""
+    made, df = np.isfinite(statistics), np.broadcast_to(df, statistics.shape)
+    count, found = int(made.sum()), np.full((3, statistics.size), np.nan)
+    mean = (correlations[made][:, made].sum() - count) / max(count * (count - 1), 1)
+    for each in np.unique(df[df > 0]).tolist():
+        own, largest = df == each, LargestT(count, mean, each)
+        found[0, own] = LargestT(1, 0.0, each).exceeds(statistics[own])
+        found[1, own], found[2, own] = largest.exceeds(statistics[own]), largest.quantile(level)
+    return found
