@@ -131,3 +131,14 @@ def test_a_group_that_says_nothing_of_a_parameter_spoils_no_contrast(data):
         assert row["ratio"] == pytest.approx(2.03, abs=0.05)
         assert [row["ratio_low"], row["ratio_high"]] == pytest.approx([low, high], rel=0.1)
         assert fit.tests["df"][0] == rows["series"].nunique() - 2
+
+
+def test_a_group_that_dies_back_is_not_said_to_level_off():
+    random, t = np.random.default_rng(0), np.arange(40.0)
+    death = np.exp(-0.04 * np.maximum(t - 18, 0))
+    rows = [
+        (g, t, random.normal(logistic(t, 1, 0.6, 8) * death ** (g == "B"), 0.01)) for g in "AAABBB"
+    ]
+    fit = vh.fit_groups(table_of(rows), by="g")
+    assert "rise_and_fall" in codes(fit)
+    assert "levels off" not in words(fit)

@@ -88,3 +88,13 @@ def test_independent_errors_get_the_usual_intervals():
     assert record("y", analysis_of(analysis))["correlated_intervals"] is None
     with pytest.raises(vh.InputError, match="independent"):
         vh.intervals(analysis.fit, "bootstrap", correlated=True)
+
+
+def test_precise_measurements_are_seldom_taken_for_a_running_total():
+    random, t = np.random.default_rng(0), np.linspace(0, 30, 20)
+    fits = [vh.fit(t, random.normal(logistic(t, 1000, 0.3, 18), 5)) for _ in range(100)]
+    usual, shown = (
+        np.array([np.ptp(vh.intervals(fit, names="K", correlated=how)["K"]) for fit in fits])
+        for how in (False, "auto")
+    )
+    assert np.mean(shown > 5 * usual) < 0.03

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from known import log_logistic
+from known import log_logistic, logistic
 from scipy import stats
 
 import verhulst as vh
@@ -97,3 +97,11 @@ def test_the_reference_values(data):
     row = vh.fit(walleye["t"], walleye["value"], "von-bertalanffy").band(5).iloc[0]
     halves = (row["high"] - row["low"]) / 2, (row["prediction_high"] - row["prediction_low"]) / 2
     assert (row["value"], *halves) == pytest.approx((581.360, 5.798, 36.46), 2e-3)
+
+
+def test_a_value_near_the_top_of_a_hump_has_a_closed_interval():
+    t = np.arange(41.0)
+    y = np.random.default_rng(0).normal(np.diff(logistic(t, 1000, 0.3, 20)), 3)
+    fit = vh.fit(t[1:], y, increments=True)
+    row = fit.inverse(0.995 * fit.fitted.max()).iloc[0]
+    assert 17 < row["low"] < row["t"] < 20.5 < row["high"] < 24

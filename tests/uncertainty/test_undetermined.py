@@ -201,3 +201,9 @@ def test_a_sudden_step_is_placed_though_its_rate_is_not():
         printed(analysis.fit)["r"][0].endswith(" (undetermined)")
         != printed(analysis.fit)["t_inflection"][0]
     )
+
+
+def test_a_parameter_beside_a_ridge_keeps_its_interval(data):
+    fit = vh.fit(*case(data, "leaflength"), "(d+f*exp(-1/x^0.25))/(1+(x/E)^b)")
+    assert vh.intervals(fit)["b"] == pytest.approx((0.409, 0.526), abs=0.001)
+    assert [name for name, row in printed(fit).items() if "undetermined" in row[0]] == ["f", "E"]

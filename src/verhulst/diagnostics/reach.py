@@ -105,6 +105,8 @@ def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterat
     K, error, last = fits.value_or(name), fits.error(name), described.trends.levels.y[:, -1]
     told = ~np.isnan(plateau) & (error != 0) & ~described.courses.turned
     top = described.histories.readings.top - fits.level_offset
+    spiked = (fits.data.top > described.histories.readings.top) & (not fits.options.increments)
+    spiked &= ~described.histories.seasons.astype(bool)
     outside = (limits.verdict == "determined") & (standings(fits, described, limits) == "outside")
     missed = outside & ~_is_luck(fits, limits)
     yield Flag(
@@ -121,8 +123,9 @@ def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterat
         "extrapolation",
         told & ~missed & ~fits.falls & is_extrapolated(K, top),
         lambda row, _: (
-            f"{name} is {K[row] / top[row]:.1f} times the highest value seen, so it "
-            "comes from the curve's shape, not from the data. Quote the limit's range instead."
+            f"{name} is {K[row] / top[row]:.1f} times the highest value seen"
+            f"{' (but for outliers)' * bool(spiked[row])}, so it comes from the curve's shape, "
+            "not from the data. Quote the limit's range instead."
         ),
         doubts_limit=True,
     )

@@ -179,7 +179,7 @@ def _better_shape(estimate: Estimate) -> str:
 
     if given.fixed or given.bounds_for(estimate.model):
         free = try_fit(fit.model, options)
-        if free and free.rss < fit.rss / _FAR_BETTER:
+        if free and (free.rss < fit.rss / _FAR_BETTER or free.aicc < fit.aicc - _CLEARLY_BETTER):
             return "It fits far better when left free: check any fixed value, bound or ceiling."
     shapes = "logistic", "gompertz", "richards", "von-bertalanffy"
     rivals = {f"{{model:{name}}}": (name, options) for name in shapes}

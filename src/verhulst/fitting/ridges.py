@@ -28,7 +28,7 @@ def derived_errors(
         usual = np.sqrt(((gradients @ best.covariance) * gradients).sum(axis=1))
         ridge = np.array(list(problem.values(_ridge(problem, best)).values()))
         drift = np.abs(ridge - centre[:, None]).max(axis=1)
-        across = np.maximum(_across_ridges(problem, best, gradients), drift)
+        across = np.maximum(across_ridges(problem, best, gradients), drift)
         errors = np.where(gradients[:, lost].any(axis=1) | (usual == 0), across, usual)
     timed = np.array([problem.quantities[name].unit is Unit.TIME for name in values])
     scales = np.where(timed, problem.data.span, np.abs(centre))
@@ -48,7 +48,7 @@ def _ridge(problem: Problem, best: Solution) -> Floats:
     return np.array(found)
 
 
-def _across_ridges(problem: Problem, best: Solution, gradients: Floats) -> Floats:
+def across_ridges(problem: Problem, best: Solution, gradients: Floats) -> Floats:
     """The delta method in the directions that the data fix to within their scale."""
     scales = problem.scales(best.theta)[problem.free]
     jacobian = problem.jacobian(best.theta, problem.free) * problem.whitening(best)[:, None]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from verhulst.analysis.batch import BatchAnalysis, analyse_table
+from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.errors import FitError, InputError
 from verhulst.common.rows import numbered
@@ -36,6 +37,7 @@ from verhulst.uncertainty.determinacy import is_tight
 from verhulst.uncertainty.ranges import Ranges
 
 _OF_THE_LIMIT = "upper_asymptote", "t_inflection", "N_inflection"  # known no better than it
+_SAMPLE = 20  # series of a group, which are enough to tell what most are like
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 
 
@@ -122,16 +124,45 @@ class GroupEstimate:
         design, limit = self.design, self.quantities.get(self.problem.model.limit or "")
         if not limit:
             return np.zeros(design.group_count, bool)
-        fitted, size = np.abs(self.fitted[design.rows]), np.abs(limit.values)
-        if self.options.increments:
-            highest = np.add.reduceat(fitted, design.group_edges[:-1]) / design.sizes
-        else:
-            highest = np.maximum.reduceat(fitted, design.group_edges[:-1])
+        typical = self.model.unpack(self.optimum.point.x)[0][design.group_of]
+        fitted, size = np.abs(self.model.means(typical)[design.rows]), np.abs(limit.values)
+        reached = (np.add if self.options.increments else np.maximum).reduceat(
+            fitted, design.edges[:-1]
+        )
+        highest = np.maximum.reduceat(reached, np.cumsum(design.sizes) - design.sizes)
         far = is_extrapolated(size, highest)
         for group in numbered(is_extrapolated(size, highest, wrong_shape=True) & ~far):
-            own = map(self.individuals.fitted.get, design.series[design.group_of == group])
-            far[group] = np.mean([bool(each and each.has_wrong_shape) for each in own]) > 0.5
+            far[group] = _most([each.has_wrong_shape for each in self._sample[group]])
         return np.asarray(far & limit.known)
+
+    @cached_property
+    def peaked(self) -> Mask:
+        """The groups in which most series fall from a peak, though the curve can only level off."""
+        model = self.problem.model
+        if not (model.monotonic and self.options.has_limit(model)):
+            return np.zeros(self.design.group_count, bool)
+        falls = (
+            [each.batch.descriptions.courses.peaked[each.row] for each in group if each.changes]
+            for group in self._sample
+        )
+        return np.array([*map(_most, falls)])
+
+    @cached_property
+    def _sample(self) -> list[list[SeriesAnalysis]]:
+        """For each group, the analyses of enough of its series to show their usual shape."""
+        design = self.design
+        names = [
+            each[:_SAMPLE]
+            for each in np.split(design.series.to_numpy(), np.cumsum(design.sizes)[:-1])
+        ]
+        if design.sizes.max() <= _SAMPLE:
+            fitted = self.individuals.fitted
+        else:
+            table = self.table.subset(self.table.rows_in(np.concatenate(names)))
+            fitted = analyse_table(
+                table, self.problem.usual_form, self.problem.options, eager=False
+            ).fitted
+        return [[fitted[name] for name in own.tolist() if name in fitted] for own in names]
 
     def is_open(self, name: str) -> Mask:
         """For each group, whether a quantity depends on an undetermined parameter."""
@@ -142,10 +173,10 @@ class GroupEstimate:
 
     def is_determined(self, name: str) -> Mask:
         """For each group, whether the data determine a quantity well enough to compare it. A limit
-        beyond the data is not, and nor is what is measured against it."""
+        beyond the data, or after a peak, is not, and nor is what is measured against it."""
         found, limit = ~self.is_open(name), self.problem.model.limit or ""
         if limit in self.quantities and name in (limit, *_OF_THE_LIMIT):
-            found &= ~(self.extrapolated | self.is_open(limit))
+            found &= ~(self.extrapolated | self.peaked | self.is_open(limit))
         return np.asarray(found)
 
     def _alone(self, group: int) -> Estimate | None:
@@ -238,3 +269,7 @@ class GroupEstimate:
             return centre - half, centre + half
         with np.errstate(over="ignore"):
             return centre / np.exp(half / centre), centre * np.exp(half / centre)
+
+
+def _most(answers: list[Any]) -> bool:
+    return bool(2 * sum(answers) > len(answers))

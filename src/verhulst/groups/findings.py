@@ -36,7 +36,7 @@ def _on_individuals(found: GroupEstimate) -> Iterator[Finding]:
             )
         return
     names = np.array(found.problem.parameters.names)[effects.random]
-    if effects.automatic:
+    if effects.automatic and not found.covariance.flat.all():
         dropped = [name for name in names if name not in kept]
         told = (
             f"The data show that individuals vary in {terms.quantities(kept)}"
@@ -75,6 +75,13 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
             "extrapolation",
             f"The limit of {listed(groups[found.extrapolated])} lies well beyond the data, so it "
             "rests on the shape of the curve.",
+        )
+    if found.peaked.any():
+        yield finding(
+            "rise_and_fall",
+            f"Most series of {listed(groups[found.peaked])} fall from a peak, which the curve "
+            "cannot follow, so its limit is no level at which they settle.",
+            "Fit the part before the peak.",
         )
     if given := found.options.bounds:
         scales = np.array([found.problem.scales(theta) for theta in found.typical])

@@ -10,14 +10,18 @@ from verhulst.analysis.batch import BatchAnalysis
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.common import numbers
 from verhulst.common.clock import time_text
-from verhulst.common.text import percent
-from verhulst.reporting.document import Block, Heading, Numeric, Points, Table
+from verhulst.common.text import listed, percent
+from verhulst.reporting.document import Block, Heading, Numeric, Paragraph, Points, Table
 
 _CAPTIONS = {"at": "The curve at each {x}", "inverse": "The {x} at which the curve has each value"}
 
 
 def blocks(analyses: Mapping[Any, SeriesAnalysis], level: float) -> Iterator[Block]:
     """A heading and a table for each of `at` and `inverse` that was asked for."""
+    lacking = [name for name, each in analyses.items() if not each.has_estimates]
+    if lacking and (analyses[lacking[0]].options.at or analyses[lacking[0]].options.inverse):
+        which = f" for {listed(lacking)}" * (len(analyses) > 1)
+        yield Paragraph(f"Nothing is read off{which}: with no clear trend there is no curve.")
     for kind, caption in _CAPTIONS.items():
         asked = {str(name): each for name, each in analyses.items() if kind in each.read_off}
         if not asked:
@@ -65,6 +69,9 @@ def _cautions(analysis: SeriesAnalysis, row: Mapping[Any, Any]) -> Iterator[str]
     series = analysis.estimate.problem.timeline
     if isinstance(row.get("message"), str):
         yield row["message"]
-    elif not series.t.min() <= series.clock.number(row["t"], "t") <= series.t.max():
+    if (
+        pd.notna(row["t"])
+        and not series.t.min() <= series.clock.number(row["t"], "t") <= series.t.max()
+    ):
         where = analysis.model.x.at(numbers.moment(row["t"], series.span / 10, None))
         yield f"At {where} the curve is outside the data, and rests on the model's shape alone."

@@ -46,7 +46,7 @@ def verdict_blocks(analysis: SeriesAnalysis, voice: Voice) -> list[Block]:
         blocks.append(Paragraph(verdict_sentence(analysis, limit, voice), lead=True))
         if limit.verdict == "determined" and is_luck(analysis.estimate, limit):
             blocks.append(Paragraph(_BY_LUCK))
-        blocks += map(Paragraph, _on_earlier_amounts(analysis, voice))
+        blocks += map(Paragraph, on_earlier_amounts(analysis, voice))
         blocks += map(Paragraph, _on_the_ceiling(analysis, limit, voice))
     if analysis.options.time_to is not None:
         blocks.append(Paragraph(arrival_sentence(analysis, analysis.options.time_to, voice)))
@@ -136,7 +136,7 @@ def _progress(described: Description) -> str:
     return "the series has all but stopped, but too lately or too noisily to be sure"
 
 
-def _on_earlier_amounts(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
+def on_earlier_amounts(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
     """Why K is more than the limit of the total, if the data begin well into the fitted rise."""
     name = analysis.model.limit
     if not (name and analysis.options.increments and analysis.changes):

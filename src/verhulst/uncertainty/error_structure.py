@@ -150,6 +150,10 @@ class ErrorStructures(Stacked):
         )
         found = _Family(_gram(z, z), 2 * logs, self.basis, self.df)
         one_level = self.never_falls & (fits.of_the_series and not fits.options.increments)
+        # Precise measurements of a rise never fall either, and would be widened many times over.
+        # So values that are not counts must show clearly that their errors accumulate.
+        are_counts = ~(fits.data.y % 1).any(axis=1)
+        one_level &= are_counts | (log_mean(found.evidence) - self.independent > IF_RISING)
         found.evidence[~((self.means.range > 0) & ~fits.data.repeats & one_level)] = -np.inf
         return found
 

@@ -11,6 +11,7 @@ import numpy as np
 from verhulst.common.arrays import Floats, Integers, Mask
 from verhulst.common.rows import numbered
 from verhulst.fitting.estimate import Estimate
+from verhulst.fitting.ridges import across_ridges
 from verhulst.fitting.stacked.fits import Fits, OneFit, fits_of
 from verhulst.models.base import Quantity, Unit
 from verhulst.uncertainty.confidence import (
@@ -74,7 +75,13 @@ class Ranges:
         )
         ranges.structure = self.structure
         ranges._profiler.share_ends(self._profiler)
-        return ranges.of(quantity.name)
+        (low, high), estimate = ranges.of(quantity.name), ranges.estimate
+        if np.isfinite(estimate.solution.stderr).all():
+            return low, high
+        # Along a ridge the search can stall, so take at least the error across the ridge.
+        error = across_ridges(problem, estimate.solution, estimate.gradients[-1:])[0]
+        value, reach = estimate.values[quantity.name], self._usual * float(error)
+        return min(low, max(value - reach, quantity.low)), max(high, value + reach)
 
     def is_undetermined(self, name: str) -> bool:
         """Whether the interval has an open end, or does not tell the quantity's size."""
@@ -94,11 +101,18 @@ class Ranges:
         return [name for name in self.estimate.problem.reported if self.is_undetermined(name)]
 
     def _is_lost(self, name: str) -> bool:
-        """Whether this is a parameter that the fit itself found a ridge in. A curve's place is
-        given no standard error when its shape has none, though a sudden step is well placed."""
-        problem = self.estimate.problem
-        own = name in problem.parameters.names and problem.quantities[name].unit is not Unit.TIME
-        return own and self.estimate.stderr[name] == math.inf
+        """Whether this is a parameter that the fit found a ridge in, and that no other's open
+        profile accounts for. A curve's place is given no standard error when its shape has none,
+        though a sudden step is well placed."""
+        problem, errors = self.estimate.problem, self.estimate.stderr
+        lost = [
+            each.name
+            for each in problem.parameters.quantities
+            if each.unit is not Unit.TIME and errors[each.name] == math.inf
+        ]
+        if name not in lost or self.method != "profile" or not problem.compiled:
+            return name in lost
+        return self._is_open(name) or not any(map(self._is_open, lost))
 
     def _is_open(self, name: str) -> bool:
         if (high := self._end(name, 1)) == math.inf:
@@ -109,7 +123,11 @@ class Ranges:
         natural = problem.natural_scale(problem.quantities[name])
         if low == -math.inf or (quantity.logged and high / problem.model.widest > low):
             return True
-        if quantity.logged and leaves_size_open(low, high, quantity.unit is Unit.VALUE, natural):
+        # On a ridge, a formula's parameter may run towards a zero that it cannot pass.
+        positive = quantity.logged or (
+            problem.model.searches and low > 0 and self.estimate.status == "undetermined"
+        )
+        if positive and leaves_size_open(low, high, quantity.unit is Unit.VALUE, natural):
             return True
         scale = natural if quantity.unit is Unit.TIME else abs(value)
         slight = quantity.logged and leaves_size_open(low, high, False, natural)
@@ -124,8 +142,8 @@ class Ranges:
     def _by_profile(self, name: str) -> bool:
         found, j = self._screening, self.estimate.problem.parameters.names.index(name)
         if found.lost[0, j]:
-            return True
-        profiled = found.tight[0, j] and self.method == "profile"
+            return self._is_lost(name)
+        profiled = found.tight[0, j] and self.method == "profile" and self.estimate.status == "ok"
         nearby = profiled and self._profiler.ends_nearby(name, self._usual)
         return not nearby and self._is_open(name)
 

@@ -38,7 +38,8 @@ def band(estimate: Estimate, t: Any, level: float) -> pd.DataFrame:
 
 def inverse(estimate: Estimate, y: Any, level: float, strict: bool = True) -> pd.DataFrame:
     """What `Fit.inverse` returns. An interval holds each x at which the band holds the value.
-    Unless `strict`, a value that the curve never takes gets a `message` in place of an error."""
+    Unless `strict`, a value that the curve never takes gets a `message` in place of an error,
+    and so does one that it takes more than once."""
     data, ranges, given = estimate.problem.timeline, _ranges(estimate, level), as_column(y, "y")
     if estimate.model.in_steps and not estimate.options.pairs:
         raise InputError(f"{estimate.model.name} moves in steps, so it passes values by.")
@@ -48,7 +49,7 @@ def inverse(estimate: Estimate, y: Any, level: float, strict: bool = True) -> pd
     with np.errstate(all="ignore"):
         curve = estimate.problem.predict_many(estimate.theta[None], x)[0]
     rows: list[list[Any]] = []
-    for value, goal in zip(given, data.scale.checked(given, "y"), strict=True):
+    for value, goal in zip(given, data.scale.checked(given, "What is to be read off"), strict=True):
         try:
             at, slope = _crossing(estimate, x, curve, goal)
         except InputError as error:
@@ -57,7 +58,9 @@ def inverse(estimate: Estimate, y: Any, level: float, strict: bool = True) -> pd
             rows.append([value, *[None] * (1 + len(ENDS)), str(error)])
             continue
         ends = (_leaves(ranges, x, at, slope, goal, place) for place in range(len(ENDS)))
-        rows.append([value, *map(data.clock.time, (at, *ends)), None])
+        rows.append(
+            [value, *map(data.clock.time, (at, *ends)), _on_others(estimate, x, curve, goal)]
+        )
     table = pd.DataFrame(rows, columns=["value", "t", *ENDS, "message"])
     return table.drop(columns="message") if strict else table
 
@@ -122,18 +125,28 @@ def _crossing(estimate: Estimate, x: Floats, curve: Floats, goal: float) -> tupl
     return x[i] + (goal - curve[i]) / slope, slope
 
 
+def _on_others(estimate: Estimate, x: Floats, curve: Floats, goal: float) -> str | None:
+    """A caution if the curve has a value at several places, as a hump does on both its sides."""
+    known = ~np.isnan(curve) & (x >= estimate.problem.timeline.t.min() - estimate.data.span)
+    if np.count_nonzero(np.diff(curve[known] > goal)) < 2:
+        return None
+    return (
+        f"The curve is at {estimate.data.scale.shown(goal):g} more than once. This is the first "
+        "place within the data, or else the nearest to them."
+    )
+
+
 def _leaves(ranges: Ranges, x: Floats, at: float, slope: float, goal: float, place: int) -> float:
     """One of the `ENDS`: where the band ceases to hold the value, on that side of `at`."""
     from scipy.optimize import brentq
 
     estimate, side = ranges.estimate, 1 if place % 2 else -1
-    is_lower = side * slope > 0  # whether it is the band's lower edge that comes to pass the value
 
     @functools.cache
     def margin(where: float) -> float:
         value = estimate.problem.predict(estimate.theta, np.array([where]))[0]
-        edge = _at(ranges, where, value)[place // 2 * 2 + (not is_lower)]
-        return float(np.nan_to_num(goal - edge if is_lower else edge - goal, nan=HUGE))
+        low, high = _at(ranges, where, value).reshape(2, 2)[place // 2]
+        return float(np.nan_to_num(min(goal - low, high - goal), nan=HUGE, posinf=HUGE))
 
     inner, step = at, min(abs(margin(at) / slope), estimate.problem.timeline.span)
     for doubling in range(_OUTWARDS if step else 0):

@@ -221,9 +221,9 @@ class Pipeline:
         labels.insert(0, "series", name)
         analysis = analyse_series(t, y, self.model, replace(self.options, columns=columns))
         if self.options.inverse and analysis.has_estimates:
-            refusals = analysis.read_off["inverse"]["message"]
-            if refusals.notna().all():
-                raise InputError(refusals.iloc[0], "Check {inverse}.")
+            read = analysis.read_off["inverse"]
+            if read["t"].isna().all():
+                raise InputError(read["message"].iloc[0], "Check {inverse}.")
         return BatchAnalysis(
             model=self.model,
             options=analysis.options,

@@ -18,6 +18,7 @@ from verhulst.reporting.summary import summarise_analysis
 from verhulst.reporting.voice import Voice
 
 _MOST_FAILURES = 5
+_OF_TOTALS = "A limit is of the total from the first period on. {} also counts any before it."
 
 
 def overview_title(result: BatchAnalysis) -> str:
@@ -35,6 +36,8 @@ def summarise_many(result: BatchAnalysis, most: int | None = None) -> Document:
     table = tables.series_table(result.table.iloc[:most], result.options.level, shown.intervals)
     blocks: list[Block] = [_with_rest(table, len(result.table))]
     blocks += [Paragraph(counts(result), lead=True), *failure_blocks(result)]
+    if result.options.increments and result.model.limit and result.options.has_limit(result.model):
+        blocks.append(Paragraph(_OF_TOTALS.format(result.model.limit)))
     blocks += reading_off.blocks(shown.fitted, result.options.level)
     conditions = condition_tables(result)
     blocks += [Heading("Conditions"), *conditions] if conditions else []

@@ -141,7 +141,12 @@ def _of_outliers(found: GroupEstimate, voice: Voice) -> Iterator[str]:
 
 
 def p_text(p: float) -> str:
-    return f"< {_LEAST_P:.4f}" if p < _LEAST_P else numbers.rounded_to(p, min(p, 0.5))
+    """With more digits if it would be rounded to 0.050, on neither side of the usual level."""
+    return (
+        f"< {_LEAST_P:.4f}"
+        if p < _LEAST_P
+        else numbers.rounded_to(p, min(p, 0.5), 2 * (f"{p:.2g}" == "0.05"))
+    )
 
 
 def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
@@ -184,12 +189,13 @@ def _of_pair(found: GroupEstimate, rows: list[Row], voice: Voice) -> str:
     clauses: list[str] = []
     for row in differing:
         noun, (size, interval) = _noun(found, row["quantity"]), _change(found, row, voice)
+        than = "as" if size.endswith("as high") else "than"
         if clauses:
             clauses.append(f"its {noun} is {size} ({interval})")
         elif _levels_off(found, row["quantity"]):
-            clauses.append(f"{group} levels off {size} than {control} ({interval})")
+            clauses.append(f"{group} levels off {size} {than} {control} ({interval})")
         else:
-            clauses.append(f"In {group} the {noun} is {size} than in {control} ({interval})")
+            clauses.append(f"In {group} the {noun} is {size} {than} in {control} ({interval})")
     alike = _plural([_noun(found, row["quantity"]) for row in tested if row not in differing])
     return joined(clauses) + f"; their {alike} do not differ detectably" * bool(alike) + "."
 
@@ -224,7 +230,7 @@ def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
     down, up = ("earlier", "later") if unit is Unit.TIME else ("lower", "higher")
     if by_ratio and (ratios[1] > 1 and ratios[0] >= _MANY_TIMES):
         size, low, high = (numbers.number(each, 2) for each in ratios)
-        return f"{size} times {up}", f"{percent(found.level)} CI {low} to {high}"
+        return f"{size} times as high", f"{percent(found.level)} CI {low} to {high}"
     if by_ratio and ratios[2] > _MANY_TIMES**2:  # which a percentage would make unreadable
         size, low, high = (numbers.number(each, 3) for each in (abs(changes[0]), *ratios[1:]))
         interval = f"{percent(found.level)} CI of the ratio {low} to {high}"

@@ -65,7 +65,8 @@ def _estimate(found: GroupEstimate, name: str, place: int) -> Numeric:
         timed = found.problem.quantities[name].unit is Unit.TIME
         rough = numbers.moment(shown, found.problem.data.span if timed else math.inf, None)
         return Numeric(f"{rough} (undetermined)")
-    doubt = " (extrapolated)" * bool(error and not found.is_determined(name)[place])
+    why = "lack of fit" if found.peaked[place] else "extrapolated"
+    doubt = f" ({why})" * bool(error and not found.is_determined(name)[place])
     if isinstance(shown, float):
         return Numeric(numbers.with_error(value, error) + doubt)
     date = numbers.moment(shown, error, found.problem.data.clock.unit)

@@ -1,15 +1,16 @@
 """A result as a paper would state it. It claims no more than the verdict and the findings allow."""
 
+import math
 import re
 from collections.abc import Iterator
 
 from verhulst.analysis.series import SeriesAnalysis
-from verhulst.common import terms
+from verhulst.common import numbers, terms
 from verhulst.common.text import joined, percent
 from verhulst.fitting.result import estimate_of
 from verhulst.reporting.single import estimates
 from verhulst.reporting.single.goodness import measures_of_fit
-from verhulst.reporting.verdict import in_step, limit_name
+from verhulst.reporting.verdict import in_step, limit_name, on_earlier_amounts
 from verhulst.reporting.voice import Voice, value_text
 from verhulst.uncertainty.ranges import shown_ranges
 
@@ -33,7 +34,8 @@ _CAVEATS = {
 
 
 def results_statement(analysis: SeriesAnalysis, voice: Voice) -> str:
-    return " ".join((*_of_fit(analysis, voice), *_of_limit(analysis, voice)))
+    earlier = on_earlier_amounts(analysis, voice)
+    return " ".join((*_of_fit(analysis, voice), *_of_limit(analysis, voice), *earlier))
 
 
 def _of_fit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
@@ -93,13 +95,17 @@ def _of_limit(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
     ends = in_step(*map(scale.shown, (limit.low, limit.median, limit.high)))
     low, median, high = map(_typeset, ends)
     doubt = ", so the data do not determine it" * (limit.verdict != "determined")
+    given = ""
+    if analysis.ceiling < math.inf and not analysis.description.course.falling:
+        given = f" but a ceiling of {_typeset(numbers.number(scale.shown(analysis.ceiling), 7))}"
     yield (
-        f"With no model assumed, the {thing} was put at {voice.on_logs(scale).amount(median)} "
+        f"With no model assumed{given}, the {thing} was put at "
+        f"{voice.on_logs(scale).amount(median)} "
         f"({percent(analysis.level)} prediction interval {low} to {high}){doubt}."
     )
 
 
-def _typeset(numbers: str) -> str:
+def _typeset(text: str) -> str:
     """With 3.9×10⁹ for 3.9e9 and a true minus sign, as a journal prints them."""
-    raised = _SCIENTIFIC.sub(lambda found: "×10" + found[1].translate(_RAISED), numbers)
+    raised = _SCIENTIFIC.sub(lambda found: "×10" + found[1].translate(_RAISED), text)
     return re.sub(r"(?<!\d)-", "−", raised)
