@@ -178,6 +178,8 @@ def test_every_model_on_the_menu_gives_a_chart(ask, folder, model):
     json.dumps(shown, allow_nan=False)
     if model.needs:  # a column, which this file does not have
         assert model.needs[0] in str(shown["problem"]["message"])
+    elif model.name == "logistic-map":  # which is for shares, and these are counts
+        assert "shares from 0 to 1" in str(shown["problem"]["message"])
     else:
         assert "problem" not in shown
         assert any(each["role"] == "fit" for each in shown["chart"]["layers"])

@@ -41,22 +41,15 @@ def test_a_lines_band_and_inverse_are_the_classical_ones():
 def test_band_and_inverse_cover():
     random, at, held = np.random.default_rng(0), 25.0, []
     value = log_logistic(np.array([at]), *TRUTH)[0]
-    for _ in range(1000):
+    for turn in range(1000):
         fit, new = vh.fit(DOSES, standards(random), "log-logistic"), random.normal(value, 0.03)
-        (_, band), (_, exact), (_, read) = (
-            *fit.band(at).iterrows(),
-            *fit.inverse([value, new]).iterrows(),
-        )
-        held.append(
-            [
-                band["low"] < value < band["high"],
-                band["prediction_low"] < new < band["prediction_high"],
-                exact["low"] < at < exact["high"],
-                read["prediction_low"] < at < read["prediction_high"],
-            ]
-        )
+        _, _, low, high, least, most = fit.band(at).iloc[0]
+        held.append([low < value < high, least < new < most])
+        if turn < 100:  # an inverse takes far longer, and covers just when the band does
+            exact, read = fit.inverse([value, new]).to_numpy()
+            assert [exact[2] < at < exact[3], read[4] < at < read[5]] == held[-1]
     print(np.mean(held, axis=0))
-    assert np.mean(held, axis=0) == pytest.approx([0.95] * 4, abs=0.02)
+    assert np.mean(held, axis=0) == pytest.approx([0.95] * 2, abs=0.02)
 
 
 def test_halfway_is_read_off_with_the_interval_of_the_ec50():

@@ -111,7 +111,7 @@ def assert_only_the_growth_rate_is_known(t, y):
     assert fit.stderr["growth_rate"] < 0.02
     assert fit.stderr["R0"] == fit.stderr["final_size"] == math.inf
     rows = printed(fit)
-    assert {rows[name][0] for name in ("R0", "final_size", "peak")} == {"undetermined"}
+    assert all(rows[name][0].endswith("(undetermined)") for name in ("R0", "final_size", "peak"))
     assert "±" in rows["growth_rate"][0]
     assert vh.intervals(fit, names="final_size")["final_size"][0] < 1e8
 
