@@ -220,6 +220,15 @@ def any_undetermined(fits: Fits, level: float) -> Mask:
         )
         found |= screening.open.any(axis=1)
         unsettled = unsettled & ~found & ~screening.closed.all(axis=1)
+        if (rows := unsettled & correlation_in(fits).widened).any():
+            part, spec = fits.take(rows), fits.parameters
+            low, high = np.moveaxis(_by_newton(part, level), 2, 0)
+            natural = np.column_stack([part.natural_scale(each) for each in spec.quantities])
+            is_level = np.array([each.unit is Unit.VALUE for each in spec.quantities])
+            found[rows] = (
+                spec.logged & spec.free & leaves_size_open(low, high, is_level, natural)
+            ).any(axis=1)
+            unsettled[rows] = ~found[rows] & np.isnan(high - low).any(axis=1)
     for row in numbered(unsettled):
         ranges = shown_ranges(fits.estimate(row), level)
         found[row] = any(map(ranges.is_undetermined, fits.reported))
@@ -253,7 +262,9 @@ def _by_newton(fits: Fits, level: float) -> Floats:
         end[rows, places] = solve_for_ends(fits.take(rows), reach, of_parameters(places))[0]
     factor = correlation_in(fits).own_quantiles(level) / usual
     wide = np.clip(stretched(theta, ends, factor, spec.logged, spec.is_time), spec.low, spec.high)
-    wide = wide * np.nan if fits.options.increments else wide  # their K has a floor
+    if fits.options.increments and fits.model.limit in spec.names:
+        j, counted = spec.names.index(str(fits.model.limit)), fits.data.total(fits.data.y)
+        wide[0, :, j] = np.maximum(wide[0, :, j], np.minimum(ends[0, :, j], counted))
     return np.moveaxis(np.where(factor > 1, wide, ends), 0, 2)
 
 
