@@ -178,6 +178,8 @@ class Options:
     def for_model(self, model: Model) -> Self:
         """A copy with the model's own error model, if it has one and the user chose none. Raises
         if the model has no use for an option, or lacks a column that it needs."""
+        if self is _USUAL and not (model.errors or model.needs):
+            return self
         for name, remedy in _BY_MODEL.items():
             if name not in model.takes and self._is_given(name):
                 cause = f"The option {name} does not apply to the model {model.name}."
@@ -255,16 +257,18 @@ class Options:
 def options_for(verb: str, arguments: Mapping[str, Any]) -> Options:
     """The record for a call of a verb. `arguments` is the verb's `locals()`, in which `options`
     holds whatever keywords its signature does not list."""
-    unlisted, own_columns = arguments["options"], (each.column for each in LIKELIHOODS.values())
-    column_names = (*COLUMNS, *filter(None, own_columns))
+    unlisted = arguments["options"]
+    given = {n: value for n, value in arguments.items() if _UNSET.get(n, value) is not value}
+    if not (given or unlisted):
+        return _USUAL  # making one would be a tenth of the time of a plain fit
+    column_names = (*COLUMNS, *filter(None, (each.column for each in LIKELIHOODS.values())))
     for name in unlisted:
         if name not in _DEFAULTS and name not in column_names:
-            raise unknown(
-                "option", name, [*(n for n in _DEFAULTS if verb in _verbs_taking(n)), *column_names]
-            )
-    given = {**arguments, **unlisted}
-    columns = {name: given[name] for name in column_names if given.get(name) is not None}
-    options = Options(**{name: given[name] for name in given.keys() & _DEFAULTS}, columns=columns)
+            taken = (each for each in _DEFAULTS if verb in _verbs_taking(each))
+            raise unknown("option", name, [*taken, *column_names])
+    given |= unlisted
+    columns = {n: column for n in column_names if (column := given.pop(n, None)) is not None}
+    options = Options(**given, columns=columns)
     return options.for_verb(verb) if unlisted else options
 
 
@@ -309,3 +313,4 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "inverse": lambda given, name: as_column(np.atleast_1d(given), name).tolist(),
     "seed": lambda given, name: as_count(given, name, 0),
 }
+_UNSET, _USUAL = _DEFAULTS | dict.fromkeys(COLUMNS), Options()
