@@ -98,3 +98,9 @@ def test_a_value_near_the_top_of_a_hump_has_a_closed_interval():
     fit = vh.fit(t[1:], y, increments=True)
     row = fit.inverse(0.995 * fit.fitted.max()).iloc[0]
     assert 17 < row["low"] < row["t"] < 20.5 < row["high"] < 24
+
+
+def test_a_maps_band_is_drawn_at_its_steps(examples):
+    census = vh.read(examples / "us_census.csv")
+    ax = vh.plot.fit(vh.fit(census["t"], census["value"], "ricker"), band=True)
+    assert set(ax.collections[0].get_paths()[0].vertices[:, 0]) == set(census["t"])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from verhulst.common.arrays import Floats
 from verhulst.common.errors import InputError
 from verhulst.figures.chart import Chart, Layer, dots, line, marks_frame
 from verhulst.fitting.problems.flow import FlowProblem
@@ -128,12 +129,20 @@ class MapPresenter(DynamicPresenter):
         x, y = data.time_name or "stock", data.value_name or "recruits"
         return replace(chart, x_label=x, y_label=y)
 
-    def curve_layers(self) -> list[Layer]:
-        history, steps, theta = self.problem.history, self.problem.steps, self.estimate.theta
+    def curve_times(self) -> Floats:
+        history, steps = self.problem.history, self.problem.steps
         if history is None or steps is None:
+            return super().curve_times()
+        count = round(history.span / steps.length) + 1
+        return np.asarray(
+            steps.first + steps.length * np.arange(0, count, 1 + count // _MOST_STEPS)
+        )
+
+    def curve_layers(self) -> list[Layer]:
+        history, theta, t = self.problem.history, self.estimate.theta, self.curve_times()
+        if history is None:
             return super().curve_layers()
-        count, times = round(history.span / steps.length) + 1, history.clock.times
-        t = steps.first + steps.length * np.arange(0, count, 1 + count // _MOST_STEPS)
+        times = history.clock.times
         later = history.t[np.searchsorted(np.sort(history.rows), self.problem.data.rows)]
         course = line("fit", f"{self.model.label}, iterated", times(t), self.curve_at(t))
         label = "each from the observation before"
