@@ -113,6 +113,7 @@ def test_limits_beyond_the_data_are_not_compared():
     assert "do not determine K in any group" in words(fit)
     assert "levels off" not in words(fit)
     assert not fit.contrasts.query("quantity == 'K'")["determined"].any()
+    assert [text.get_text() for text in vh.plot.contrasts(fit)[0].texts] == ["not determined"]
 
 
 def test_nothing_is_said_not_to_differ_where_nothing_was_tested():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,19 +10,13 @@ import numpy as np
 import pandas as pd
 
 from verhulst.analysis.batch import BatchAnalysis, analyse_table
-from verhulst.analysis.series import SeriesAnalysis
-from verhulst.common.arrays import Floats, Integers, Mask
-from verhulst.common.errors import FitError, InputError
-from verhulst.common.rows import numbered
+from verhulst.common.arrays import Floats, Integers
 from verhulst.diagnostics.finding import Finding
-from verhulst.diagnostics.reach import is_extrapolated
-from verhulst.fitting.data.columns import rows_of
 from verhulst.fitting.data.table import SeriesTable
-from verhulst.fitting.estimate import Estimate, solve
-from verhulst.fitting.fit import make_problem
 from verhulst.fitting.options import Options
 from verhulst.fitting.problems.curve import CurveProblem
 from verhulst.groups.design import Design
+from verhulst.groups.determinacy import Determinacy
 from verhulst.groups.effects import Effects
 from verhulst.groups.estimation.laplace import MixedModel
 from verhulst.groups.estimation.scoring import Optimum
@@ -32,12 +26,7 @@ from verhulst.groups.inference.covariance import Covariance
 from verhulst.groups.inference.noise import SeriesNoise
 from verhulst.groups.inference.quantities import ByGroup, by_group
 from verhulst.groups.outliers import Outliers, find_outliers
-from verhulst.uncertainty.confidence import normal_quantile
-from verhulst.uncertainty.determinacy import is_tight
-from verhulst.uncertainty.ranges import Ranges
 
-_OF_THE_LIMIT = "upper_asymptote", "t_inflection", "N_inflection"  # known no better than it
-_SAMPLE = 20  # series of a group, which are enough to tell what most are like
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 
 
@@ -88,20 +77,8 @@ class GroupEstimate:
         return Covariance(self.model, self.optimum.point, clustered, flat, noise)
 
     @cached_property
-    def undetermined(self) -> Mask:
-        """For each group and parameter, whether the data leave it open. That is decided as for one
-        series: by the profile of the group's own data, unless the standard error settles it."""
-        names, free = self.problem.parameters.names, ~self.model.shared
-        undetermined = self.covariance.undetermined.copy()
-        errors = np.column_stack([self.quantities[name].stderr for name in names])
-        scales = np.array([self.problem.scales(theta) for theta in self.typical])
-        loose = ~is_tight(errors, normal_quantile(self.level), scales) & free & ~undetermined
-        for group in np.flatnonzero(loose.any(axis=1)).tolist():
-            if estimate := self._alone(group):
-                ranges = Ranges(estimate, self.level, "profile", correlated=False)
-                for j in numbered(loose[group]):
-                    undetermined[group, j] = ranges.is_undetermined(names[j])
-        return undetermined
+    def determinacy(self) -> Determinacy:
+        return Determinacy(self)
 
     @cached_property
     def individuals(self) -> BatchAnalysis:
@@ -117,80 +94,6 @@ class GroupEstimate:
         return find_outliers(
             self.table, self.individuals, groups[self.table.frame["series"]].to_numpy()
         )
-
-    @cached_property
-    def extrapolated(self) -> Mask:
-        """The groups whose limit rests on the curve's shape and not on data, as for a series."""
-        design, limit = self.design, self.quantities.get(self.problem.model.limit or "")
-        if not limit:
-            return np.zeros(design.group_count, bool)
-        typical = self.model.unpack(self.optimum.point.x)[0][design.group_of]
-        fitted, size = np.abs(self.model.means(typical)[design.rows]), np.abs(limit.values)
-        reached = (np.add if self.options.increments else np.maximum).reduceat(
-            fitted, design.edges[:-1]
-        )
-        highest = np.maximum.reduceat(reached, np.cumsum(design.sizes) - design.sizes)
-        far = is_extrapolated(size, highest)
-        for group in numbered(is_extrapolated(size, highest, wrong_shape=True) & ~far):
-            far[group] = _most([each.has_wrong_shape for each in self._sample[group]])
-        return np.asarray(far & limit.known)
-
-    @cached_property
-    def peaked(self) -> Mask:
-        """The groups in which most series fall from a peak, though the curve can only level off."""
-        model = self.problem.model
-        if not (model.monotonic and self.options.has_limit(model)):
-            return np.zeros(self.design.group_count, bool)
-        falls = (
-            [each.batch.descriptions.courses.peaked[each.row] for each in group if each.changes]
-            for group in self._sample
-        )
-        return np.array([*map(_most, falls)])
-
-    @cached_property
-    def _sample(self) -> list[list[SeriesAnalysis]]:
-        """For each group, the analyses of enough of its series to show their usual shape."""
-        design = self.design
-        names = [
-            each[:_SAMPLE]
-            for each in np.split(design.series.to_numpy(), np.cumsum(design.sizes)[:-1])
-        ]
-        if design.sizes.max() <= _SAMPLE:
-            fitted = self.individuals.fitted
-        else:
-            table = self.table.subset(self.table.rows_in(np.concatenate(names)))
-            fitted = analyse_table(
-                table, self.problem.usual_form, self.problem.options, eager=False
-            ).fitted
-        return [[fitted[name] for name in own.tolist() if name in fitted] for own in names]
-
-    def is_open(self, name: str) -> Mask:
-        """For each group, whether a quantity depends on an undetermined parameter."""
-        quantity = self.quantities[name]
-        return np.asarray(
-            ~quantity.known | (self.undetermined & (quantity.gradients != 0)).any(axis=1)
-        )
-
-    def is_determined(self, name: str) -> Mask:
-        """For each group, whether the data determine a quantity well enough to compare it. A limit
-        beyond the data, or after a peak, is not, and nor is what is measured against it."""
-        found, limit = ~self.is_open(name), self.problem.model.limit or ""
-        if limit in self.quantities and name in (limit, *_OF_THE_LIMIT):
-            found &= ~(self.extrapolated | self.peaked | self.is_open(limit))
-        return np.asarray(found)
-
-    def _alone(self, group: int) -> Estimate | None:
-        """One group's curve through its own readings, with the shared parameters held."""
-        problem, design = self.problem, self.design
-        rows = self.table.rows_in(design.series[design.group_of == group])
-        values = zip(problem.parameters.names, self.typical[group], self.model.shared, strict=True)
-        held = {name: problem.for_user(name, value) for name, value, shared in values if shared}
-        options = replace(problem.options, fixed=held, columns=rows_of(self.table.columns, rows))
-        try:
-            frame = self.table.frame[rows]
-            return solve(make_problem(frame["t"], frame["value"], problem.usual_form, options))
-        except (InputError, FitError):
-            return None
 
     @cached_property
     def quantities(self) -> dict[str, ByGroup]:
@@ -210,7 +113,8 @@ class GroupEstimate:
     def contrasts(self) -> pd.DataFrame:
         frame = contrasts.contrasts(self.design, self.quantities, self.pairs, self.level)
         known = [
-            self.is_determined(name)[self.pairs].all(axis=1) for name in frame["quantity"].unique()
+            self.determinacy.is_determined(name)[self.pairs].all(axis=1)
+            for name in frame["quantity"].unique()
         ]
         return frame.assign(determined=np.ravel(known).astype(bool))
 
@@ -269,7 +173,3 @@ class GroupEstimate:
             return centre - half, centre + half
         with np.errstate(over="ignore"):
             return centre / np.exp(half / centre), centre * np.exp(half / centre)
-
-
-def _most(answers: list[Any]) -> bool:
-    return bool(2 * sum(answers) > len(answers))

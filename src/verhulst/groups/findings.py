@@ -62,7 +62,7 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
             f"The readings of {listed(groups[covariance.flat])} show no clear trend, so there is "
             "no curve to compare.",
         )
-    lost = found.undetermined & ~covariance.flat[:, None]
+    lost = found.determinacy.undetermined & ~covariance.flat[:, None]
     if lost.any():
         yield finding(
             "undetermined",
@@ -70,16 +70,16 @@ def _on_groups(found: GroupEstimate) -> Iterator[Finding]:
             f"{listed(groups[lost.any(axis=1)])}, so do not quote those comparisons.",
             "A simpler {model} may do, or {shared} for a parameter that is the same in all groups.",
         )
-    if found.extrapolated.any():
+    if (far := found.determinacy.extrapolated).any():
         yield Finding(
             "extrapolation",
-            f"The limit of {listed(groups[found.extrapolated])} lies well beyond the data, so it "
+            f"The limit of {listed(groups[far])} lies well beyond the data, so it "
             "rests on the shape of the curve.",
         )
-    if found.peaked.any():
+    if (peaked := found.determinacy.peaked).any():
         yield finding(
             "rise_and_fall",
-            f"Most series of {listed(groups[found.peaked])} fall from a peak, which the curve "
+            f"Most series of {listed(groups[peaked])} fall from a peak, which the curve "
             "cannot follow, so its limit is no level at which they settle.",
             "Fit the part before the peak.",
         )

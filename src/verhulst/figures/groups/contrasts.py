@@ -77,6 +77,20 @@ def _compared(found: GroupEstimate) -> list[str]:
 def _draw(ax: Axes, found: GroupEstimate, name: str) -> None:
     rows: pd.DataFrame = found.contrasts[found.contrasts["quantity"] == name].head(_MOST_ROWS)
     kind = "ratio" if found.quantities[name].logged else "difference"
+    figures = rows.columns.drop(["group", "control", "quantity", "determined"])
+    rows = rows.assign(**{each: rows[each].where(rows["determined"]) for each in figures})
+    for place in np.flatnonzero(~rows["determined"]).tolist():
+        where = ax.get_yaxis_transform()
+        ax.text(
+            0.98,
+            place,
+            "not determined",
+            transform=where,
+            ha="right",
+            va="center",
+            color=style.GREY,
+            size=style.TYPE_SIZE,
+        )
     pairs = found.pairs[:_MOST_ROWS]
     few, places = found.design.group_count <= len(style.COLOURS), np.arange(len(rows))
     colours = [style.COLOURS[group] if few else style.BLUE for group in pairs[:, 0]]

@@ -4,9 +4,9 @@ Where groups hold several individuals, the model's covariance is only a working 
 are too small with few individuals, and it takes effects to be independent and residuals to be
 white. So the variance of each quantity is scaled by the scatter that the individuals show in their
 influence on it: a cluster-robust (sandwich) estimate that is corrected for leverage and given
-Satterthwaite's degrees of freedom. It is pooled over groups of like size and spread.
-In a balanced design a test is then the analysis of variance of the individuals' own linearised
-estimates, whatever the working model."""
+Satterthwaite's degrees of freedom. It is pooled over groups of like size and spread. In a balanced
+design a test is then the analysis of variance of the individuals' own linearised estimates,
+whatever the working model."""
 
 import math
 from dataclasses import dataclass

@@ -74,7 +74,7 @@ def report_groups(fit: GroupFit, voice: Voice, origin: Any) -> Document:
     cells = [Numeric(numbers.number(value, 6)) for value in measures.values()]
     blocks.append(Table(list(map(terms.column, measures)), [cells], "Measures of fit."))
     blocks += _comparisons(found, [*parameters, *derived])
-    if len(found.contrasts):
+    if found.contrasts["determined"].any():
         caption = f"Each group against its control, with {level} confidence intervals."
         blocks.append(Picture("contrasts", partial(contrasts, fit), caption, wide=True))
     return Document(_title(found), [*blocks, *method_blocks(found, origin)])

@@ -38,14 +38,11 @@ def lead(found: GroupEstimate, voice: Voice) -> str:
     if found.tests.empty or found.contrasts.empty:
         return "No parameter is compared: the groups share them all, or none has a control."
     on_outliers, clean = list(_of_outliers(found, voice)), _clean(found)
-    if (
-        clean
-        and not any(_conclusions(clean).values())
-        and _conclusions(found) != _conclusions(clean)
-    ):
+    changed = clean and _conclusions(found) != _conclusions(clean)
+    if changed and clean and not any(_conclusions(clean).values()):
         return " ".join(on_outliers)
     told = [*_of_pairs(found, voice), *_of_limits(found, voice), *_of_whole_curve(found)]
-    return " ".join([*told, *on_outliers])
+    return " ".join([*on_outliers, *told] if changed else [*told, *on_outliers])
 
 
 def _led_by(found: GroupEstimate) -> list[list[Row]]:
@@ -79,7 +76,7 @@ def _of_limits(found: GroupEstimate, voice: Voice) -> Iterator[str]:
     name, design = found.problem.model.limit or "", found.design
     if name not in found.quantities or not found.quantities[name].differs:
         return
-    if not (lost := ~found.is_determined(name) & ~found.covariance.flat).any():
+    if not (lost := ~found.determinacy.is_determined(name) & ~found.covariance.flat).any():
         return
     names = [in_words(found, each) for each in design.names]
     where = "any group" if lost.all() else listed([*compress(names, lost)])
@@ -92,7 +89,10 @@ def _of_limits(found: GroupEstimate, voice: Voice) -> Iterator[str]:
     if found.options.in_time(found.problem.model) and not (
         found.options.increments or np.ptp(data.t[lasts])
     ):
-        means = design.by_group(data.shown[lasts]) / design.sizes
+        last, starts = data.t[design.rows] == data.t.max(), design.group_edges[:-1]
+        means = np.add.reduceat(data.shown[design.rows] * last, starts) / np.add.reduceat(
+            last * 1, starts
+        )
         low, high = (
             f"{names[i]} ({voice.on_logs(data.scale).amount(numbers.number(means[i], 3))})"
             for i in (means.argmin(), means.argmax())
@@ -109,12 +109,11 @@ def _clean(found: GroupEstimate) -> GroupEstimate | None:
 def _conclusions(found: GroupEstimate) -> dict[str, bool]:
     """For each comparison that can be made, in words, whether it shows a difference."""
     rows = (row for each in _led_by(found) for row in each if _is_tested(row))
-    return {
-        f"{terms.quantity(row['quantity'])} in {in_words(found, row['group'])}": _differs(
-            found, row
-        )
-        for row in rows
-    } | {"the whole curve": bool(found.tests["p"].iloc[-1] < 1 - found.level)}
+    differs = {"the whole curve": bool(found.tests["p"].iloc[-1] < 1 - found.level)}
+    for row in rows:
+        name = f"{terms.quantity(row['quantity'])} in {in_words(found, row['group'])}"
+        differs[name] = _differs(found, row)
+    return differs
 
 
 def _of_outliers(found: GroupEstimate, voice: Voice) -> Iterator[str]:
@@ -154,7 +153,7 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     name = problem.model.limit or problem.parameters.names[int(np.argmax(problem.free))]
     quantity = found.quantities[name]
     whose = "typical individual" if found.design.is_replicated else "curve"
-    if not quantity.known[0] or found.is_open(name)[0]:
+    if not quantity.known[0] or found.determinacy.is_open(name)[0]:
         return f"The data do not determine the {whose}'s {_noun(found, name)}."
     value, low, high = (
         numbers.moment(problem.for_user(name, float(each[0])), quantity.stderr[0], voice.time_unit)
@@ -163,7 +162,8 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     does = " levels off at" if _levels_off(found, name) else f"'s {_noun(found, name)} is"
     amount = f"{value} {voice.of(problem.quantities[name].unit)}".rstrip()
     interval = f" ({percent(found.level)} CI {low} to {high})" * bool(quantity.stderr[0])
-    return f"The {whose}{does} {amount}{interval}."
+    doubt = ", if its shape is right" * (not found.determinacy.is_determined(name)[0])
+    return f"The {whose}{does} {amount}{interval}{doubt}."
 
 
 def _of_pair(found: GroupEstimate, rows: list[Row], voice: Voice) -> str:

@@ -61,12 +61,12 @@ def _estimate(found: GroupEstimate, name: str, place: int) -> Numeric:
     if math.isnan(value) or (error == math.inf and found.covariance.flat[place]):
         return Numeric(numbers.MISSING)
     shown = found.problem.for_user(name, value)
-    if error == math.inf or found.is_open(name)[place]:
+    if error == math.inf or found.determinacy.is_open(name)[place]:
         timed = found.problem.quantities[name].unit is Unit.TIME
         rough = numbers.moment(shown, found.problem.data.span if timed else math.inf, None)
         return Numeric(f"{rough} (undetermined)")
-    why = "lack of fit" if found.peaked[place] else "extrapolated"
-    doubt = f" ({why})" * bool(error and not found.is_determined(name)[place])
+    why = "lack of fit" if found.determinacy.peaked[place] else "extrapolated"
+    doubt = f" ({why})" * bool(error and not found.determinacy.is_determined(name)[place])
     if isinstance(shown, float):
         return Numeric(numbers.with_error(value, error) + doubt)
     date = numbers.moment(shown, error, found.problem.data.clock.unit)
@@ -102,7 +102,7 @@ def tests_table(found: GroupEstimate) -> Table:
 def _is_unsure(found: GroupEstimate, name: str) -> bool:
     """Whether a test rests on values that the data do not determine. One by the likelihood needs
     only two groups that do; Wald's trusts every estimate that has a standard error."""
-    determined = found.is_determined(name)
+    determined = found.determinacy.is_determined(name)
     if found.covariance.by_likelihood:
         return bool(determined.sum() < 2)
     return not determined[found.quantities[name].known].all()
