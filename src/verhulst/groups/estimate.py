@@ -165,8 +165,11 @@ class GroupEstimate:
         known = np.asarray(~self.covariance.undetermined.any(axis=1))
         slopes = (above - below) / (2 * _STEP * model.scales[:, None]) * known[:, None, None]
         centre, half = self.problem.predict_many(self.typical, t), np.empty((len(known), t.size))
-        for i in range(t.size):
-            covariance, df, _ = self.covariance.of(slopes[..., i], between=False)
+        # One choice serves the whole band, which would otherwise jump where the choice changes.
+        spreads = [self.covariance.of(slopes[..., i], False) for i in range(t.size)]
+        if not all(each.is_pooled for each in spreads):
+            spreads = [self.covariance.of(slopes[..., i], False, True) for i in range(t.size)]
+        for i, (covariance, df, _) in enumerate(spreads):
             half[:, i] = stdtrit(df, (1 + self.level) / 2) * np.sqrt(np.abs(np.diag(covariance)))
         half[~known] = math.nan
         if not (self.model.likelihood.lowest >= 0 and (centre > 0).all()):

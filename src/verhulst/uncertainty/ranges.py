@@ -239,8 +239,7 @@ def parameter_ranges(fits: Fits, level: float, rows: Integers) -> Floats:
     """What `shown_ranges` gives for these series, by series, reported parameter and end. Newton's
     method finds most of a batch's at once."""
     ends = np.full((len(fits), len(fits.reported), 2), np.nan)
-    is_plain = fits.reported == fits.parameters.names and not fits.options.likelihood.estimates_size
-    if is_plain and not isinstance(fits, OneFit):
+    if fits.reported == fits.parameters.names and not isinstance(fits, OneFit):
         ends = _by_newton(fits, level)
     for row in rows[np.isnan(ends[rows]).any(axis=(1, 2)) & fits.has_estimates[rows]].tolist():
         ranges = shown_ranges(fits.estimate(row), level)
@@ -256,6 +255,7 @@ def _by_newton(fits: Fits, level: float) -> Floats:
     usual = np.broadcast_to(_usual(fits, level), theta.shape)
     ends = np.where(spec.free, np.nan, np.array([theta, theta]))
     near = (usual * fits.stderr < fits.scales(theta)) & (fits.stderr > EXACT * np.abs(theta))
+    near &= not fits.options.likelihood.estimates_size  # a deviance takes one size for all its rows
     rows, places = (near & fits.regular[:, None]).nonzero()
     for end, side in zip(ends, (-1, 1), strict=True) if rows.size else ():
         reach = side * usual[rows, places]

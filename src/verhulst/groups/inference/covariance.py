@@ -89,9 +89,10 @@ class Covariance:
         place = found.any(axis=1)[:, None] & (spec.is_time > 0) & ~model.shared
         return np.asarray(found | place)
 
-    def of(self, gradients: Floats, between: bool) -> Spread:
+    def of(self, gradients: Floats, between: bool, apart: bool = False) -> Spread:
         """For a quantity with these derivatives by each group's phi, which are zero for a group
-        that is to be left out. `between` suits it to differences between groups."""
+        that is to be left out. `between` suits it to differences between groups, and `apart`
+        gives each group its own variance whatever the data show."""
         unit = np.einsum("gj,gjhk,hk->gh", gradients, self.blocks, gradients)
         if not self.clustered:
             exact = not self.model.likelihood.noise_parameters
@@ -118,7 +119,9 @@ class Covariance:
         known = (design.sizes > 1) & (own_df > 0) & (own[0] > _COPIES * self.dispersion)
         variances, dfs = own[:, known]
         apart = known.sum() > 1 and (
-            differ(variances, dfs) or is_pooling_unsafe(variances, dfs, design.sizes[known])
+            apart
+            or differ(variances, dfs)
+            or is_pooling_unsafe(variances, dfs, design.sizes[known])
         )
         return _spread(unit, factor, df, np.where(known, own, np.nan) if apart else None)
 
