@@ -12,6 +12,7 @@ import pytest
 from known import T, ar1, codes, logistic, tidy
 
 import verhulst as vh
+from verhulst.uncertainty.ranges import shown_ranges
 
 DATA = Path(__file__).parents[3] / "shared" / "data"  # without it, those tests have no cases
 CASES, LAYOUTS = sorted(DATA.glob("cases/*.csv")), sorted(DATA.glob("plates/layouts/*"))
@@ -41,6 +42,9 @@ def assert_quotable(analyses):
             width = high - low if math.isfinite(high - low) else abs(value)
             assert in_batch[quantity] == pytest.approx((low, high), abs=0.01 * width)
             assert said or math.isfinite(high - low) or fit.status == "no_growth"
+            assert math.isfinite(high - low) or shown_ranges(fit._estimate, 0.95).is_undetermined(
+                quantity
+            )
 
 
 def assert_agrees_with_p(rows):

@@ -143,7 +143,7 @@ class Ranges:
         found, j = self._screening, self.estimate.problem.parameters.names.index(name)
         if found.lost[0, j]:
             return self._is_lost(name)
-        profiled = found.tight[0, j] and self.method == "profile" and self.estimate.status == "ok"
+        profiled = found.tight.all() and self.method == "profile" and self.estimate.status == "ok"
         nearby = profiled and self._profiler.ends_nearby(name, self._usual)
         return not nearby and self._is_open(name)
 

@@ -5,9 +5,12 @@ import math
 from verhulst.common import numbers
 from verhulst.common.text import counted
 from verhulst.fitting.change import explains_change
+from verhulst.fitting.likelihoods import Normal
 from verhulst.fitting.result import Fit, estimate_of
+from verhulst.fitting.stacked.fits import fits_of
 from verhulst.reporting.voice import Voice
 from verhulst.selection.accuracy import accuracy
+from verhulst.uncertainty.correlation import correlation_in
 
 
 def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
@@ -28,9 +31,12 @@ def measures_of_fit(fit: Fit, voice: Voice) -> dict[str, str]:
 
 
 def goodness(fit: Fit, voice: Voice) -> str:
-    """The measures of fit, and for a weak one its test against a constant."""
+    """The measures of fit, and for a weak one its test against a constant, where that holds."""
     told = ", ".join(f"{name} = {text}" for name, text in measures_of_fit(fit, voice).items()) + "."
     estimate = estimate_of(fit)
-    if fit.r2 > 0 and not explains_change(fit.r2) and estimate.problem.explains == "the series":
+    is_weak = fit.r2 > 0 and not explains_change(fit.r2)
+    by_squares = isinstance(estimate.likelihood, Normal) and not estimate.options.robust
+    is_of_series = estimate.problem.explains == "the series"
+    if is_weak and by_squares and is_of_series and not correlation_in(fits_of(estimate)).widened[0]:
         told += f" An F test against a constant gives p = {numbers.number(estimate.chance, 2)}."
     return told
