@@ -22,6 +22,8 @@ def amounts(frequency, count):
 
 @pytest.mark.parametrize("frequency", ["M", "Q", "Y"])
 def test_a_peak_falls_in_its_own_period_by_every_route(frequency, run, tmp_path):
+    from dask import dataframe
+
     periods, y = amounts(frequency, 13)
     path = tmp_path / "sales.csv"
     pd.DataFrame({"period": periods.astype(str), "sales": y}).to_csv(path, index=False)
@@ -34,6 +36,7 @@ def test_a_peak_falls_in_its_own_period_by_every_route(frequency, run, tmp_path)
         fit.params["t_inflection"],
         printed["t_inflection"],
         *vh.fit_many(pair, increments=True)["t_inflection"],
+        *vh.fit_many(dataframe.from_pandas(pair, npartitions=2), increments=True)["t_inflection"],
         *vh.analyze_many(pair, increments=True).table["t_inflection"],
         *vh.fit_groups(pair, by="series", increments=True).table["t_inflection"],
     ]
@@ -75,3 +78,11 @@ def test_a_total_counts_nothing_before_the_data():
     assert "total from t = 18 on" in text
     assert "before the data begin" in text
     assert not {"plateau_missed", "extrapolation"} & {each.code for each in analysis.findings}
+
+
+def test_amounts_that_begin_mid_rise_lie_on_the_straight_line():
+    t, totals = np.arange(18, 36), logistic(np.arange(17, 36), 1e5, 0.25, 20)
+    axes = vh.plot.straight_line(vh.fit(t, np.diff(totals), increments=True))
+    assert [line.get_label() for line in axes.lines] == ["observations", "logistic fit"]
+    for line in axes.lines:
+        assert line.get_ydata() == pytest.approx(0.25 * (np.arange(17, 36) - 20), abs=1e-4)

@@ -84,6 +84,13 @@ class SeriesAnalysis:
     def description(self) -> Description:
         return Description(self.batch.descriptions, self.row)
 
+    @property
+    def mean_levels(self) -> tuple[Floats, Floats]:
+        """The distinct times and the mean observed level at each, to be set beside the curve. For
+        amounts that is their running total, plus the estimated total before the data begin."""
+        t, y = self.description.history.means
+        return t, y + self.batch.descriptions.histories.before[self.row]
+
     @cached_property
     def distribution(self) -> Distribution | None:
         """None where the data are not one series in time."""

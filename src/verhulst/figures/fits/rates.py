@@ -65,8 +65,7 @@ def _course(estimate: Estimate, t: Floats, theta: Floats | None = None) -> tuple
 
 def _changes(analysis: SeriesAnalysis) -> tuple[Floats, Floats, Floats]:
     """Time, level and rate of change, midway between successive readings."""
-    (t, y), series = analysis.description.history.means, analysis.estimate.data
-    y = y + analysis.batch.descriptions.histories.before[analysis.row]  # as the curve counts
+    (t, y), series = analysis.mean_levels, analysis.estimate.data
     y = np.where(np.isin(t, series.t[~series.exact]), np.nan, series.scale.shown(y))
     t, y = (each[:: 1 + each.size // _MOST_CHANGES] for each in (t, y))
     rates = np.where(np.isin(t[1:], series.missing_t), np.nan, np.diff(y) / np.diff(t))

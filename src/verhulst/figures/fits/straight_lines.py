@@ -34,7 +34,7 @@ def straight_line_chart(analysis: SeriesAnalysis) -> Chart:
     """The observations on the axes that straighten a curve, or each of its waves."""
     estimate, fit, series = analysis.estimate, analysis.fit, analysis.estimate.data
     problem, summed = cast(CurveProblem, estimate.problem), analysis.options.increments
-    t, y = analysis.description.history.means if summed else (series.t, series.y)
+    t, y = analysis.mean_levels if summed else (series.t, series.y)
     if estimate.model.waves:
         return in_time(series, "log-odds of the wave's share", [*_fisher_pry(estimate, t, y)])
     floor, (label, scale) = estimate.baseline, _SCALES[fit.model]

@@ -68,9 +68,9 @@ def by_partition(
         if is_dask(column):
             tidy, columns[role] = tidy.assign(**{role: column}), role
     _require_shared(columns, 0)
-    clock: Clock = NUMBERS
-    if tidy["t"].dtype.kind not in "fiu":
-        clock = read_times(tidy["t"].unique().compute(**where), "t", options.names_periods)[1]
+    clock, of_periods = NUMBERS, options.names_periods is not False
+    if of_periods or tidy["t"].dtype.kind not in "fiu":
+        clock = read_times(tidy["t"].unique().compute(**where), "t", of_periods)[1]
     numbered = tidy.map_partitions(_numbered, meta=tidy._meta.assign(**{POSITION: 0}))
     # Tasks, unlike a peer-to-peer shuffle, are simply run again when a worker is lost.
     parts = numbered.shuffle("series", shuffle_method="tasks").to_delayed()
