@@ -18,8 +18,7 @@ def histories_of(fits: Fits, outliers: Mask) -> Histories:
     data, weights = fits.timeline()
     data, kept = as_seen(fits, data)
     if fits.options.increments:
-        missing = fits.missing_times()
-        return histories_of_amounts(data, missing, _total_before(fits, missing))
+        return histories_of_amounts(data, fits.missing_times(), _total_before(fits))
     if weights is None and not outliers.any() and (kept == data.valid).all():
         return histories_of_levels(data)
     if weights is not None:
@@ -43,17 +42,13 @@ def _spikes(data: Rows, outliers: Mask, robust: bool) -> Mask:
     return spike
 
 
-def _total_before(fits: Fits, missing: dict[int, Floats]) -> Floats:
+def _total_before(fits: Fits) -> Floats:
     """What the model says came before the first period, if it can tell. That is scaled down as far
     as the model overstates the first amounts."""
     if not fits.regular.any() or fits.value("N0") is None:
         return np.zeros(len(fits))
     data = fits.data
-    first, second = data.t[:, 0].copy(), pick(data.t, (data.t > data.t[:, :1]).argmax(axis=1))
-    for row, times in missing.items():
-        first[row], second[row] = np.sort([first[row], second[row], *times[:2]])[:2]
-    before = fits.curve((2 * first - second)[:, None])[:, 0]
     early = data.valid & (data.columns < _FIRST_PERIODS)
     seen, expected = dot(data.y, early), dot(fits.fitted, early)
-    scaled = np.maximum(before * np.minimum(seen / expected, 1), 0)
+    scaled = np.maximum(fits.curve_before * np.minimum(seen / expected, 1), 0)
     return np.where(fits.regular & (expected > 0), scaled, 0.0)

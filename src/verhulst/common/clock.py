@@ -41,9 +41,8 @@ class Clock:
                 raise InputError(f"The data's times are dates, so {name} must be given as dates.")
             if (timed.tz is None) != (self.epoch.tz is None):
                 timed = timed.tz_localize(self.epoch.tz)
-            timed = (
-                timed + pd.DateOffset(months=self.months) if self.months else timed
-            ) - self.epoch
+            ends = timed + pd.DateOffset(months=self.months) if self.months else timed
+            timed = ends - self.epoch
         if self.unit and isinstance(timed, pd.TimedeltaIndex):
             return np.asarray(timed.total_seconds() / _SECONDS[self.unit], dtype=float)
         return as_column(times, name) + self.months / 12 if self.months else as_column(times, name)

@@ -131,13 +131,18 @@ class FitTable(Stacked, ABC):
         """Each fit's place in `STATUSES`."""
         return np.asarray(status_codes(self.changes, self.stderr))
 
+    @cached
+    def chance(self) -> Floats:
+        """The p value of each fit's F test against a constant."""
+        free = self.parameters.free_count
+        return np.asarray(chance_against_constant(self.r2, self.df_resid, free))
+
     @property
     def has_estimates(self) -> Mask:
         solved = (self.status == SOLVED) | (self.status >= NO_GROWTH)
         kept = solved & self.changes
         if (doubted := solved & ~kept).any():
-            chance = chance_against_constant(self.r2, self.df_resid, self.parameters.free_count)
-            kept |= doubted & keeps_estimates(self.model, chance, self.drifts)
+            kept |= doubted & keeps_estimates(self.model, self.chance, self.drifts)
         return np.asarray(kept)
 
     @np.errstate(all="ignore")
@@ -236,8 +241,7 @@ class Solutions(FitTable):
     def changes(self) -> Mask:
         changes = self.series["changes"].astype(bool)
         if (doubted := self.solved & ~changes).any():
-            chance = chance_against_constant(self.r2, self.df_resid, self.parameters.free_count)
-            changes[doubted] = has_change(self._observations(doubted), chance[doubted])
+            changes[doubted] = has_change(self._observations(doubted), self.chance[doubted])
         return np.asarray(changes)
 
     @cached

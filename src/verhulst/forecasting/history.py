@@ -45,14 +45,17 @@ class History:
 
 
 class Histories(Stacked):
-    """The same of many series. `seasons` is an array of objects."""
+    """The same of many series. `seasons` is an array of objects.
 
-    def __init__(self, readings: Rows, nonnegative: Mask, seasons: Any, of_amounts: bool) -> None:
-        # A guess at the total of earlier amounts. It tells the forecaster how far along a rise the
-        # data begin, and is counted in no result.
-        self.before = np.zeros(len(readings))
+    `before` is given for amounts, and for them alone. It is a guess at the total of earlier ones,
+    which tells the forecaster how far along a rise the data begin, and is counted in no result."""
+
+    def __init__(
+        self, readings: Rows, nonnegative: Mask, seasons: Any, before: Floats | None = None
+    ) -> None:
+        self.before = np.zeros(len(readings)) if before is None else before
         self.readings, self.nonnegative = readings, nonnegative
-        self.seasons, self.of_amounts = seasons, of_amounts
+        self.seasons, self.of_amounts = seasons, before is not None
         self.means = _by_time(readings, _topped_up_means)
 
     def one(self, row: int) -> History:
@@ -73,7 +76,7 @@ def histories_of_levels(readings: Rows) -> Histories:
             seasons[row] = None
         else:
             adjusted[row] = t, season.removed(t, y)
-    return Histories(readings.replaced(adjusted), readings.bottom >= 0, seasons, False)
+    return Histories(readings.replaced(adjusted), readings.bottom >= 0, seasons)
 
 
 def histories_of_amounts(
@@ -94,9 +97,7 @@ def histories_of_amounts(
         total[row, 1:] = own.take(periods.columns, mode="clip")
     gains, losses = (readings.total(np.maximum(sign * readings.y, 0)) for sign in (1, -1))
     t = np.column_stack([ends[:, 0] - lengths[:, 0], ends])
-    found = Histories(Rows(t, total, periods.n + 1), losses <= _REVISIONS * gains, seasons, True)
-    found.before = before
-    return found
+    return Histories(Rows(t, total, periods.n + 1), losses <= _REVISIONS * gains, seasons, before)
 
 
 def _with_gaps(t: Floats, amounts: Floats, missing: Floats) -> tuple[Floats, Floats]:

@@ -25,7 +25,8 @@ from verhulst.groups.inference import contrasts, hypotheses
 from verhulst.groups.inference.covariance import Covariance
 from verhulst.groups.inference.noise import SeriesNoise
 from verhulst.groups.inference.quantities import ByGroup, by_group
-from verhulst.groups.outliers import Outliers, find_outliers
+from verhulst.groups.outliers import OutlyingRows, find_outlying_rows
+from verhulst.uncertainty.confidence import student_quantiles
 
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 
@@ -42,7 +43,7 @@ class GroupEstimate:
     table: SeriesTable  # the individuals that were fitted, less any blank
     notes: tuple[str, ...]  # on the blank
     left_out: tuple[Finding, ...]
-    dropped: Outliers | None  # those that were left out, if the options ask for that
+    dropped: OutlyingRows | None  # those that were left out, if the options ask for that
 
     @property
     def level(self) -> float:
@@ -86,12 +87,12 @@ class GroupEstimate:
         return analyse_table(self.table, self.problem.usual_form, self.problem.options, eager=False)
 
     @cached_property
-    def outliers(self) -> Outliers:
+    def outliers(self) -> OutlyingRows:
         """Those that are still in the fit, or else those that were dropped from it."""
         if self.dropped is not None:
             return self.dropped
         groups = pd.Series(self.design.group_of, self.design.series)
-        return find_outliers(
+        return find_outlying_rows(
             self.table, self.individuals, groups[self.table.frame["series"]].to_numpy()
         )
 
@@ -155,8 +156,6 @@ class GroupEstimate:
 
     def band(self, t: Floats) -> tuple[Floats, Floats]:
         """The ends of pointwise confidence intervals for each group's typical curve."""
-        from scipy.special import stdtrit
-
         model, q = self.model, self.model.logged.size
         steps = np.diag(_STEP * model.scales * self.problem.free)
         points = model.unpack(self.optimum.point.x)[0][:, None] + np.vstack([steps, -steps])
@@ -170,7 +169,7 @@ class GroupEstimate:
         if not all(each.is_pooled for each in spreads):
             spreads = [self.covariance.of(slopes[..., i], False, True) for i in range(t.size)]
         for i, (covariance, df, _) in enumerate(spreads):
-            half[:, i] = stdtrit(df, (1 + self.level) / 2) * np.sqrt(np.abs(np.diag(covariance)))
+            half[:, i] = student_quantiles(self.level, df) * np.sqrt(np.abs(np.diag(covariance)))
         half[~known] = math.nan
         if not (self.model.likelihood.lowest >= 0 and (centre > 0).all()):
             return centre - half, centre + half

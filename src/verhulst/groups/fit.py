@@ -23,7 +23,7 @@ from verhulst.groups.estimate import GroupEstimate
 from verhulst.groups.estimation.search import best_model
 from verhulst.groups.estimation.starts import Starts
 from verhulst.groups.inference.contrasts import pair_with_controls
-from verhulst.groups.outliers import find_outliers
+from verhulst.groups.outliers import OutlyingRows, find_outlying_rows
 from verhulst.groups.result import GroupFit
 from verhulst.models.base import Model
 from verhulst.plates.controls import condition_name
@@ -111,7 +111,11 @@ def estimate_groups(tidy: Any, model: Any, options: Options) -> GroupEstimate:
     if not kept.all():
         table, (present, groups) = table.subset(kept), np.unique(groups[kept], return_inverse=True)
         labels = labels.iloc[present].reset_index(drop=True)
-    return _fit(table, model, options, groups, labels, tuple(notes), left_out)
+    dropped = None
+    if options.robust or options.drop_outliers:  # these differ only in how each series is fitted
+        own = analyse_table(table, model, replace(options, drop_outliers=False), eager=False)
+        dropped = find_outlying_rows(table, own, groups)
+    return _fit(table, model, options, groups, labels, tuple(notes), left_out, dropped)
 
 
 def without_outliers(found: GroupEstimate) -> GroupEstimate | None:
@@ -119,7 +123,9 @@ def without_outliers(found: GroupEstimate) -> GroupEstimate | None:
     groups, labels = group_codes(found.table.frame, found.design.by)
     options, model = replace(found.options, drop_outliers=True), found.problem.usual_form
     try:
-        return _fit(found.table, model, options, groups, labels, found.notes, found.left_out)
+        return _fit(
+            found.table, model, options, groups, labels, found.notes, found.left_out, found.outliers
+        )
     except (InputError, FitError):
         return None
 
@@ -132,13 +138,12 @@ def _fit(
     labels: pd.DataFrame,
     notes: tuple[str, ...],
     left_out: tuple[Finding, ...],
+    dropped: OutlyingRows | None,
 ) -> GroupEstimate:
-    """`groups` has a row of `labels` for each row of the table. A robust fit differs from one that
-    drops outliers in that it finds them from each series' robust fit."""
-    plain, dropped = replace(options, robust=False, drop_outliers=False), None
-    if options.robust or options.drop_outliers:
-        own = analyse_table(table, model, replace(options, drop_outliers=False), eager=False)
-        dropped = find_outliers(table, own, groups)
+    """Fit the groups' model to the table, without any `dropped` observations. For each row of the
+    table, `groups` gives its group's row in `labels`."""
+    plain = replace(options, robust=False, drop_outliers=False)
+    if dropped is not None:
         table = table.subset(groups >= 0, table.frame["value"].mask(dropped.rows).to_numpy())
     frame = table.frame
     problem = make_problem(frame["t"], frame["value"], model, replace(plain, columns=table.columns))

@@ -12,12 +12,12 @@ from verhulst.diagnostics.outliers import FEWEST_LEFT
 from verhulst.fitting.data.table import SeriesTable
 
 
-class Outliers(NamedTuple):
+class OutlyingRows(NamedTuple):
     rows: Mask  # of the table's frame
     names: list[str]  # such as "9.744 at t = 22 in B2"
 
 
-def find_outliers(table: SeriesTable, own: BatchAnalysis, groups: Integers) -> Outliers:
+def find_outlying_rows(table: SeriesTable, own: BatchAnalysis, groups: Integers) -> OutlyingRows:
     """`own` has each series' own fit, and `groups` the group of each row. Series that are too short
     to be judged alone are judged together with the others of their group."""
     rows = _in_series(table, own)
@@ -34,7 +34,7 @@ def find_outliers(table: SeriesTable, own: BatchAnalysis, groups: Integers) -> O
         f"{value:.6g} at {own.model.x.at(time_text(t))} in series {series}"
         for series, t, value in zip(found["series"], found["t"], found["value"], strict=True)
     ]
-    return Outliers(rows, names)
+    return OutlyingRows(rows, names)
 
 
 def _in_series(table: SeriesTable, analyses: BatchAnalysis) -> Mask:

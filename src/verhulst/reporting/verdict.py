@@ -141,10 +141,8 @@ def on_earlier_amounts(analysis: SeriesAnalysis, voice: Voice) -> Iterator[str]:
     name = analysis.model.limit
     if not (name and analysis.options.increments and analysis.changes):
         return
-    earlier, so_far = (
-        -analysis.batch.fits.level_offset[analysis.row],
-        analysis.description.history.y[-1],
-    )
+    earlier = -analysis.batch.fits.level_offset[analysis.row]
+    so_far = analysis.description.history.y[-1]
     if earlier > _MUCH_EARLIER * so_far and not analysis.is_undetermined(name):
         yield (
             f"The total so far is {voice.amount(numbers.number(so_far, 6))}. The model's {name} "

@@ -20,7 +20,7 @@ def student_quantile(level: float, df: float) -> float:
     return float(stdtrit(df, (1 + level) / 2))
 
 
-def student_quantiles(level: Floats | float, df: Integers) -> Floats:
+def student_quantiles(level: Floats | float, df: Integers | Floats) -> Floats:
     """For many series, most of which ask the same."""
     pairs = list(zip(np.broadcast_to(level, df.shape).tolist(), df.tolist(), strict=True))
     known = {pair: student_quantile(*pair) for pair in set(pairs)}

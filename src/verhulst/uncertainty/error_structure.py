@@ -161,11 +161,7 @@ class ErrorStructures(Stacked):
     def weights(self) -> Floats:
         """The posterior of the structures, with correlations even on Fisher's z beforehand. Strong
         ones are easily missed in a short series, and it is those that matter to an interval."""
-        by_level = (self.by_level - _PRIOR).reshape(len(self.means), -1)
-        families = by_level, self.accumulated.evidence + IF_RISING
-        scores = np.hstack([each - math.log(each.shape[1]) for each in families])
-        weights = np.exp(scores - scores.max(axis=1, keepdims=True))
-        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+        return _posterior(self.by_level - _PRIOR, self.accumulated.evidence)
 
     @cached
     def own_loads(self) -> Floats:
@@ -239,12 +235,18 @@ def _gram(left: Floats, right: Floats) -> Floats:
 def shared_weights(series: Sequence[ErrorStructures]) -> Floats:
     """The posterior of one structure that these series have in common, under the prior of
     `ErrorStructures.weights`. Each is one row."""
-    by_level = sum(each.by_level[0] - _PRIOR for each in series)
-    by_gain = np.sum([each.accumulated.evidence[0] for each in series], axis=0)
-    families = np.ravel(by_level), by_gain + IF_RISING
-    scores = np.hstack([each - math.log(each.size) for each in families])
-    weights = np.exp(scores - scores.max())
-    return np.asarray(weights / weights.sum())
+    by_level = np.sum([each.by_level - _PRIOR for each in series], axis=0)
+    by_gain = np.sum([each.accumulated.evidence for each in series], axis=0)
+    return np.asarray(_posterior(by_level, by_gain)[0])
+
+
+def _posterior(by_level: Floats, by_gain: Floats) -> Floats:
+    """For each series, the probability of each autoregressive structure and then of each
+    accumulating one, from their log marginal likelihoods."""
+    families = by_level.reshape(len(by_level), -1), by_gain + IF_RISING
+    scores = np.hstack([each - math.log(each.shape[1]) for each in families])
+    weights = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def shared_evidence(by_level: Floats) -> float:

@@ -120,7 +120,7 @@ class Ranges:
         low = self._end(name, -1)
         problem, value = self.estimate.problem, self.estimate.values[name]
         quantity = problem.quantities[name]
-        natural = problem.natural_scale(problem.quantities[name])
+        natural = problem.natural_scale(quantity)
         if low == -math.inf or (quantity.logged and high / problem.model.widest > low):
             return True
         # On a ridge, a formula's parameter may run towards a zero that it cannot pass.

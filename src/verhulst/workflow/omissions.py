@@ -56,9 +56,8 @@ def _in_words(name: str) -> str:
     """A reading's name as a report's methods give it."""
     parts = cast(re.Match[str], _FORM.fullmatch(name))
     series = f" in {parts['series']}" * (parts["series"] is not None)
-    return f"{parts['time']}{series}" + f" (replicate {parts['replicate']})" * bool(
-        parts["replicate"]
-    )
+    replicate = f" (replicate {parts['replicate']})" * bool(parts["replicate"])
+    return f"{parts['time']}{series}{replicate}"
 
 
 def _rows_named(table: TidyTable, name: str, day_first: bool | None) -> list[int]:

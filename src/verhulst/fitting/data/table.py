@@ -67,11 +67,6 @@ class SeriesTable(Mapping[Any, Readings]):
         self.firsts = self.order[self.edges[:-1]]  # a row of each series
         others = [name for name in frame.columns if name not in (*TIDY, *FACTS)]
         kept = [name for name in others if _is_label(frame[name], self.firsts[codes])]
-        for name in {"plate", "file"} & {*others} - {*kept}:
-            warn(
-                f"Some series has rows from more than one {name}, and they are fitted as one. To "
-                f"keep them apart, put the {name} into the series' name."
-            )
         self.labels = frame[["series", *kept]].iloc[self.firsts].reset_index(drop=True)
 
     def __getitem__(self, name: Any) -> Readings:
@@ -148,7 +143,13 @@ def read_series(
         frame = frame.assign(t=t, value=y)
     if clock is None and options.names_periods is not False:
         clock = read_times(frame["t"], of_periods=True)[1]
-    return SeriesTable(frame, columns, dict(given.attrs), clock)
+    table = SeriesTable(frame, columns, dict(given.attrs), clock)
+    for name in {"plate", "file"} & {*frame} - {*table.labels}:
+        warn(
+            f"Some series has rows from more than one {name}, and they are fitted as one. To "
+            f"keep them apart, put the {name} into the series' name."
+        )
+    return table
 
 
 def warn_of_blanks(tidy: Any, options: Options) -> None:

@@ -146,14 +146,20 @@ class Fits(FitTable):
         return on_bounds(spec, given, self.theta, self.scales(self.theta))
 
     @cached
-    def level_offset(self) -> Floats:
-        """What takes the curve's values to the levels that are seen: any baseline, or for amounts
-        the negative of what the curve puts before their first period."""
-        if not (self.options.increments and self.model.is_curve):
-            return self.baseline
+    def curve_before(self) -> Floats:
+        """For amounts, the fitted running total at the start of the first period, which is taken
+        to be as long as the second."""
         t = self.periods().t
         second = pick(t, (t > t[:, :1]).argmax(axis=1))
-        return -np.nan_to_num(self.curve((2 * t[:, 0] - second)[:, None])[:, 0])
+        return self.curve((2 * t[:, 0] - second)[:, None])[:, 0]
+
+    @cached
+    def level_offset(self) -> Floats:
+        """What to add to the curve to put it on the scale of the observed levels: any baseline,
+        or for amounts minus `curve_before`, since their observed total starts from zero."""
+        if not (self.options.increments and self.model.is_curve):
+            return self.baseline
+        return -np.nan_to_num(self.curve_before)
 
     @cached
     def falls(self) -> Mask:

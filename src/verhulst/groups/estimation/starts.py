@@ -86,5 +86,5 @@ class Starts:
         fits = Solutions(problem.model, problem.options, problem.parameters, results, batch)
         theta = np.where(fits.solved[:, None], fits.theta, overall.theta)
         flat = fits.solved & ~fits.has_estimates
-        determined = fits.solved & ~flat & np.isfinite(fits.stderr).all(axis=1)
+        determined = fits.has_estimates & np.isfinite(fits.stderr).all(axis=1)
         return SeparateFits(theta, fits.stderr, fits.dispersion, determined, flat)

@@ -9,6 +9,7 @@ import numpy as np
 from verhulst.common.arrays import Floats, Mask
 from verhulst.groups.inference.covariance import Covariance, Spread
 from verhulst.models.base import Unit
+from verhulst.uncertainty.confidence import student_quantiles
 
 _STEP = 1e-5  # of a parameter's scale, for a central difference
 _CLEARLY = 3.0  # standard errors above zero, for a quantity that could be negative
@@ -66,10 +67,8 @@ class ByGroup:
         return not self.gradients.any() or self._own.is_pooled
 
     def interval(self, level: float) -> tuple[Floats, Floats]:
-        from scipy.special import stdtrit
-
         df = self._own.df if self.gradients.any() else np.full(self.values.size, math.inf)
-        half = stdtrit(df, (1 + level) / 2) * np.where(self.known, self.stderr, math.nan)
+        half = student_quantiles(level, df) * np.where(self.known, self.stderr, math.nan)
         if not self.logged:
             return self.values - half, self.values + half
         with np.errstate(all="ignore"):

@@ -1,7 +1,6 @@
 """The answer in words: how each group differs from its control."""
 
 import math
-import re
 from collections.abc import Iterator
 from itertools import compress
 from typing import Any
@@ -20,7 +19,7 @@ from verhulst.reporting.voice import Voice
 
 _MOST_TOLD = 3  # comparisons that get a sentence each
 _MANY_TIMES = 3.0  # a larger ratio reads better as one than as a percentage
-_VALUE_OF = "value of "
+_VALUE_OF, _FITTED_RATE = "value of ", "fitted rate"
 _LEAST_P = 1e-4  # below it the digits say more about the model than about the data
 _DEPENDENT = {
     "pooled": "The individuals were pooled",
@@ -106,6 +105,7 @@ def _clean(found: GroupEstimate) -> GroupEstimate | None:
     return without_outliers(found) if found.outliers.names and not found.dropped else None
 
 
+@cached_with_first
 def _conclusions(found: GroupEstimate) -> dict[str, bool]:
     """For each comparison that can be made, in words, whether it shows a difference."""
     rows = (row for each in _led_by(found) for row in each if _is_tested(row))
@@ -153,7 +153,7 @@ def _of_one_group(found: GroupEstimate, voice: Voice) -> str:
     name = problem.model.limit or problem.parameters.names[int(np.argmax(problem.free))]
     quantity = found.quantities[name]
     whose = "typical individual" if found.design.is_replicated else "curve"
-    if not quantity.known[0] or found.determinacy.is_open(name)[0]:
+    if found.determinacy.is_open(name)[0]:
         return f"The data do not determine the {whose}'s {_noun(found, name)}."
     value, low, high = (
         numbers.moment(problem.for_user(name, float(each[0])), quantity.stderr[0], voice.time_unit)
@@ -216,7 +216,7 @@ def _is_tested(row: Row) -> bool:
 
 
 def _differs(found: GroupEstimate, row: Row) -> bool:
-    return bool(row["p_adjusted"] < 1 - found.level) and row["determined"]
+    return _is_tested(row) and bool(row["p_adjusted"] < 1 - found.level)
 
 
 def _change(found: GroupEstimate, row: Row, voice: Voice) -> tuple[str, str]:
@@ -262,7 +262,9 @@ def _noun(found: GroupEstimate, name: str) -> str:
     if _levels_off(found, name):
         return "limit"
     if [name] == [each.name for each in found.problem.model.parameters if each.unit is Unit.RATE]:
-        return f"fitted rate {terms.label(name)}" if found.notes else "rate"  # a plate has another
+        return (
+            f"{_FITTED_RATE} {terms.label(name)}" if found.notes else "rate"
+        )  # a plate has another
     word = terms.quantity(name)
     is_countable = word[-1].islower() and word[-1] != "s" and not terms.symbol(name)
     return word if is_countable else _VALUE_OF + word
@@ -272,7 +274,7 @@ def _plural(nouns: list[str]) -> str:
     """Such as "rates and values of p and q"."""
     symbols = joined(noun.removeprefix(_VALUE_OF) for noun in nouns if noun.startswith(_VALUE_OF))
     words = [
-        re.sub(r"^(fitted rate|.*).*", r"\1s", noun, count=1)
+        (_FITTED_RATE if noun.startswith(_FITTED_RATE) else noun) + "s"
         for noun in nouns
         if not noun.startswith(_VALUE_OF)
     ]
