@@ -50,11 +50,13 @@ class BatchAnalysis:
 
     @cached_property
     def intervals(self) -> dict[Any, dict[str, tuple[Any, Any]]]:
-        """By series and parameter. They take about as long as all the rest of the analysis."""
+        """The parameters' confidence intervals, by series and parameter. Finding them takes about
+        as long as all the rest of the analysis."""
         return intervals_of(self.fitted)
 
     def with_intervals(self) -> pd.DataFrame:
-        """`table`, and then each parameter's `_low` and `_high`. An open date is missing."""
+        """The table of results, with each parameter's confidence limits added as `_low` and
+        `_high`. An unbounded limit of a date is left missing."""
         columns, names = {}, [str(name) for name in self.table if f"{name}_se" in self.table]
         for name, (side, ending) in product(names, enumerate(("low", "high"))):
             ends = [self.intervals.get(s, {}).get(name, (None, None))[side] for s in self.outcomes]

@@ -103,7 +103,8 @@ def _about(request: PageRequest) -> Plain:
 
 
 def _has_limit(request: PageRequest) -> bool:
-    """Whether the options about a limit apply. They stay in sight beside a model that is wrong."""
+    """Whether the page should offer the options about a limit, such as a ceiling. It does if the
+    model has a limit, and while the model that was typed is invalid."""
     with suppress(InputError):
         return request.pipeline.options.has_limit(request.pipeline.model)
     return True

@@ -30,7 +30,8 @@ class Clock:
 
     @property
     def exact(self) -> "Clock":
-        """The same clock for points in time, such as a peak, which name no period."""
+        """This clock for instants, such as the time of a peak, which are not shifted from the end
+        of a period to its name."""
         return Clock(self.unit, self.epoch) if self.months else self
 
     def numbers(self, times: Any, name: str = "t") -> Floats:
@@ -71,7 +72,8 @@ class Clock:
         return dates - pd.DateOffset(months=self.months) if self.months else dates
 
     def column(self, numbers: Floats) -> Any:
-        """`times`, in a form that `read_times` gives this clock again."""
+        """Numbers as the user's kind of time, in a container from which `read_times` infers this
+        same clock."""
         return pd.Series(self.times(numbers)) if self.months else self.times(numbers)
 
 

@@ -46,7 +46,8 @@ def no_growth(estimate: Estimate) -> str:
 
 
 def _slope(data: Dataset, level: float) -> str:
-    """How large a trend the data leave room for."""
+    """A clause that gives the least-squares slope of the series and its confidence interval. It is
+    empty if they cannot be estimated."""
     t, y, df = data.t - data.t.mean(), data.shown - data.shown.mean(), data.t.size - 2
     slope = t @ y / (t @ t)
     if df < 1 or not np.isfinite(slope):
@@ -135,7 +136,7 @@ def _about_long_periods(fits: Fits) -> Flag:
 
 
 def at_bound_words(names: Iterable[str]) -> tuple[str, str]:
-    """What to say of parameters whose estimates sit on the user's bounds."""
+    """The warning that these parameters' estimates sit on bounds that the user gave."""
     return (
         f"The fit sits on its bound for {terms.quantities(names)}: the data would take it further, "
         "so the bound sets that estimate, and the others follow from it.",

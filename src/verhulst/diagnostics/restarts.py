@@ -13,7 +13,8 @@ _FEWEST_BACK = 0.75  # of the restarts: a smaller basin is one among many
 
 @cached_with_first
 def is_search_in_doubt(estimate: Estimate) -> bool:
-    """Whether descents from scattered starts find a better fit, or often end in other optima."""
+    """Whether a fit may be only a local optimum. It is refitted from random starting values, and
+    doubted if any of those ends with a lower deviance, or too few return to the same one."""
     problem, best, t = estimate.problem, estimate.solution, estimate.data.t
     moves = _SCATTER * np.random.default_rng(0).normal(size=(_RESTARTS, best.theta.size))
     is_place = (t.min() <= best.theta) & (best.theta <= t.max()) & (best.theta > np.ptp(t))

@@ -67,7 +67,8 @@ class Estimate:
         return float(chance_against_constant(self.solution.r2, self.problem.df_resid, free))
 
     def as_drift(self) -> "Estimate":
-        """A copy for a series whose change is known to be no growth."""
+        """A copy marked as not growing, for a well whose change is no more than its medium's
+        drift."""
         return replace(self, solution=self.solution._replace(changes=False, drifts=True))
 
     @property

@@ -108,11 +108,13 @@ class Likelihood(ABC):
             raise InputError(self.refusal.format(name=self.name.capitalize(), rows=rows))
 
     def weighted(self, y: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """The values to fit and their relative standard deviations, given its own column."""
+        """The values to fit and their relative standard deviations, from the observations and the
+        column that this error model takes with them, such as sigma or the numbers of trials."""
         return y, column
 
     def reading_range(self, mean: float, reach: float, level: float) -> Floats:
-        """What holds this share of readings about a mean, which is `reach` Pearson residuals."""
+        """The central interval that holds one new observation with probability `level`, if its mean
+        is known. By default its limits are the values with Pearson residuals of ±`reach`."""
         return self.displaced(np.full(2, mean), np.array([-reach, reach]))
 
     def outlier_variance(self, mean: Floats) -> Any:

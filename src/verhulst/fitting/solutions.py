@@ -65,8 +65,9 @@ def status_codes(changes: Any, stderr: Floats) -> Any:
 
 
 def keeps_estimates(model: Model, chance: Any, drifts: Any) -> Any:
-    """Whether a fit to a series with no clear trend has estimates even so. None has if the series
-    is constant. A growth curve needs some sign of growth, or its limit and rate are of nothing."""
+    """Whether to report estimates for a series with no clear trend. A constant series gets none. A
+    growth curve in time gets them only if its F test against a constant, with p value `chance`, is
+    suggestive, and the change is not put down to drift. Other models always do."""
     needs_sign = model.monotonic and model.x.is_time
     return np.isfinite(chance) & (
         (not needs_sign) | ((chance < _SUGGESTIVE) & np.logical_not(drifts))

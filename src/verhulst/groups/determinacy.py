@@ -28,7 +28,8 @@ _SAMPLE = 20  # series of a group, which are enough to tell what most are like
 
 @dataclass(frozen=True, eq=False)
 class Determinacy:
-    """Each answer has a row for each group."""
+    """Which estimates of a fit to groups the data pin down, and which are unbounded or rest on the
+    curve's shape alone. Each result is a boolean array with a row for each group."""
 
     fit: "GroupEstimate"
 
@@ -50,7 +51,8 @@ class Determinacy:
 
     @cached_property
     def extrapolated(self) -> Mask:
-        """The groups whose limit rests on the curve's shape and not on data, as for a series."""
+        """For each group, whether its fitted limit lies so far above the levels reached that it
+        rests on the curve's shape and not on data. The rule is the one for a single series."""
         design, limit = self.fit.design, self.fit.quantities.get(self.fit.problem.model.limit or "")
         if not limit:
             return np.zeros(design.group_count, bool)

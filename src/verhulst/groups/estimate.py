@@ -88,7 +88,8 @@ class GroupEstimate:
 
     @cached_property
     def outliers(self) -> OutlyingRows:
-        """Those that are still in the fit, or else those that were dropped from it."""
+        """The outlying observations: those that were dropped, if the options ask for that, and
+        otherwise those that the fit still includes."""
         if self.dropped is not None:
             return self.dropped
         groups = pd.Series(self.design.group_of, self.design.series)

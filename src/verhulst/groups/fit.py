@@ -119,7 +119,7 @@ def estimate_groups(tidy: Any, model: Any, options: Options) -> GroupEstimate:
 
 
 def without_outliers(found: GroupEstimate) -> GroupEstimate | None:
-    """The same fit with its outliers dropped, if it then has one."""
+    """The groups refitted without their outlying observations, or None if that fit fails."""
     groups, labels = group_codes(found.table.frame, found.design.by)
     options, model = replace(found.options, drop_outliers=True), found.problem.usual_form
     try:

@@ -1,4 +1,5 @@
-"""The outliers among the series of groups, by the test that one series gets."""
+"""Finding outlying observations before groups are compared. Each individual's series is fitted
+alone, and gets the same outlier test as a series that is analysed by itself."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,8 +19,9 @@ class OutlyingRows(NamedTuple):
 
 
 def find_outlying_rows(table: SeriesTable, own: BatchAnalysis, groups: Integers) -> OutlyingRows:
-    """`own` has each series' own fit, and `groups` the group of each row. Series that are too short
-    to be judged alone are judged together with the others of their group."""
+    """The table's outlying observations. `own` holds each series' separate fit, and `groups` the
+    group of each row. Series too short to test alone are tested against their group's pooled
+    fit."""
     rows = _in_series(table, own)
     judged = [
         n for n, each in own.fitted.items() if each.batch.fits.df_resid[each.row] > FEWEST_LEFT

@@ -83,7 +83,8 @@ class Flow(Model):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BuiltInFlow(Flow):
-    """A flow whose rates are compiled."""
+    """A system of differential equations that comes with the library. Its right-hand side is
+    compiled, where a user's runs in Python."""
 
     is_compiled: ClassVar[bool] = True
 

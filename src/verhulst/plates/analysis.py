@@ -63,7 +63,8 @@ class PlateAnalysis(BatchAnalysis):
         return summarise(*replicates, control, self.options.level)
 
     def replicates(self, by: Any = None, quantities: Sequence[str] = ()) -> Replicates:
-        """The wells of each condition, with NaN where one of these is undetermined."""
+        """The replicate wells of each condition. Any of `quantities` that a well's data do not
+        determine is NaN for that well."""
         wells = self.table.copy()
         left_out = pd.DataFrame({name: self._left_out(name) for name in quantities}, wells.index)
         for name in self.model.quantities.keys() & quantities:

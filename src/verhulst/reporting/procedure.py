@@ -77,7 +77,9 @@ class Procedure:
             yield f"Bounded: {', '.join(_bound(name, *ends) for name, ends in bounds.items())}."
 
     def call(self, verb: str, data: str, named: Columns) -> str:
-        """The Python call that gives the result. `named` has the columns given by name."""
+        """A line of Python that reproduces the result, such as "vh.fit(t, y, model='logistic')".
+        `data` is the text of its first arguments, and `named` maps options such as sigma to the
+        columns that the user gave for them."""
         model = self.model
         is_own = not (model.waves or model.is_curve or model in all_models())
         words = [data, f"model={model.name}" if is_own else f"model={model.name!r}"]

@@ -41,7 +41,7 @@ def blocks(analyses: Mapping[Any, SeriesAnalysis], level: float) -> Iterator[Blo
 
 
 def sheets(result: BatchAnalysis) -> dict[str, pd.DataFrame]:
-    """The same tables as data, for every series."""
+    """The tables of `at` and `inverse` as data frames, with the rows of every series."""
     found = {}
     for kind in _CAPTIONS:
         if own := {

@@ -69,7 +69,8 @@ def series_table(
 
 
 def _estimate(value: Any, error: float, ends: tuple[Any, Any] | None) -> Numeric:
-    """With its interval if it has one, rounded as in the series' own table."""
+    """A table's cell for an estimate, with its interval if given, and otherwise its standard
+    error."""
     if pd.isna(value):
         return cell(value)
     is_date = isinstance(value, pd.Timestamp)

@@ -57,7 +57,8 @@ def verdict_blocks(analysis: SeriesAnalysis, voice: Voice) -> list[Block]:
 
 
 def limit_name(analysis: SeriesAnalysis) -> str:
-    """What the model-free limit is called. That of amounts counts none before the data."""
+    """What sentences call the model-free limit: "limit", "floor", or for amounts the limit of their
+    total from the first observation on."""
     if analysis.description.course.falling:
         return "floor"
     return f"limit of the {_total(analysis)}" if analysis.options.increments else "limit"

@@ -52,8 +52,10 @@ def leaves_size_open(low: Any, high: Any, is_level: Any, natural: Any) -> Any:
 
 @np.errstate(all="ignore")
 def screen(fits: Fits, usual: Floats | float, widened: Floats, profiled: bool) -> Screening:
-    """`usual` says how far an end lies from each estimate, in standard errors, and `widened` how
-    far under correlated errors. A series is left once one of its parameters is open."""
+    """A quick first judgement of which parameters have bounded confidence intervals, which spares
+    most of them a full profile. `usual` says how far a limit lies from each estimate, in standard
+    errors, and `widened` how far under correlated errors. Work on a series stops once one of its
+    parameters is unbounded."""
     quantiles = np.broadcast_to(usual, widened.shape)
     timed, errors, scales = fits.parameters.is_time > 0, fits.stderr, fits.scales(fits.theta)
     # A curve's place is given no standard error when its shape has none, though a sudden step is

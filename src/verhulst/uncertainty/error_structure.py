@@ -88,7 +88,8 @@ class ErrorStructures(Stacked):
 
     @cached
     def never_falls(self) -> Mask:
-        """Whether a series could be a running total."""
+        """Whether a series falls so seldom that it could be a running total with a few
+        corrections."""
         data = self.fits.data
         return np.asarray((changes(data.y) < 0).sum(axis=1) <= _REVISED * (data.n - 1))
 

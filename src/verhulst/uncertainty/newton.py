@@ -1,4 +1,5 @@
-"""The ends of profile intervals where the likelihood is near quadratic, for many fits at once."""
+"""Profile-likelihood confidence limits by Newton's method, for many fits at once. It suits
+log-likelihoods that are nearly quadratic, and gives NaN where a slower search is needed."""
 
 from collections.abc import Callable
 
@@ -48,7 +49,8 @@ def solve_for_ends(fits: Fits, reach: Floats, function: Linearised) -> tuple[Flo
 
 
 def of_parameters(places: Integers) -> Linearised:
-    """The function that is, for each fit, its parameter at this place."""
+    """The quantity for `solve_for_ends` to profile when that is simply a parameter: for fit i, the
+    parameter with index `places[i]`."""
     return lambda theta, rows: (pick(theta, places[rows]), np.eye(theta.shape[1])[places[rows]])
 
 
@@ -62,7 +64,8 @@ def _residuals(fits: Fits, theta: Floats) -> tuple[Floats, Floats]:
 
 
 def _solved(matrices: Floats, *vectors: Floats) -> Floats:
-    """The solution for each vector, which is NaN where a matrix is singular."""
+    """For a stack of matrices A, the solutions of Ax = b for each stack of vectors b. They are NaN
+    where A is singular."""
     singular = ~(np.abs(np.linalg.slogdet(matrices)[1]) < np.inf)[:, None, None]
     usable = np.where(singular, np.eye(matrices.shape[1]), matrices)
     found = np.linalg.solve(usable, np.stack(vectors, axis=2))

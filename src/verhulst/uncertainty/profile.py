@@ -41,7 +41,8 @@ class Profiler:
             return side * max(side * find(name, side, quantile).value, side * value)
 
     def share_ends(self, other: "Profiler") -> None:
-        """Use the parameters' ends that another profiler of the same fit has found."""
+        """Share another profiler's store of confidence limits, so that none is searched for twice.
+        Both must profile the same fit."""
         self._ends = other._ends
 
     def ends_nearby(self, name: str, quantile: float) -> bool:
@@ -111,7 +112,8 @@ class Profiler:
         return side * float(np.nanmax(side * found))
 
     def _solve_for_end(self, name: str, side: int, quantile: float) -> End | None:
-        """A few evaluations serve where the likelihood is near quadratic. None where it is not."""
+        """One limit of a profile-likelihood interval, by Newton's method. None if that fails, as it
+        does where the log-likelihood is far from quadratic."""
         if self.estimate.status != "ok":
             return None
         place = list(self.estimate.values).index(name)

@@ -169,7 +169,8 @@ class Ranges:
         return self._ends[name, side]
 
     def _at(self, name: str, side: int, quantile: float) -> float:
-        """The end at this many standard errors, if errors are independent."""
+        """The lower or upper confidence limit at this normal or t quantile, if errors are
+        independent."""
         estimate = self.estimate
         if self.method == "profile" and estimate.has_estimates:
             return self._profiler.end(name, side, quantile)
@@ -250,7 +251,8 @@ def parameter_ranges(fits: Fits, level: float, rows: Integers) -> Floats:
 
 @np.errstate(all="ignore")
 def _by_newton(fits: Fits, level: float) -> Floats:
-    """NaN where a series must be taken by itself."""
+    """The parameters' printed confidence limits, by series, parameter and side, all found at once
+    by Newton's method. They are NaN where a series needs the slower search."""
     spec, theta = fits.parameters, fits.theta
     usual = np.broadcast_to(_usual(fits, level), theta.shape)
     ends = np.where(spec.free, np.nan, np.array([theta, theta]))

@@ -24,7 +24,7 @@ _CLOSE = 1e-5  # of the distance to an end
 
 
 def band(estimate: Estimate, t: Any, level: float) -> pd.DataFrame:
-    """What `Fit.band` returns."""
+    """The curve at each of `t`, with pointwise confidence and prediction intervals."""
     data, ranges = estimate.problem.timeline, _ranges(estimate, level)
     x = data.clock.numbers(t)
     if not np.isfinite(x).all():
@@ -37,9 +37,9 @@ def band(estimate: Estimate, t: Any, level: float) -> pd.DataFrame:
 
 
 def inverse(estimate: Estimate, y: Any, level: float, strict: bool = True) -> pd.DataFrame:
-    """What `Fit.inverse` returns. An interval holds each x at which the band holds the value.
-    Unless `strict`, a value that the curve never takes gets a `message` in place of an error,
-    and so does one that it takes more than once."""
+    """Inverse prediction: the x at which the curve has each value. An interval holds each x at
+    which the band holds the value. Unless `strict`, a value that the curve never takes gets a
+    `message` in place of an error, and so does one that it takes more than once."""
     data, ranges, given = estimate.problem.timeline, _ranges(estimate, level), as_column(y, "y")
     if estimate.model.in_steps and not estimate.options.pairs:
         raise InputError(f"{estimate.model.name} moves in steps, so it passes values by.")
@@ -75,7 +75,8 @@ def _ranges(estimate: Estimate, level: float) -> Ranges:
 
 @np.errstate(all="ignore")
 def _at(ranges: Ranges, x: float, value: float) -> Floats:
-    """The `ENDS` at one x. A new reading's noise adds to the curve's own error in quadrature."""
+    """The confidence limits and then the prediction limits of the curve at one x. A new reading's
+    noise adds to the curve's own error in quadrature."""
     estimate, problem = ranges.estimate, ranges.estimate.problem
     likelihood, at = estimate.likelihood, np.array([x])
     positive = likelihood.lowest >= 0 and value > 0
@@ -137,7 +138,8 @@ def _on_others(estimate: Estimate, x: Floats, curve: Floats, goal: float) -> str
 
 
 def _leaves(ranges: Ranges, x: Floats, at: float, slope: float, goal: float, place: int) -> float:
-    """One of the `ENDS`: where the band ceases to hold the value, on that side of `at`."""
+    """One limit of an inverse prediction: the x beyond which the band no longer holds `goal`.
+    `place` is the limit's index in `ENDS`."""
     from scipy.optimize import brentq
 
     estimate, side = ranges.estimate, 1 if place % 2 else -1

@@ -24,5 +24,5 @@ class Equilibrium:
 
 
 def named_rests(states: Sequence[str], rests: Iterable[Rest]) -> list[Equilibrium]:
-    """An equilibrium for each pair of a state's values and its kind."""
+    """`Equilibrium` records, from pairs of a state vector and its kind, such as "stable"."""
     return [Equilibrium(dict(zip(states, x, strict=True)), k == "stable", k) for x, k in rests]

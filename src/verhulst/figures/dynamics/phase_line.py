@@ -17,7 +17,8 @@ from verhulst.models.flow import Flow
 
 
 def phase_line_chart(model: Flow | Curve, parameters: Mapping[str, Any]) -> Chart:
-    """With the equilibria and the direction of change, and any harvest beside the growth."""
+    """A model's rate of change against its one state, with the equilibria, the direction of change
+    and any harvest."""
     state, rate, rests = model.states[0], _rate(model, parameters), rests_of(model, parameters)
     levels = [each.state[state] for each in rests]
     marks = [0, *levels, *(float(parameters.get(name, 0)) for name in ("K", f"{state}0"))]
@@ -35,7 +36,8 @@ def phase_line_chart(model: Flow | Curve, parameters: Mapping[str, Any]) -> Char
 
 
 def rest_layers(rests: list[Equilibrium], across: str, up: str = "") -> Iterator[Layer]:
-    """Marks for each kind of equilibrium, by these states. With no `up` they lie on the axis."""
+    """Markers for equilibria, a layer for each kind. `across` and `up` name the states on the two
+    axes; without `up` the markers lie on the horizontal one."""
     for kind in dict.fromkeys(each.kind for each in rests):
         states = [each.state for each in rests if each.kind == kind]
         yield dots(kind, kind, [at[across] for at in states], [at.get(up, 0) for at in states])

@@ -31,7 +31,8 @@ def has_straight_line(model: Model) -> bool:
 
 
 def straight_line_chart(analysis: SeriesAnalysis) -> Chart:
-    """The observations on the axes that straighten a curve, or each of its waves."""
+    """The linearised plot: observations and fit, transformed so that the model is a straight line,
+    as ln(N/(K − N)) makes the logistic. A sum of waves gets a line for each wave."""
     estimate, fit, series = analysis.estimate, analysis.fit, analysis.estimate.data
     problem, summed = cast(CurveProblem, estimate.problem), analysis.options.increments
     t, y = analysis.mean_levels if summed else (series.t, series.y)

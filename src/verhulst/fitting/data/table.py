@@ -153,7 +153,7 @@ def read_series(
 
 
 def warn_of_blanks(tidy: Any, options: Options) -> None:
-    """For a verb that takes a plate's wells as they stand."""
+    """Warn if a table marks blank wells but is about to be fitted with no blank subtracted."""
     has_column = isinstance(tidy, pd.DataFrame) and IS_BLANK in tidy
     if has_column and not options.baseline and is_marked(tidy[IS_BLANK]).any():
         warn(

@@ -53,7 +53,8 @@ class CurveFits(Solutions, Fits):
         return estimate.as_drift() if np.broadcast_to(self.drifts, len(self))[row] else estimate
 
     def as_drift(self, rows: Mask) -> Self:
-        """A copy in which these series' change is known to be no growth."""
+        """A copy in which these series are marked as not growing, since their change is no more
+        than the medium's drift."""
         copy = self.take(slice(None))
         vars(copy).pop("status", None)
         copy.changes, copy.drifts = self.changes & ~rows, rows

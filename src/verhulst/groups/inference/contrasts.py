@@ -114,8 +114,8 @@ class _Differences:
         return np.column_stack([around.min(axis=1), around.max(axis=1)])
 
     def ratio_ends(self, quantile: Floats) -> Floats:
-        """From plain values, the ends for each ratio by Fieller's theorem. Unlike those from
-        logarithms, they hold 1 just when the difference's hold 0."""
+        """Fieller's confidence limits for the ratio of each group's value to its control's. Unlike
+        limits from logarithms, they include 1 exactly when those of the difference include 0."""
         centres, covariances = self._pairs
         terms = centres[:, :, None] * centres[:, None] - quantile[:, None, None] ** 2 * covariances
         own, cross, control = terms[:, 0, 0], terms[:, 0, 1], terms[:, 1, 1]

@@ -90,9 +90,10 @@ class Covariance:
         return np.asarray(found | place)
 
     def of(self, gradients: Floats, between: bool, apart: bool = False) -> Spread:
-        """For a quantity with these derivatives by each group's phi, which are zero for a group
-        that is to be left out. `between` suits it to differences between groups, and `apart`
-        gives each group its own variance whatever the data show."""
+        """The covariance of the groups' estimates of one quantity, with its degrees of freedom.
+        `gradients` has its derivatives by each group's phi, and zeros for a group to be left out.
+        `between` suits the result to differences between groups, and `apart` gives each group its
+        own variance whatever the data show."""
         unit = np.einsum("gj,gjhk,hk->gh", gradients, self.blocks, gradients)
         if not self.clustered:
             exact = not self.model.likelihood.noise_parameters

@@ -21,7 +21,8 @@ _MOST_GROUPS = 12  # each end takes several fits of them all
 
 
 def is_profiled(covariance: Covariance) -> bool:
-    """Whether the contrasts of parameters are. That takes a likelihood that can be trusted."""
+    """Whether contrasts between groups get profile-likelihood intervals in place of Wald's. That
+    needs independent errors of one variance, and few enough groups to be quick."""
     return covariance.by_likelihood and covariance.model.design.group_count <= _MOST_GROUPS
 
 

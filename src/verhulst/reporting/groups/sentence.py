@@ -31,7 +31,8 @@ Row = dict[Any, Any]  # of the contrasts
 
 
 def lead(found: GroupEstimate, voice: Voice) -> str:
-    """The answer. It compares only what the data determine, and names any outlier."""
+    """The opening paragraph of a comparison of groups. It compares only the quantities that the
+    data determine, and names any outlier."""
     if found.design.group_count == 1:
         return " ".join([_of_one_group(found, voice), *_of_outliers(found, voice)])
     if found.tests.empty or found.contrasts.empty:
@@ -45,7 +46,8 @@ def lead(found: GroupEstimate, voice: Voice) -> str:
 
 
 def _led_by(found: GroupEstimate) -> list[list[Row]]:
-    """For each pair, the contrasts that the lead goes by. The limit comes first."""
+    """For each group and its control, the contrasts that the opening paragraph reports: the limit's
+    first, and then the other tested parameters'."""
     rows, limit = found.contrasts, found.problem.model.limit  # which may be a derived quantity
     rows = rows[rows["quantity"].isin([limit, *found.tests["parameter"]])]
     rows = rows.sort_values("quantity", key=lambda names: names != limit, kind="stable")
@@ -71,7 +73,8 @@ def _of_pairs(found: GroupEstimate, voice: Voice) -> list[str]:
 
 
 def _of_limits(found: GroupEstimate, voice: Voice) -> Iterator[str]:
-    """Why a limit is not compared, and what can be said in its place."""
+    """Sentences that name the groups whose upper asymptote is undetermined, and so not compared. If
+    all series end together, they add the groups with the lowest and highest final mean."""
     name, design = found.problem.model.limit or "", found.design
     if name not in found.quantities or not found.quantities[name].differs:
         return
@@ -101,7 +104,8 @@ def _of_limits(found: GroupEstimate, voice: Voice) -> Iterator[str]:
 
 @cached_with_first
 def _clean(found: GroupEstimate) -> GroupEstimate | None:
-    """The fit without the outliers that this one still holds."""
+    """The refit without outliers. None if there are none, or they were dropped already, or it
+    fails."""
     return without_outliers(found) if found.outliers.names and not found.dropped else None
 
 
@@ -117,7 +121,7 @@ def _conclusions(found: GroupEstimate) -> dict[str, bool]:
 
 
 def _of_outliers(found: GroupEstimate, voice: Voice) -> Iterator[str]:
-    """Name them, and say which conclusions rest on them."""
+    """Sentences that name the outliers, and say which conclusions change without them."""
     if not (names := found.outliers.names):
         return
     it, count = ("it", "an outlier") if len(names) == 1 else ("them", f"{len(names):,} outliers")
@@ -140,7 +144,8 @@ def _of_outliers(found: GroupEstimate, voice: Voice) -> Iterator[str]:
 
 
 def p_text(p: float) -> str:
-    """With more digits if it would be rounded to 0.050, on neither side of the usual level."""
+    """A p value as text. One that would round to 0.050 gets more digits, to show on which side of
+    5% it lies."""
     return (
         f"< {_LEAST_P:.4f}"
         if p < _LEAST_P

@@ -154,7 +154,8 @@ class Presenter:
 
     @cached_property
     def shown_forecasts(self) -> Forecasts:
-        """Those that `chart` draws. One that supposes the model must have been asked for."""
+        """The forecasts that `chart` draws. One that supposes the model is drawn only on
+        request."""
         analysis = self.analysis
         is_wanted = analysis.until is not None or (analysis.forecaster and analysis.changes)
         return self._forecasts(None) if self.with_verdict and is_wanted else {}

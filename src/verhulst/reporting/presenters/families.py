@@ -1,4 +1,5 @@
-"""The choice of a presenter. Only here do reports and figures ask for a model's family."""
+"""Chooses the class that describes and draws a fit, by the model's family: growth curve, dose
+response, differential equation, map or fished stock."""
 
 from verhulst.analysis.series import SeriesAnalysis
 from verhulst.reporting.presenters.base import Presenter
