@@ -86,3 +86,10 @@ def test_amounts_that_begin_mid_rise_lie_on_the_straight_line():
     assert [line.get_label() for line in axes.lines] == ["observations", "logistic fit"]
     for line in axes.lines:
         assert line.get_ydata() == pytest.approx(0.25 * (np.arange(17, 36) - 20), abs=1e-4)
+
+
+def test_an_extrapolated_limit_of_amounts_is_set_against_their_total():
+    t, totals = np.arange(12, 20), logistic(np.arange(11, 20), 1e5, 0.25, 20)
+    y = np.diff(totals) + np.resize([5, -5], t.size)
+    findings = {each.code: each.message for each in vh.analyze(t, y, increments=True).findings}
+    assert f"K is {1e5 / totals[-1]:.1f} times the total so far" in findings["extrapolation"]

@@ -137,3 +137,12 @@ def test_misuse_is_named(call, message):
 def test_a_negative_dose_fails_only_its_own_series():
     table = vh.fit_many([DOSES, DOSES - 1e-9], [FALLING, FALLING], "log-logistic")
     assert table["status"].tolist() == ["ok", "bad_values"]
+
+
+@pytest.mark.parametrize(("noise", "ending"), [(0.01, "5.00"), (0.25, "(undetermined)")])
+def test_a_figure_says_when_its_ec50_is_undetermined(noise, ending):
+    dose = np.repeat([0, 0.3, 1, 3, 10, 30, 100], 2)
+    y = 0.3 + 0.8 / (1 + dose / 5) + np.resize([noise, -noise], dose.size)
+    axes = vh.plot.fit(vh.analyze(dose, y, "log-logistic"))
+    (label,) = [line.get_label() for line in axes.lines if "EC50" in line.get_label()]
+    assert label.endswith(ending)

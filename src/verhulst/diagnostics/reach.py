@@ -119,11 +119,14 @@ def about_plateau(fits: Fits, described: Descriptions, limits: Limits) -> Iterat
             "the series levels off, quote the range."
         ),
     )
+    reached = "the highest value seen"
+    if fits.options.increments:
+        reached = "the total so far, counting what the curve puts before the data"
     yield Flag(
         "extrapolation",
         told & ~missed & ~fits.falls & is_extrapolated(K, top),
         lambda row, _: (
-            f"{name} is {K[row] / top[row]:.1f} times the highest value seen"
+            f"{name} is {K[row] / top[row]:.1f} times {reached}"
             f"{' (but for outliers)' * bool(spiked[row])}, so it comes from the curve's shape, "
             "not from the data. Quote the limit's range instead."
         ),

@@ -165,6 +165,7 @@ class ResponsePresenter(CurvePresenter):
             return []
         half = np.array([self.estimate.values[name]])
         label = f"{terms.label(name)} = {numbers.rounded_to(half[0], error)}"
+        label += " (undetermined)" * self.analysis.is_undetermined(name)
         is_within = x[x > 0][0] <= half[0] <= x[-1]
         return [dots("landmark", label, half, self.curve_at(half))] if is_within else []
 
